@@ -1,0 +1,72 @@
+import { distance } from "fastest-levenshtein";
+
+export interface Location {
+  /** Relative to the project root with `/`, or absolute for a file outside it. */
+  readonly file: string;
+  /** From 1, as is `column`. */
+  readonly line?: number;
+  readonly column?: number;
+  /** The text of that line. */
+  readonly source?: string;
+}
+
+export interface Diagnostic extends Partial<Location> {
+  readonly severity: "error" | "warning" | "note";
+  /** The cause. */
+  readonly message: string;
+  /** The next step. */
+  readonly hint?: string;
+  /** A tool's own output, whole. */
+  readonly detail?: string;
+}
+
+function diagnosticOf(severity: Diagnostic["severity"]) {
+  return (message: string, at?: Location, hint?: string): Diagnostic => ({
+    severity,
+    message,
+    ...at,
+    ...(hint && { hint }),
+  });
+}
+
+export const error = diagnosticOf("error");
+export const warning = diagnosticOf("warning");
+export const note = diagnosticOf("note");
+
+/** A failure that the user can act on; it is shown without a stack trace. */
+export class DiagnosticError extends Error {
+  readonly diagnostics: readonly Diagnostic[];
+  /** 2 for bad usage or configuration, 1 for a step or a check that failed. */
+  readonly exitCode: 1 | 2;
+
+  constructor(diagnostics: Diagnostic | readonly Diagnostic[], exitCode: 1 | 2 = 2) {
+    const all = [diagnostics].flat();
+    super(all.map((diagnostic) => diagnostic.message).join("\n"));
+    this.diagnostics = all;
+    this.exitCode = exitCode;
+  }
+}
+
+/** Throws everything found, warnings too, if any of it is an error. */
+export function throwIfErrors(diagnostics: readonly Diagnostic[], exitCode: 1 | 2 = 2): void {
+  if (diagnostics.some((diagnostic) => diagnostic.severity === "error"))
+    throw new DiagnosticError(diagnostics, exitCode);
+}
+
+/** The candidate that `word` is most likely a slip for. */
+export function nearMiss(word: string, candidates: Iterable<string>): string | undefined {
+  const fold = (text: string) => text.toLowerCase().replaceAll("_", "-");
+  let best: string | undefined;
+  let bestDistance = Math.min(3, Math.max(1, Math.floor(word.length / 3))) + 1;
+  for (const candidate of candidates) {
+    if (Math.abs(candidate.length - word.length) >= bestDistance) continue;
+    const apart = distance(fold(word), fold(candidate));
+    if (apart < bestDistance) [best, bestDistance] = [candidate, apart];
+  }
+  return best;
+}
+
+/** The code of a system error, such as `ENOENT`. */
+export function errorCode(thrown: unknown): string | undefined {
+  return thrown instanceof Error && "code" in thrown && typeof thrown.code === "string" ? thrown.code : undefined;
+}

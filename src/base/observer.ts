@@ -1,0 +1,156 @@
+import { accessSync, constants, type Dirent, readdirSync, readFileSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { type Digest, digestOf, digestOfFile } from "./digest.ts";
+import {
+  kindOf,
+  listingDigest,
+  type PathKind,
+  type Sighting,
+  type Snapshot,
+  signatureOf,
+  statOf,
+  trustedSignatureOf,
+} from "./snapshot.ts";
+
+/**
+ * Every look at the machine that decides what gets built goes through one Observer, which remembers the first answer.
+ * While all those answers hold, the next build has nothing to do. Relative paths start at `root`.
+ */
+export class Observer {
+  readonly root: string;
+  readonly #files = new Map<string, Sighting>();
+  readonly #directories = new Map<string, { signature: string; entries: Dirent[] }>();
+  readonly #kinds = new Map<string, PathKind>();
+  readonly #env: Snapshot["env"] = {};
+  #known = new Map<string, Sighting>();
+  #complete = true;
+
+  constructor(root: string) {
+    this.root = root;
+  }
+
+  /** Digests from an earlier build, each reused while its signature holds. */
+  remember(sightings: readonly Sighting[]): void {
+    this.#known = new Map(sightings.map((sighting) => [sighting[0], sighting]));
+  }
+
+  /** Follows symbolic links. */
+  kind(path: string): PathKind {
+    const absolute = resolve(this.root, path);
+    let kind = this.#kinds.get(absolute);
+    if (!kind) {
+      kind = kindOf(statOf(absolute));
+      this.#kinds.set(absolute, kind);
+    }
+    return kind;
+  }
+
+  /** Undefined if there is no such file. */
+  read(path: string): Buffer | undefined {
+    const absolute = resolve(this.root, path);
+    const stat = statOf(absolute);
+    if (!stat?.isFile()) return this.#absent(absolute, kindOf(stat));
+    const signature = trustedSignatureOf(stat);
+    const content = readFileSync(absolute);
+    const seen = this.#files.get(absolute);
+    if (!seen?.[2]) this.#files.set(absolute, [absolute, signature, digestOf(content)]);
+    return content;
+  }
+
+  /** Undefined if there is no such file. */
+  digest(path: string): Digest | undefined {
+    const absolute = resolve(this.root, path);
+    const seen = this.#files.get(absolute);
+    if (seen?.[2]) return seen[2] as Digest;
+    const stat = statOf(absolute);
+    if (!stat?.isFile()) return this.#absent(absolute, kindOf(stat));
+    const known = this.#known.get(absolute);
+    const sighting: Sighting =
+      known?.[2] && known[1] === signatureOf(stat)
+        ? known
+        : [absolute, trustedSignatureOf(stat), digestOfFile(absolute)];
+    this.#files.set(absolute, sighting);
+    return sighting[2] as Digest;
+  }
+
+  /** Size and time of a program too large to hash, or of a folder; any change to it ends the no-op. */
+  fingerprint(path: string): string | undefined {
+    const absolute = resolve(this.root, path);
+    const stat = statOf(absolute);
+    if (!stat) return this.#absent(absolute, "missing");
+    if (!this.#files.has(absolute)) this.#files.set(absolute, [absolute, signatureOf(stat), ""]);
+    return `${stat.size}:${stat.mtimeNs}`;
+  }
+
+  /** In no set order; empty if there is no such folder. Each folder is read once. */
+  list(path: string): readonly Dirent[] {
+    const absolute = resolve(this.root, path);
+    const seen = this.#directories.get(absolute);
+    if (seen) return seen.entries;
+    const stat = statOf(absolute);
+    if (!stat?.isDirectory()) return this.#absent(absolute, kindOf(stat)) ?? [];
+    const signature = trustedSignatureOf(stat);
+    const entries = readdirSync(absolute, { withFileTypes: true });
+    this.#directories.set(absolute, { signature, entries });
+    return entries;
+  }
+
+  env(name: string): string | undefined {
+    this.#env[name] = process.env[name] ?? null;
+    return process.env[name];
+  }
+
+  /** The absolute path of a program: on PATH, or as given if it has a folder part. */
+  which(program: string): string | undefined {
+    const folders = /[\\/]/.test(program) ? [this.root] : (this.env("PATH") ?? "").split(delimiter).filter(Boolean);
+    const endings = process.platform === "win32" ? [...(this.env("PATHEXT") ?? ".EXE").split(";"), ""] : [""];
+    return folders
+      .flatMap((folder) => endings.map((ending) => resolve(folder, program + ending)))
+      .find((candidate) => this.kind(candidate) === "file" && isExecutable(candidate));
+  }
+
+  /** For a file that this build has just written or removed. */
+  forget(path: string): void {
+    const absolute = resolve(this.root, path);
+    this.#files.delete(absolute);
+    this.#kinds.delete(absolute);
+    this.#known.delete(absolute);
+    this.#directories.delete(join(absolute, ".."));
+  }
+
+  /** The build depends on something that no snapshot can hold, so the next one must look again. */
+  distrust(): void {
+    this.#complete = false;
+  }
+
+  get complete(): boolean {
+    return this.#complete;
+  }
+
+  snapshot(): Snapshot {
+    return {
+      files: [...this.#files.values()],
+      directories: [...this.#directories].map(([path, { signature, entries }]) => [
+        path,
+        signature,
+        listingDigest(entries.map((entry) => entry.name)),
+      ]),
+      kinds: [...this.#kinds].filter(([path, kind]) => kind !== "file" || !this.#files.has(path)),
+      env: { ...this.#env },
+    };
+  }
+
+  #absent(absolute: string, kind: PathKind): undefined {
+    if (!this.#kinds.has(absolute)) this.#kinds.set(absolute, kind);
+    return undefined;
+  }
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,1 @@
+export type { BuildOptions } from "./model/options.ts";

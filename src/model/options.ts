@@ -1,0 +1,45 @@
+export const PROFILES = ["release", "dev", "debug", "coverage"] as const;
+export type Profile = (typeof PROFILES)[number];
+
+/** `modules` stops once the binaries are in the build directory. */
+export type Output = "sdist" | "wheel" | "inplace" | "modules";
+
+export interface BuildOptions {
+  /** The project's folder, or one below it. */
+  readonly directory: string;
+  readonly outputs: readonly Output[];
+  /** Default: `dist` in the project. */
+  readonly outDir?: string;
+  /** Default: `build/pyxbuild` in the project. */
+  readonly buildDir?: string;
+  /** Each list may be empty, for the default; together they form a matrix. */
+  readonly pythons: readonly string[];
+  readonly compilers: readonly string[];
+  readonly targets: readonly string[];
+  readonly profile: Profile;
+  readonly jobs?: number;
+  readonly launcher?: readonly string[];
+  readonly cache: boolean;
+  readonly force: boolean;
+  readonly keepGoing: boolean;
+  readonly strict: boolean;
+  readonly isolated: boolean;
+  readonly offline: boolean;
+  readonly repair: boolean;
+}
+
+export const DEFAULT_OPTIONS: BuildOptions = {
+  directory: ".",
+  outputs: ["sdist", "wheel"],
+  pythons: [],
+  compilers: [],
+  targets: [],
+  profile: "release",
+  cache: true,
+  force: false,
+  keepGoing: false,
+  strict: false,
+  isolated: false,
+  offline: false,
+  repair: false,
+};

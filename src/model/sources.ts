@@ -1,0 +1,76 @@
+// What the configuration selects on disk. Paths are relative to the project root and use `/`.
+import type { Location } from "../base/diagnostics.ts";
+import type { LibraryKind, Settings } from "./project.ts";
+
+/** Leads a path that a `generate` step writes. */
+export const OUT = "{out}";
+
+/** Where an sdist with `generated-c` keeps Cython's output, as `<module/path>.c`, `.cpp`, `.h` and `_api.h`. */
+export const SHIPPED_C = "_cython_c";
+
+export interface Layout {
+  readonly packages: readonly { readonly name: string; readonly folder: string; readonly regular: boolean }[];
+  readonly pyModules: readonly { readonly name: string; readonly file: string }[];
+  /** The folders that top-level names are imported from, such as `src` or `.`. */
+  readonly importRoots: readonly string[];
+}
+
+/** What reading a Cython source, and all that it includes and cimports, shows. */
+export interface CythonFacts {
+  /** A `.pyx`, `.py` or `.pyx.in`. */
+  readonly source: string;
+  /** `.pxi.in` and `.pxd.in` templates that must be rendered first. */
+  readonly templates: readonly string[];
+  /** Folders of the files that name a header beside themselves in `cdef extern`. */
+  readonly headerDirs: readonly string[];
+  /** Every module cimported, at any depth. */
+  readonly cimports: readonly string[];
+  readonly declaresPublic: boolean;
+  readonly declaresApi: boolean;
+  readonly usesMemoryviews: boolean;
+  /** `prange` or `parallel`. */
+  readonly usesParallel: boolean;
+  /** The `# cython:` comments at the top of the source. */
+  readonly directives: Readonly<Record<string, string>>;
+  /** Bytes of the source and the files it includes. */
+  readonly size: number;
+}
+
+/** An extension or a library, resolved for one target. */
+export interface Unit {
+  readonly kind: "extension" | LibraryKind;
+  /** An extension's dotted name; `pkg.__init__` for a compiled package. */
+  readonly name: string;
+  readonly at: Location;
+  /** Defaults, own keys, overrides and `# distutils:` comments combined; globs expanded; Cython-made C dropped. */
+  readonly settings: Settings;
+  /** Present where one of the sources is Cython. */
+  readonly cython?: CythonFacts;
+}
+
+/** A file for an archive. */
+export type ArchiveFile =
+  /** `source` is relative to the project root, or absolute. */
+  | { readonly path: string; readonly source: string }
+  | { readonly path: string; readonly content: string | Uint8Array; readonly executable?: boolean };
+
+export type WheelScheme = "lib" | "scripts" | "headers" | "data" | "dist-info";
+
+/** `path` is relative to the scheme's folder. */
+export type WheelFile = ArchiveFile & { readonly scheme: WheelScheme };
+
+/** One step that added or removed a path. */
+export interface ManifestStep {
+  readonly effect: "added" | "removed";
+  /** A rule's text, or a cause such as "extension geo.area". */
+  readonly by: string;
+  readonly at?: Location;
+}
+
+export interface ManifestEntry {
+  readonly path: string;
+  readonly size: number;
+  readonly included: boolean;
+  /** The step that decided; none for a file that nothing selects. */
+  readonly step?: ManifestStep;
+}

@@ -1,0 +1,156 @@
+// The tools of one build, and what is asked of a compiler dialect.
+import type { Digest } from "../base/digest.ts";
+import type { Profile } from "./options.ts";
+import type { LibraryKind, Macro } from "./project.ts";
+
+/** A Python to compile against; it need not run here. */
+export interface TargetPython {
+  /** `sys.implementation.name`. */
+  readonly implementation: string;
+  readonly version: readonly [major: number, minor: number, micro: number];
+  /** Such as `.cpython-311-x86_64-linux-gnu.so`. */
+  readonly extensionSuffix: string;
+  readonly includeDirs: readonly string[];
+  readonly freeThreaded: boolean;
+  readonly debug: boolean;
+  readonly pointerSize: number;
+  /** `sysconfig.get_platform()`. */
+  readonly platform: string;
+  readonly basePrefix: string;
+  /** `sysconfig.get_config_vars()`, as far as builds use them. */
+  readonly config: Readonly<Record<string, string>>;
+  /** The PEP 508 environment. */
+  readonly markers: Readonly<Record<string, string>>;
+}
+
+/** A Python that runs on this machine. */
+export interface Interpreter extends TargetPython {
+  readonly executable: string;
+  readonly sysPath: readonly string[];
+  /** Installed distributions: normalised name to version. */
+  readonly packages: Readonly<Record<string, string>>;
+  /** Such as `glibc 2.36` or `musl`; empty off Linux. */
+  readonly libc: string;
+}
+
+export type BinaryFormat = "elf" | "macho" | "pe";
+
+export interface Target {
+  /** `native`, or as given to `--target`. */
+  readonly name: string;
+  readonly format: BinaryFormat;
+  readonly os: "linux" | "darwin" | "windows" | "other";
+  /** As in wheel tags: `x86_64`, `aarch64`, `i686`, `universal2`. */
+  readonly arch: string;
+  readonly native: boolean;
+  readonly triple?: string;
+  readonly sysroot?: string;
+  /** Runs this target's programs here. */
+  readonly runner?: readonly string[];
+  /** The wheel's platform tag before its binaries are read. */
+  readonly platformTag: string;
+}
+
+export interface Compiler {
+  /** The value of `compiler` in markers. */
+  readonly name: "gcc" | "clang" | "zig" | "mingw" | "msvc" | "clang-cl";
+  readonly version: string;
+  /** Program and leading arguments. */
+  readonly c: readonly string[];
+  readonly cxx: readonly string[];
+  readonly archiver: readonly string[];
+  /** Added to the environment of every command. */
+  readonly env: Readonly<Record<string, string>>;
+  /** Changes with the compiler's programs and the environment variables that they read. */
+  readonly identity: Digest;
+  /** Where `#include <…>` looks after the command's own folders, in order. */
+  readonly systemIncludeDirs: readonly string[];
+  readonly systemLibraryDirs: readonly string[];
+}
+
+/** One combination of Python, target and compiler: it yields one wheel. */
+export interface Cell {
+  /** Unique in a build, and safe as a folder name: `cp311-gcc`, `cp311-zig-manylinux_2_17_x86_64`. */
+  readonly label: string;
+  /** Runs Cython and generators; it has the build requirements. */
+  readonly tools: Interpreter;
+  readonly python: TargetPython;
+  readonly target: Target;
+  readonly compiler: Compiler;
+  readonly profile: Profile;
+  /** Set where the Limited API applies to this Python. */
+  readonly limitedApi?: readonly [major: number, minor: number];
+  /** Ends an extension's file name, the Limited API considered. */
+  readonly suffix: string;
+  /** The target's PEP 508 environment, with `compiler` and `profile`. */
+  readonly markers: Readonly<Record<string, string>>;
+  /** `CFLAGS`, `CXXFLAGS`, `CPPFLAGS` and `LDFLAGS`, split. */
+  readonly userFlags: Readonly<Record<"c" | "cxx" | "cpp" | "link", readonly string[]>>;
+}
+
+/** Runs in the project root. */
+export interface Command {
+  readonly argv: readonly string[];
+  readonly env?: Readonly<Record<string, string>>;
+  /** Path to text, written before it runs: response files and the like. */
+  readonly files?: Readonly<Record<string, string>>;
+  /** How it reports the files that it read: a Makefile rule, MSVC's `/sourceDependencies` JSON, or `/showIncludes` lines. */
+  readonly reads?:
+    | { readonly format: "make" | "msvc-json"; readonly file: string }
+    | { readonly format: "show-includes"; readonly prefix: string };
+}
+
+export type SourceLanguage = "c" | "c++" | "objective-c" | "objective-c++" | "assembly" | "resource";
+
+export interface CompileRequest {
+  readonly source: string;
+  readonly object: string;
+  readonly language: SourceLanguage;
+  /** Searched in this order, before the Python's own. */
+  readonly includeDirs: readonly string[];
+  readonly macros: readonly Macro[];
+  readonly undefMacros: readonly string[];
+  /** Last on the line, so that they win. */
+  readonly args: readonly string[];
+  /** Unmarked symbols stay inside the binary. */
+  readonly hideSymbols: boolean;
+  /** Folders whose names must not reach the object, each with its stand-in. */
+  readonly pathMaps: readonly (readonly [folder: string, standIn: string])[];
+}
+
+export interface LinkRequest {
+  readonly kind: "extension" | LibraryKind;
+  readonly output: string;
+  /** Objects, then static libraries and the project's shared libraries (their `linkInput`), in link order. */
+  readonly inputs: readonly string[];
+  readonly cxx: boolean;
+  readonly libraries: readonly string[];
+  readonly libraryDirs: readonly string[];
+  readonly runtimeLibraryDirs: readonly string[];
+  /** Where shared libraries are at run time, relative to the output's installed folder. */
+  readonly relativeRuntimeDirs: readonly string[];
+  /** A file holding `Dialect.exportList`; without one, what the objects mark is exported. */
+  readonly exportFile?: string;
+  /** Export every global symbol. */
+  readonly exportAll: boolean;
+  /** An executable that runs a Python interpreter. */
+  readonly embedsPython: boolean;
+  readonly args: readonly string[];
+}
+
+/** Pure functions from requests to commands, for one cell. */
+export interface Dialect {
+  readonly objectSuffix: string;
+  libraryFileName(kind: LibraryKind, name: string): string;
+  /** What others link against to use a shared library: itself, or the import library that `link` writes beside it. */
+  linkInput(sharedLibrary: string): string;
+  compile(request: CompileRequest): Command;
+  /** The commands that make `output`, in order. */
+  link(request: LinkRequest): readonly Command[];
+  /** A version script, symbol list or `.def` file that exports exactly these C-level names. */
+  exportList(symbols: readonly string[]): { readonly extension: string; readonly text: string };
+  /** The file names that `libraries = [name]` may resolve to, in the linker's order. */
+  libraryCandidates(name: string): readonly string[];
+  /** Ways to ask for OpenMP, to be tried in order. */
+  readonly openmp: readonly { readonly compile: readonly string[]; readonly link: readonly string[] }[];
+}

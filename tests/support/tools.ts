@@ -1,0 +1,19 @@
+import { dirname } from "node:path";
+import { toolPath } from "../../scripts/tool-environment.ts";
+import { Observer } from "../../src/base/observer.ts";
+
+export { toolPath };
+
+/** The Python that tests build for. It has Cython and the rest of tests/requirements.txt. */
+export const python = process.env.PYXBUILD_TEST_PYTHON ?? toolPath("python");
+export const pythonEnvironment = dirname(dirname(python));
+
+/** For `skipIf`. Under CI a missing tool is a failure, never a skip. */
+export function missing(what: string, present: unknown): boolean {
+  if (!present && process.env.CI) throw new Error(`${what} is missing, and CI skips nothing`);
+  return !present;
+}
+
+export function lacks(...programs: string[]): boolean {
+  return programs.some((program) => missing(program, new Observer(process.cwd()).which(program)));
+}
