@@ -1,0 +1,75 @@
+// The examples that end each command's --help.
+
+type Example = readonly [args: string, does: string];
+
+/** By command; `pyxbuild` is the program itself. */
+const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
+  pyxbuild: [
+    ["", "build the sdist and the wheel into dist/"],
+    ["build --inplace", "put the modules beside their sources"],
+    ["-i", "choose Pythons and compilers, then build"],
+    ["--manifest-only", "list the sdist's files"],
+    ["init", "convert a setup.py, or start a project"],
+    ["build --help", "the options of one command"],
+  ],
+  build: [
+    ["build --wheel", "only the wheel"],
+    ["build --inplace --profile dev", "the quickest way to run your tests"],
+    ["build --python 3.12 --python 3.13", "a wheel for each Python"],
+    ["build --compiler clang --explain", "with clang, saying why each task ran"],
+    ["build --trace trace.json", "record a timeline for Perfetto"],
+  ],
+  manifest: [
+    ["--manifest-only", "the sdist's files, one a line"],
+    ["--manifest-only --explain", "each with the rule that added it"],
+    ["--manifest-only --why docs/a.md", "why one file is in or out"],
+  ],
+  plan: [
+    ["plan", "the extensions and their commands"],
+    ["plan --profile debug --json", "the same for a debug build, as JSON"],
+  ],
+  tui: [
+    ["tui", "choose, build and look into the result"],
+    ["tui --compiler clang", "start with clang ticked"],
+  ],
+  watch: [
+    ["watch", "rebuild in place on every change"],
+    ["watch --profile dev", "the same without optimisation"],
+  ],
+  init: [
+    ["init", "write [tool.pyxbuild] from setup.py"],
+    ["init --dry-run", "show the change without making it"],
+  ],
+  check: [
+    ["check", "sdist, then wheel, install and import"],
+    ["check --python 3.13", "the same with another Python"],
+  ],
+  abi: [
+    ["abi snapshot abi.json", "record the binary interface"],
+    ["abi check abi.json", "fail if it has changed incompatibly"],
+  ],
+  doctor: [
+    ["doctor", "the tools found, and how to get the rest"],
+    ["doctor --json", "the same for scripts"],
+  ],
+  clean: [["clean", "remove what pyxbuild made in the project"]],
+  cache: [
+    ["cache info", "where the cache is, and its size"],
+    ["cache clean", "empty it"],
+  ],
+  schema: [["schema > pyxbuild.schema.json", "save the schema for an editor"]],
+  export: [["export setuptools", "an equivalent build for setuptools"]],
+  completions: [
+    ["completions bash >> ~/.bashrc", "bash"],
+    ["completions zsh >> ~/.zshrc", "zsh, after compinit"],
+    ["completions fish | source", "fish, in config.fish"],
+  ],
+};
+
+/** Text to follow a command's help; empty for a command that has no examples. */
+export function examplesOf(commandName: string): string {
+  const examples = EXAMPLES[commandName];
+  if (!examples) return "";
+  const width = Math.max(...examples.map(([args]) => args.length));
+  return ["", "Examples:", ...examples.map(([args, does]) => `  pyxbuild ${args.padEnd(width)}  ${does}`)].join("\n");
+}

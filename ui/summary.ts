@@ -1,0 +1,69 @@
+// The last lines of a build.
+import type { BuildResult, BuiltBinary, BuiltFile, TaskStatus } from "../src/model/events.ts";
+import { formatDuration, formatSize, plural, printable } from "./format.ts";
+import type { Palette } from "./palette.ts";
+
+const MOST_BINARIES = 8;
+const STATUSES: readonly TaskStatus[] = ["failed", "ran", "cached", "fresh", "skipped"];
+
+function fileLine(size: number, label: string, paint: Palette): string {
+  return `${paint.dim(formatSize(size).padStart(9))}  ${label}`;
+}
+
+/** All of them, or the largest and one line for the others. */
+function binaryLines(result: BuildResult, paint: Palette, verbose: boolean): string[] {
+  const severalCells = new Set(result.binaries.map(({ cell }) => cell)).size > 1;
+  const lineOf = ({ size, name, kind, cell }: BuiltBinary) => {
+    const notes = [kind === "static" || kind === "shared" ? `${kind} library` : kind, ...(severalCells ? [cell] : [])];
+    return fileLine(size, `${printable(name)}  ${paint.dim(printable(notes.join(", ")))}`, paint);
+  };
+  return condense(result.binaries, lineOf, "binaries", paint, verbose);
+}
+
+function condense<T extends BuiltFile>(
+  files: readonly T[],
+  lineOf: (file: T) => string,
+  noun: string,
+  paint: Palette,
+  verbose: boolean,
+): string[] {
+  if (verbose || files.length <= MOST_BINARIES) return files.map(lineOf);
+  const bySize = files.toSorted((a, b) => b.size - a.size);
+  const others = bySize.splice(MOST_BINARIES / 2);
+  const size = others.reduce((sum, file) => sum + file.size, 0);
+  return [...bySize.map(lineOf), fileLine(size, paint.dim(`${others.length} smaller ${noun} (-v lists them)`), paint)];
+}
+
+function fileLines(result: BuildResult, paint: Palette, verbose: boolean): string[] {
+  const isArchive = ({ path }: BuiltFile) => /\.(whl|tar\.gz)$/.test(path);
+  const lineOf = ({ size, path }: BuiltFile) => fileLine(size, paint.bold(printable(path)), paint);
+  const inPlace = result.artifacts.filter((file) => !isArchive(file));
+  return [
+    // Modules in place are the binaries themselves, so one list is enough.
+    ...(inPlace.length ? condense(inPlace, lineOf, "files", paint, verbose) : binaryLines(result, paint, verbose)),
+    ...result.artifacts.filter(isArchive).map(lineOf),
+  ];
+}
+
+/** Such as "Built geo 1.0 in 3.2s: 7 ran, 2 cached". */
+export function outcomeLine(result: BuildResult, title: string, paint: Palette): string {
+  const counts = STATUSES.flatMap((status) => {
+    const count = result.tasks.filter((task) => task.status === status).length;
+    return count ? [`${count} ${status}`] : [];
+  });
+  const warnings = result.diagnostics.filter(({ severity }) => severity === "warning").length;
+  if (warnings) counts.push(plural(warnings, "warning"));
+  const time = formatDuration(result.ms);
+  const tally = counts.length ? paint.dim(` (${counts.join(", ")})`) : "";
+  if (result.exitCode === 130) return `${paint.bold(paint.warn("Interrupted"))} after ${time}`;
+  if (result.exitCode !== 0) return `${paint.bold(paint.bad("Build failed"))} after ${time}${tally}`;
+  const verb = result.tasks.every(({ status }) => status === "fresh") ? "Up to date:" : "Built";
+  return `${paint.bold(paint.good(verb))} ${title && `${title} `}in ${time}${tally}`;
+}
+
+export function summaryLines(result: BuildResult, title: string, paint: Palette, verbose: boolean): string[] {
+  // A mistake found before any task has said all that there is to say.
+  if (result.tasks.length === 0 && (result.exitCode === 1 || result.exitCode === 2)) return [];
+  const shown = result.exitCode === 0 ? result : { ...result, binaries: [] };
+  return [...fileLines(shown, paint, verbose), outcomeLine(result, title, paint)];
+}
