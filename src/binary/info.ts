@@ -1,0 +1,25 @@
+import type { BinaryFormat } from "../model/toolchain.ts";
+
+/** What a linked binary offers and needs. Names are as in C, without the underscore that some formats add. */
+export interface BinaryInfo {
+  readonly format: BinaryFormat;
+  /** As in wheel tags: `x86_64`, `i686`, `aarch64`, `ppc64le`; for Mach-O also `arm64` and `universal2`. */
+  readonly arch: string;
+  /** Sorted. */
+  readonly exports: readonly string[];
+  /** Undefined symbols that something else must provide, sorted; weak ones are left out. */
+  readonly imports: readonly string[];
+  /** Shared libraries, in load order. */
+  readonly needed: readonly string[];
+  /** ELF: each library to the versions asked of it, such as `GLIBC_2.17`. */
+  readonly symbolVersions: Readonly<Record<string, readonly string[]>>;
+  readonly runpaths: readonly string[];
+  /** ELF: the program loader of an executable. */
+  readonly interpreter?: string;
+  /** Mach-O: the deployment target as `major.minor`; the lowest of a fat file's. */
+  readonly minimumOs?: string;
+}
+
+export function sortedSet(names: Iterable<string>): string[] {
+  return [...new Set(names)].sort();
+}
