@@ -1,3 +1,4 @@
+import { accessSync, constants, mkdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -30,4 +31,15 @@ export function userCacheFolder(env: NodeJS.ProcessEnv = process.env): string {
 /** A file of src/python, which the bundle keeps at the same relative place. */
 export function pythonScript(name: string): string {
   return fileURLToPath(new URL(`../python/${name}`, import.meta.url));
+}
+
+/** Creates the folder if need be, and says whether files can be made in it. */
+export function canWrite(folder: string): boolean {
+  try {
+    mkdirSync(folder, { recursive: true });
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }
