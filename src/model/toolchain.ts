@@ -1,4 +1,5 @@
 // The tools of one build, and what is asked of a compiler dialect.
+import type { Diagnostic } from "../base/diagnostics.ts";
 import type { Digest } from "../base/digest.ts";
 import type { Profile } from "./options.ts";
 import type { LibraryKind, Macro } from "./project.ts";
@@ -49,6 +50,10 @@ export interface Target {
   readonly runner?: readonly string[];
   /** The wheel's platform tag before its binaries are read. */
   readonly platformTag: string;
+  /** On Linux and Windows, the C library's family. */
+  readonly libc?: "glibc" | "musl" | "msvc" | "mingw";
+  /** The oldest system to run on, where one is set: a version of glibc, musl or macOS. */
+  readonly oldest?: string;
 }
 
 export interface Compiler {
@@ -59,6 +64,11 @@ export interface Compiler {
   readonly c: readonly string[];
   readonly cxx: readonly string[];
   readonly archiver: readonly string[];
+  /** Set where the compiler does not drive the linker. */
+  readonly linker?: readonly string[];
+  readonly resourceCompiler?: readonly string[];
+  /** What is not installed. The dialect throws it when a command needs that program. */
+  readonly missing?: Readonly<Partial<Record<"c" | "cxx", Diagnostic>>>;
   /** Added to the environment of every command. */
   readonly env: Readonly<Record<string, string>>;
   /** Changes with the compiler's programs and the environment variables that they read. */
@@ -86,6 +96,8 @@ export interface Cell {
   readonly markers: Readonly<Record<string, string>>;
   /** `CFLAGS`, `CXXFLAGS`, `CPPFLAGS` and `LDFLAGS`, split. */
   readonly userFlags: Readonly<Record<"c" | "cxx" | "cpp" | "link", readonly string[]>>;
+  /** Set where the Python has no headers. The dialect throws it at the first compile: pure Python needs none. */
+  readonly missingHeaders?: Diagnostic;
 }
 
 /** Runs in the project root. */

@@ -1,0 +1,60 @@
+// What every dialect does alike.
+import { DiagnosticError } from "../../base/diagnostics.ts";
+import type { Macro } from "../../model/project.ts";
+import type { Cell, Command, CompileRequest } from "../../model/toolchain.ts";
+
+/** Keeps a relative path from being read as an option, a response file or a place in the sysroot. */
+export function asName(path: string): string {
+  return /^[-@=$]/.test(path) ? `./${path}` : path;
+}
+
+/** The C or C++ compiler; throws if it, or the Python's headers, must be installed first. */
+export function driverOf({ compiler, missingHeaders }: Cell, cxx: boolean): readonly string[] {
+  const obstacles = [compiler.missing?.[cxx ? "cxx" : "c"], missingHeaders].filter((found) => found !== undefined);
+  if (obstacles.length > 0) throw new DiagnosticError(obstacles);
+  return cxx ? compiler.cxx : compiler.c;
+}
+
+function pythonMacros({ limitedApi, python, target }: Cell): Macro[] {
+  const hex = limitedApi?.map((part) => part.toString(16).padStart(2, "0")).join("");
+  return [
+    ...(hex ? [{ name: "Py_LIMITED_API", value: `0x${hex}0000` }] : []),
+    // On Windows one pyconfig.h serves both builds.
+    ...(target.os === "windows" && python.freeThreaded ? [{ name: "Py_GIL_DISABLED", value: "1" }] : []),
+  ];
+}
+
+/** `-D`, `-U` and `-I`, which every compiler spells the same. */
+export function preprocessorArgs(cell: Cell, { macros, undefMacros, includeDirs }: CompileRequest): string[] {
+  const implied = pythonMacros(cell).filter(({ name }) => !macros.some((macro) => macro.name === name));
+  return [
+    ...[...implied, ...macros].map(({ name, value }) => (value === undefined ? `-D${name}` : `-D${name}=${value}`)),
+    ...undefMacros.map((name) => `-U${name}`),
+    ...[...new Set([...includeDirs, ...cell.python.includeDirs])].map((folder) => `-I${asName(folder)}`),
+  ];
+}
+
+/** Windows allows 32,767 characters. */
+const LONGEST_LINE = 32_000;
+
+export interface ResponseSyntax {
+  text(args: readonly string[]): string;
+}
+
+export const GNU_RESPONSE: ResponseSyntax = {
+  text: (args) => args.map((arg) => `"${arg.replace(/["\\]/g, "\\$&")}"\n`).join(""),
+};
+
+/** A command, whose arguments move into a response file beside `output` if the line is too long. */
+export function commandLine(
+  cell: Cell,
+  program: readonly string[],
+  args: readonly string[],
+  output: string,
+  syntax: ResponseSyntax = GNU_RESPONSE,
+): Command {
+  const { env } = cell.compiler;
+  const argv = [...program, ...args];
+  if (argv.reduce((length, arg) => length + arg.length + 3, 0) <= LONGEST_LINE) return { argv, env };
+  return { argv: [...program, `@${output}.rsp`], env, files: { [`${output}.rsp`]: syntax.text(args) } };
+}

@@ -1,0 +1,87 @@
+// The command lines of gcc and clang, whatever the binary format.
+import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
+import { asName, commandLine, driverOf, preprocessorArgs } from "./common.ts";
+import { isCxx, languageOf } from "./languages.ts";
+import { pythonCompileFlags, pythonLinkFlags } from "./python-flags.ts";
+
+/** Unlike `-Wl,`, this leaves a comma in a path alone. */
+export function toLinker(...args: string[]): string[] {
+  return args.some((arg) => arg.includes(",")) ? args.flatMap((arg) => ["-Xlinker", arg]) : [`-Wl,${args.join(",")}`];
+}
+
+/** Unasked, zig adds debug information, and at -O0 traps on undefined behaviour. */
+function zigDefaults({ compiler, profile }: Cell): string[] {
+  return compiler.name === "zig" ? ["-fno-sanitize=undefined", ...(profile === "debug" ? [] : ["-g0"])] : [];
+}
+
+function pathMapArgs({ profile }: Cell, { pathMaps }: CompileRequest): string[] {
+  // A debugger needs the real folders.
+  const option = profile === "debug" ? "-fmacro-prefix-map" : "-ffile-prefix-map";
+  return pathMaps.map(([folder, standIn]) => `${option}=${folder}=${standIn}`);
+}
+
+export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: readonly string[]): Command {
+  const { source, object, language } = request;
+  if (language === "resource" || source.endsWith(".asm")) {
+    const hint = `List it in an override with when = "${language === "resource" ? "sys_platform == 'win32'" : "compiler == 'msvc'"}".`;
+    throw new DiagnosticError(
+      error(`${cell.compiler.name} cannot compile this file for this target`, { file: source }, hint),
+    );
+  }
+  const cxx = isCxx(language);
+  // Plain assembly is not preprocessed, so it has no depfile.
+  const depfile = source.endsWith(".s") ? undefined : `${object}.d`;
+  const args = [
+    ...pythonCompileFlags(cell, cxx),
+    ...zigDefaults(cell),
+    ...formatFlags,
+    "-pipe",
+    ...(request.hideSymbols ? ["-fvisibility=hidden", ...(cxx ? ["-fvisibility-inlines-hidden"] : [])] : []),
+    ...pathMapArgs(cell, request),
+    ...preprocessorArgs(cell, request),
+    ...cell.userFlags.cpp,
+    ...cell.userFlags[cxx ? "cxx" : "c"],
+    ...(language === "assembly" || languageOf(source) === language ? [] : ["-x", language]),
+    ...request.args,
+    ...(depfile ? ["-MD", "-MF", asName(depfile)] : []),
+    ...["-c", asName(source), "-o", asName(object)],
+  ];
+  const command = commandLine(cell, driverOf(cell, cxx), args, object);
+  return depfile ? { ...command, reads: { format: "make", file: depfile } } : command;
+}
+
+export function gnuArchive(cell: Cell, { output, inputs }: LinkRequest): Command {
+  return commandLine(cell, [...cell.compiler.archiver, "rcsD"], [output, ...inputs].map(asName), output);
+}
+
+/** `leading` says what kind of binary to make; `trailing` names libraries that the inputs may need. */
+export function gnuLink(
+  cell: Cell,
+  request: LinkRequest,
+  leading: readonly string[],
+  trailing: readonly string[],
+): Command {
+  const args = [
+    ...leading,
+    ...pythonLinkFlags(cell),
+    ...request.inputs.map(asName),
+    ...request.libraryDirs.map((folder) => `-L${asName(folder)}`),
+    // Flags such as -fsanitize, --coverage and -flto must reach the link as well.
+    ...cell.userFlags[request.cxx ? "cxx" : "c"],
+    ...cell.userFlags.link,
+    ...request.libraries.map((name) => `-l${name}`),
+    ...trailing,
+    ...request.args,
+    ...["-o", asName(request.output)],
+  ];
+  return commandLine(cell, driverOf(cell, request.cxx), args, request.output);
+}
+
+/** `origin` is the loader's word for the folder that holds the binary. */
+export function runpathArgs(request: LinkRequest, origin: string): string[] {
+  const relative = request.relativeRuntimeDirs.map((folder) => (/^\.?$/.test(folder) ? origin : `${origin}/${folder}`));
+  return [...new Set([...relative, ...request.runtimeLibraryDirs])].flatMap((folder) => toLinker("-rpath", folder));
+}
+
+export const GNU_OPENMP: Dialect["openmp"] = [{ compile: ["-fopenmp"], link: ["-fopenmp"] }];
