@@ -34,7 +34,7 @@ function inherited(cell: Cell, flags: string[][], unwanted: (RegExp | false)[] =
   const texts = flags.map((flag) => flag.join(" "));
   const suits = (text: string) =>
     (sameCompiler || PORTABLE.test(text)) &&
-    ![NOT_INHERITED, ...unwanted].some((pattern) => pattern && pattern.test(text));
+    ![NOT_INHERITED, ...unwanted].some((pattern) => pattern !== false && pattern.test(text));
   return flags.filter((_, at) => suits(texts[at] as string) && texts.lastIndexOf(texts[at] as string) === at).flat();
 }
 
