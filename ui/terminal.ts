@@ -11,6 +11,6 @@ export function isLive(stream: Pick<OutputStream, "isTTY">, env = process.env): 
   return stream.isTTY === true && env.TERM !== "dumb" && !isOn(env.CI) && !isOn(env.CONTINUOUS_INTEGRATION);
 }
 
-export function useColour(stream: Pick<OutputStream, "isTTY">, env = process.env): boolean {
+export function wantsColour(stream: Pick<OutputStream, "isTTY">, env = process.env): boolean {
   return !env.NO_COLOR && isLive(stream, env);
 }
