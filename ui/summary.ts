@@ -34,7 +34,7 @@ function condense<T extends BuiltFile>(
   return [...bySize.map(lineOf), fileLine(size, paint.dim(`${others.length} smaller ${noun} (-v lists them)`), paint)];
 }
 
-function fileLines(result: BuildResult, paint: Palette, verbose: boolean): string[] {
+export function fileLines(result: BuildResult, paint: Palette, verbose: boolean): string[] {
   const isArchive = ({ path }: BuiltFile) => /\.(whl|tar\.gz)$/.test(path);
   const lineOf = ({ size, path }: BuiltFile) => fileLine(size, paint.bold(printable(path)), paint);
   const inPlace = result.artifacts.filter((file) => !isArchive(file));
