@@ -8,8 +8,16 @@ export const OUT = "{out}";
 /** Where an sdist with `generated-c` keeps Cython's output, as `<module/path>.c`, `.cpp`, `.h` and `_api.h`. */
 export const SHIPPED_C = "_cython_c";
 
+export interface Package {
+  readonly name: string;
+  readonly folder: string;
+  /** False for a namespace package. */
+  readonly regular: boolean;
+}
+
 export interface Layout {
-  readonly packages: readonly { readonly name: string; readonly folder: string; readonly regular: boolean }[];
+  /** Sorted by name. */
+  readonly packages: readonly Package[];
   readonly pyModules: readonly { readonly name: string; readonly file: string }[];
   /** The folders that top-level names are imported from, such as `src` or `.`. */
   readonly importRoots: readonly string[];

@@ -1,0 +1,37 @@
+// The files that C, C++, assembly and SWIG text names. Conditions are not evaluated: every platform's branch counts.
+
+export interface Include {
+  readonly name: string;
+  /** Written as `<name>`, so not looked for beside the file. */
+  readonly system: boolean;
+}
+
+const TOKEN = new RegExp(
+  [
+    "/[*/]",
+    String.raw`(?:#[ \t]{0,80}(?:include(?:_next)?|import|embed)|__has_include[ \t]?\(|\.inc(?:lude|bin)|%(?:include|import|insert)(?:\([^)\n]{0,200}\))?)[ \t]{0,80}(?:"(?<quoted>[^"\n]{1,1024})"|<(?<system>[^>\n]{1,1024})>)`,
+    String.raw`%(?:include|import)[ \t]{1,80}(?<bare>[\w./-]{1,1024})`,
+    // A macro that `#include NAME` may use.
+    String.raw`#[ \t]{0,80}define[ \t]{1,80}\w{1,200}[ \t]{1,80}["<](?<defined>[\w./-]{1,1024}\.(?:h|hh|hpp|hxx|inc|inl|def|c|cc|cpp))[">]`,
+    String.raw`"(?:[^"\\\n]|\\.){0,1024}"|'\\?.'`,
+  ].join("|"),
+  "g",
+);
+
+export function includesIn(source: string): Include[] {
+  const text = source.replaceAll("\\\n", "");
+  const includes: Include[] = [];
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    const { quoted, system, bare, defined } = match.groups as Record<string, string | undefined>;
+    const name = quoted ?? system ?? bare ?? defined;
+    if (name) {
+      includes.push({ name: name.replace(/\\+/g, "/"), system: system !== undefined });
+    } else if (match[0][0] === "/") {
+      const end = text.indexOf(match[0] === "/*" ? "*/" : "\n", TOKEN.lastIndex);
+      if (end < 0) break;
+      TOKEN.lastIndex = end + (match[0] === "/*" ? 2 : 1);
+    }
+  }
+  return includes;
+}
