@@ -1,0 +1,66 @@
+"""The comparison of src/base/snapshot.ts, repeated here so that an import need not start Node."""
+
+from __future__ import annotations
+
+import os
+import stat
+import time
+
+
+def _kind(path: str) -> str:
+    try:
+        mode = os.stat(path).st_mode
+    except OSError:
+        return "missing"
+    return "directory" if stat.S_ISDIR(mode) else "file" if stat.S_ISREG(mode) else "missing"
+
+
+def _is_settled(status: os.stat_result) -> bool:
+    """False while a second write could still land on the same timestamp."""
+    whole_seconds = status.st_ctime_ns % 1_000_000_000 == 0
+    return time.time() - status.st_ctime > (2.5 if whole_seconds else 0.04)
+
+
+def _digest(kind: str, path: str, incidental_name: str) -> str:
+    import hashlib
+
+    if kind == "directory":
+        import re
+
+        names = [os.fsencode(name) for name in os.listdir(path) if not re.search(incidental_name, name)]
+        return hashlib.sha256(b"/".join(sorted(names))).hexdigest()
+    digest = hashlib.sha256()
+    with open(path, "rb") as file:
+        while chunk := file.read(1 << 18):
+            digest.update(chunk)
+    return digest.hexdigest()
+
+
+def compare(records: list[list[str]]) -> str:
+    """Gives "same", "changed" or "resigned": equal in content, with newer signatures written into the records."""
+    verdict = "same"
+    incidental_name = ""
+    try:
+        for record in records:
+            kind, path, expected, digest = record
+            if kind == "file" or kind == "directory":
+                status = os.stat(path)
+                signature = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
+                # On Windows, Python's ctime is the time of creation and Node's is not.
+                if signature == expected or (os.name == "nt" and signature.split(":")[:2] == expected.split(":")[:2]):
+                    continue
+                settled = _is_settled(status)
+                if not digest or _digest(kind, path, incidental_name) != digest:
+                    return "changed"
+                record[2] = signature if settled else ""
+                verdict = "resigned"
+            elif kind == "kind":
+                if _kind(path) != expected:
+                    return "changed"
+            elif kind == "incidental":
+                incidental_name = expected
+            elif kind == "incomplete":
+                return "changed"
+    except OSError:
+        return "changed"
+    return verdict
