@@ -82,3 +82,12 @@ export interface ManifestEntry {
   /** The step that decided; none for a file that nothing selects. */
   readonly step?: ManifestStep;
 }
+
+export interface Manifest {
+  /** Sorted; without what packing generates. */
+  readonly files: readonly string[];
+  /** Every step that added or removed a file, in order. */
+  stepsOf(path: string): ManifestStep[];
+  /** Sorted. Listing what is left out reads every folder that is not always pruned. */
+  entries(withLeftOut: boolean): ManifestEntry[];
+}

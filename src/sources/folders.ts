@@ -3,6 +3,8 @@ import { posix } from "node:path";
 import { errorCode } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 
+import { PKG_INFO } from "./pruned.ts";
+
 export const MAX_DEPTH = 200;
 
 export interface Listing {
@@ -67,5 +69,5 @@ export function isListed(path: string, observer: Observer): boolean {
 }
 
 export function isUnpackedSdist(observer: Observer): boolean {
-  return observer.kind("PKG-INFO") === "file";
+  return observer.kind(PKG_INFO) === "file";
 }

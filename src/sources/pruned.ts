@@ -1,5 +1,10 @@
 // What is never a source and never ships, whatever the rules say.
 import { isPartialName } from "../base/atomic.ts";
+import { projectPath } from "../base/paths.ts";
+import type { Project } from "../model/project.ts";
+import { SHIPPED_C } from "../model/sources.ts";
+
+export const PKG_INFO = "PKG-INFO";
 
 const AT_THE_ROOT = new Set(["build", "dist", ".tox", ".nox", ".venv"]);
 const ANYWHERE = new Set(["RCS", "CVS", ".svn", ".hg", ".git", ".bzr", "_darcs", "__pycache__"]);
@@ -9,7 +14,28 @@ export function isPrunedFolder(path: string): boolean {
   return AT_THE_ROOT.has(path) || ANYWHERE.has(path.slice(path.lastIndexOf("/") + 1));
 }
 
-/** A module built in place, or what an interrupted build left of one. */
-export function isBuiltName(name: string): boolean {
-  return BUILT_MODULE.test(name) || isPartialName(name);
+export interface Prunes {
+  folder(path: string): boolean;
+  file(folder: string, name: string): boolean;
+}
+
+/** `inUse` holds the output and build directories. */
+export function prunesOf(project: Project, inUse: readonly string[] = []): Prunes {
+  const folders = new Set(inUse.map((folder) => projectPath(project.root, folder)));
+  if (project.manifest.generatedC) folders.add(SHIPPED_C);
+  const libraries = new Set(
+    project.libraries
+      .filter(({ kind }) => kind === "shared")
+      .flatMap(({ name }) => [`lib${name}.so`, `lib${name}.dylib`, `lib${name}.dll`, `${name}.dll`]),
+  );
+  const archives = `${project.metadata.name.toLowerCase().replace(/[-_.]+/g, "_")}-`;
+  const isOwnArchive = (name: string) => name.startsWith(archives) && /\.(whl|tar\.gz)$/.test(name);
+  return {
+    folder: (path) => isPrunedFolder(path) || folders.has(path),
+    file: (folder, name) =>
+      BUILT_MODULE.test(name) ||
+      libraries.has(name) ||
+      isPartialName(name) ||
+      (folder === "." && (name === PKG_INFO || (folders.has(".") && isOwnArchive(name)))),
+  };
 }

@@ -91,7 +91,7 @@ const hasHeaderBeside = onceForEachPath((path, observer) =>
   ),
 );
 
-function factsOf({ source, graph }: Draft["cython"][number], observer: Observer): CythonFacts {
+export function factsOf({ source, graph }: Draft["cython"][number], observer: Observer): CythonFacts {
   const { own, cimported, modules } = graph;
   const paths = [...own, ...cimported].map(({ path }) => path);
   return {

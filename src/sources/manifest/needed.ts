@@ -1,0 +1,188 @@
+// Every file that some platform's build reads, found without running a compiler.
+import { posix } from "node:path";
+import { type Diagnostic, type Location, note, warning } from "../../base/diagnostics.ts";
+import { expandGlob } from "../../base/glob.ts";
+import type { Observer } from "../../base/observer.ts";
+import { projectPath } from "../../base/paths.ts";
+import type { Entry, Project, Settings } from "../../model/project.ts";
+import type { Layout, ManifestStep } from "../../model/sources.ts";
+import type { Draft } from "../drafts.ts";
+import { childPath, isInProject, listingOf } from "../folders.ts";
+import { initFilesOf } from "../packages.ts";
+import { isPrunedFolder } from "../pruned.ts";
+import { compileArgsOf, findIncluded, includeFoldersOf, includesOf } from "../scan/c-graph.ts";
+import { type Include, includesIn } from "../scan/c-text.ts";
+import { CythonScanner } from "../scan/cython-graph.ts";
+import { filesOf, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../source-files.ts";
+import { escapeGlob } from "./rule.ts";
+
+export class NeededFiles {
+  /** Each with its first user. */
+  readonly files = new Map<string, ManifestStep>();
+  readonly problems: Diagnostic[] = [];
+  readonly #project: Project;
+  readonly #observer: Observer;
+  /** For each include path, the files whose includes have been followed along it. */
+  readonly #followed = new Map<string, Set<string>>();
+
+  constructor(project: Project, layout: Layout, drafts: readonly Draft[], observer: Observer) {
+    this.#project = project;
+    this.#observer = observer;
+    const foldersOf = (some: readonly Draft[]) => some.flatMap(({ settings }) => includeFoldersOf(settings, observer));
+    const libraryFolders = foldersOf(drafts.filter(({ kind }) => kind !== "extension"));
+    for (const draft of drafts) {
+      const usesLibrary = draft.settings.uses.some(({ text }) => text.startsWith("lib:"));
+      this.#addUnit(draft, usesLibrary ? libraryFolders : []);
+    }
+    const everyFolder = [...new Set([...foldersOf(drafts), ...includeFoldersOf(project.defaults, observer)])];
+    this.#addGenerators(layout, everyFolder);
+    for (const { at, define, header, compiles } of project.probes) {
+      const includes = header ? [{ name: header, system: true }] : [];
+      const step = stepOf(`probe ${define}`, at);
+      this.#follow([...includes, ...includesIn(compiles ?? "")], ".", everyFolder, step);
+    }
+  }
+
+  #add(path: string, step: ManifestStep): void {
+    if (isInProject(path) && !this.files.has(path) && this.#observer.kind(path) === "file") this.files.set(path, step);
+  }
+
+  #filesOf(entries: readonly Entry[]): string[] {
+    const selection = { project: this.#project, observer: this.#observer };
+    return entries.flatMap((entry) => filesOf(entry, selection).map(({ text }) => text));
+  }
+
+  #follow(includes: readonly Include[], from: string, folders: readonly string[], step: ManifestStep): void {
+    const found = includes.flatMap((include) => findIncluded(include, from, folders, this.#observer).paths);
+    this.#addWithIncludes(found, folders, step);
+  }
+
+  #addWithIncludes(paths: readonly string[], folders: readonly string[], step: ManifestStep): void {
+    const key = folders.join("\0");
+    const followed = this.#followed.get(key) ?? new Set();
+    this.#followed.set(key, followed);
+    const queue = [...paths];
+    for (const path of queue) {
+      if (followed.has(path) || isGenerated(path)) continue;
+      followed.add(path);
+      if (!isInProject(path)) {
+        this.#outside(path, step);
+        continue;
+      }
+      this.#add(path, step);
+      for (const include of includesOf(path, this.#observer))
+        queue.push(...findIncluded(include, path, folders, this.#observer).paths);
+    }
+  }
+
+  #outside(path: string, { by, at }: ManifestStep): void {
+    const hint = "Move it below the folder of pyproject.toml, or link to it from there.";
+    const spelled = projectPath(this.#project.root, path);
+    this.problems.push(warning(`${by} needs ${spelled}, which is outside the project and not in the sdist`, at, hint));
+  }
+
+  #addUnit({ kind, name, at, settings, cython }: Draft, libraryFolders: readonly string[]): void {
+    const observer = this.#observer;
+    const step = stepOf(`${kind === "extension" ? kind : "library"} ${name ?? ""}`.trim(), at);
+    const cythonFiles = cython
+      .flatMap(({ graph }) => [...graph.own, ...graph.cimported])
+      .filter(({ path }) => isInProject(path));
+    const headerFolders = cythonFiles
+      .filter(({ headers }) => headers.length > 0)
+      .map(({ path }) => posix.dirname(path));
+    const includeFolders = includeFoldersOf(settings, observer);
+    const folders = [...new Set([...headerFolders, ...includeFolders, ...libraryFolders])];
+
+    const sources = settings.sources.map(({ text }) => text);
+    for (const path of sources.filter(isCythonSource)) if (!isInProject(path)) this.#outside(path, step);
+    for (const { path, headers } of cythonFiles) {
+      this.#addCythonFile(path, step);
+      this.#follow(headers, path, folders, step);
+    }
+    const depends = this.#filesOf(settings.depends).filter(isInProject);
+    const compiled = [...sources.filter((path) => !isCythonSource(path)), ...depends.filter(isHeader)];
+    this.#addWithIncludes(compiled, folders, step);
+    this.#follow(includesInFlags(settings), ".", folders, step);
+    // What generated code includes cannot be known before it is generated.
+    if (sources.some(isGenerated)) {
+      const headers = includeFolders
+        .filter((folder) => folder !== ".")
+        .flatMap((folder) => expandGlob(`${escapeGlob(folder)}/**`, observer, isPrunedFolder));
+      this.#addWithIncludes(headers.filter(isHeader), folders, step);
+    }
+
+    for (const path of [...depends, ...this.#filesOf(settings.extraObjects), ...this.#prebuiltLibraries(settings)])
+      this.#add(path, step);
+    this.#addNamedIn([...compileArgsOf(settings), ...settings.extraLinkArgs], step);
+    for (const entry of settings.depends) {
+      if (isInProject(normalised(entry, this.#project.root).text) || !isInProject(entry.at.file)) continue;
+      this.problems.push(note(`${entry.text} is outside the project, so the sdist leaves it out`, entry.at));
+    }
+  }
+
+  /** With the `__init__` files above it, from which Cython tells a module's package. */
+  #addCythonFile(path: string, step: ManifestStep): void {
+    if (this.files.has(path)) return;
+    this.#add(path, step);
+    for (let folder = posix.dirname(path); folder !== "."; folder = posix.dirname(folder)) {
+      const markers = initFilesOf(folder, this.#observer);
+      if (markers.length === 0) break;
+      for (const marker of markers) if (!marker.includes(".pyx")) this.#add(marker, step);
+    }
+  }
+
+  #prebuiltLibraries({ libraries, libraryDirs }: Settings): string[] {
+    const names = new Set(libraries.flatMap(({ text }) => [text, `lib${text}`]));
+    const folders = libraryDirs.map(({ text }) => text).filter(isInProject);
+    return folders.flatMap((folder) =>
+      [...listingOf(folder, this.#observer).files]
+        .filter((file) => names.has(/^(.*?)\.(a|lib|dll|dll\.a|dylib|so(\.\d+)*)$/.exec(file)?.[1] ?? ""))
+        .map((file) => childPath(folder, file)),
+    );
+  }
+
+  /** Files that a command line names, as in `-Wl,--version-script=geo.map`. */
+  #addNamedIn(args: readonly string[], step: ManifestStep): void {
+    for (const word of new Set(args.flatMap((arg) => [arg, ...arg.split(/[,=:@]/)])))
+      if (word.includes(".") && !isGenerated(word)) this.#add(projectPath(this.#project.root, word), step);
+  }
+
+  #addGenerators(layout: Layout, folders: readonly string[]): void {
+    const searchPath = [...this.#project.cython.includePath.map(({ text }) => text), ...folders];
+    const scanner = new CythonScanner(layout, searchPath, this.#observer);
+    for (const { at, inputs, outputs, commands } of this.#project.generate) {
+      const step = stepOf(`the generator of ${outputs[0]?.text}`, at);
+      const paths = this.#filesOf(inputs).filter(isInProject);
+      for (const path of paths) this.#add(path, step);
+      this.#addWithIncludes(
+        paths.filter((path) => isHeader(path) || isCSource(path)),
+        folders,
+        step,
+      );
+      for (const input of paths.filter((path) => /\.(pyx|pxd|pxi)(\.\w+)?$/.test(path))) {
+        const { own, cimported } = scanner.scan(input, "");
+        for (const { path, headers } of [...own, ...cimported].filter((file) => isInProject(file.path))) {
+          this.#addCythonFile(path, step);
+          this.#follow(headers, path, folders, step);
+        }
+      }
+      // The program itself may be an installed one that happens to lie in the project, as in a virtual environment.
+      const words = commands.flatMap(([program = "", ...args]) => (/venv\//.test(program) ? args : [program, ...args]));
+      this.#addNamedIn(words, step);
+    }
+  }
+}
+
+function stepOf(by: string, at: Location): ManifestStep {
+  return { effect: "added", by, at };
+}
+
+/** `-include config.h`, and macros such as `CONFIG="config.h"` for `#include CONFIG`. */
+function includesInFlags(settings: Settings): Include[] {
+  const forced = compileArgsOf(settings).flatMap((arg, index, args) => {
+    const name = /^(?:-include|-imacros|[-/]FI)(.*)/.exec(arg)?.[1];
+    return name === undefined ? [] : { name: name || (args[index + 1] ?? ""), system: false };
+  });
+  const macros = settings.defineMacros.map(({ name, value }) => `#define ${name} ${value ?? ""}`);
+  return [...forced, ...includesIn(macros.join("\n"))];
+}

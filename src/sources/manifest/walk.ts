@@ -1,0 +1,136 @@
+// One pass over the folders that some rule can add from, applying all the rules to each file in turn.
+import { type Dirent, realpathSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { type Diagnostic, DiagnosticError, error, warning } from "../../base/diagnostics.ts";
+import type { Observer } from "../../base/observer.ts";
+import { isInside } from "../../base/paths.ts";
+import { childPath, isDenied, MAX_DEPTH } from "../folders.ts";
+import { tooDeep } from "../packages.ts";
+import type { Prunes } from "../pruned.ts";
+import type { Rule } from "./rule.ts";
+
+/** Folders that link to one another can be reached by more paths than any project has files. */
+const MAX_LINKED_FOLDERS = 10_000;
+
+export interface Walk {
+  /** In no set order, spelled as on disk. */
+  readonly files: string[];
+  /** The rules that matched a file, or may have in a folder that was passed over. */
+  readonly used: Set<Rule>;
+  readonly visited: string[];
+  /** Files and folders that rules select but that cannot ship, each with the cause. */
+  readonly refused: Map<string, string>;
+  readonly warnings: Diagnostic[];
+}
+
+const nfc = (name: string) => (/^[ -~]*$/.test(name) ? name : name.normalize("NFC"));
+
+export function walk(
+  rules: readonly Rule[],
+  prunes: Prunes,
+  observer: Observer,
+  enters: (folder: string) => boolean = () => true,
+): Walk {
+  const result: Walk = { files: [], used: new Set(), visited: [], refused: new Map(), warnings: [] };
+  const { files, used } = result;
+  const realRoot = realpathSync.native(observer.root);
+  let linkedFolders = 0;
+
+  function refuse(path: string, cause: string, hint: string): void {
+    result.refused.set(path, cause);
+    result.warnings.push(warning(`${path} is left out: it ${cause}`, { file: path }, hint));
+  }
+
+  /** The rules that apply in and below a folder, or undefined if nothing there can end up listed. */
+  function rulesFor(folder: string, above: readonly Rule[]): Rule[] | undefined {
+    const key = nfc(folder);
+    const live = above.filter((rule) => rule.reaches(key));
+    const lastAdder = live.findLastIndex(({ effect }) => effect === "added");
+    const pruner = live.findIndex((rule, index) => index > lastAdder && rule.covers(key));
+    if (prunes.folder(folder)) {
+      for (const rule of live) if (rule.effect === "removed" && rule.covers(key)) used.add(rule);
+      return undefined;
+    }
+    if (lastAdder < 0) return undefined;
+    if (pruner < 0) return live;
+    for (const rule of live) used.add(rule);
+    return undefined;
+  }
+
+  function isListedBy(tests: readonly { rule: Rule; test(name: string): boolean }[], name: string): boolean {
+    let listed = false;
+    for (const { rule, test } of tests) {
+      const adds = rule.effect === "added";
+      if ((adds ? listed && used.has(rule) : !listed) || !test(name)) continue;
+      used.add(rule);
+      listed = adds;
+    }
+    return listed;
+  }
+
+  function entriesOf(folder: string): readonly Dirent[] {
+    try {
+      return observer.list(folder);
+    } catch (thrown) {
+      if (!isDenied(thrown)) throw thrown;
+      refuse(folder, "may not be read", "Check its permissions, or prune it.");
+      return [];
+    }
+  }
+
+  /** `chain` holds the real paths of this folder and those that lead to it. */
+  function visit(folder: string, live: readonly Rule[], chain: readonly string[]): void {
+    if (chain.length > MAX_DEPTH) throw tooDeep(folder);
+    result.visited.push(folder);
+    const real = chain.at(-1) as string;
+    const testsOf = (some: readonly Rule[]) =>
+      some.flatMap((rule) => {
+        const test = rule.testFor(nfc(folder));
+        return test ? { rule, test } : [];
+      });
+    const tests = testsOf(live);
+
+    for (const entry of entriesOf(folder)) {
+      const { name } = entry;
+      const path = childPath(folder, name);
+      const link = entry.isSymbolicLink() ? observer.kind(path) : undefined;
+      const isFolder = entry.isDirectory() || link === "directory";
+      let below = isFolder && enters(path) ? rulesFor(path, live) : undefined;
+      if (isFolder ? !below : !(entry.isFile() || link) || !isListedBy(tests, nfc(name)) || prunes.file(folder, name))
+        continue;
+      if (name.includes("\ufffd") && observer.kind(path) === "missing") {
+        refuse(path, "has a name that is not UTF-8", "Rename it.");
+        continue;
+      }
+      if (link === "missing") {
+        refuse(path, "is a link to nothing", "Mend the link or remove it.");
+        continue;
+      }
+      const target = link ? realpathSync.native(resolve(observer.root, path)) : isFolder ? join(real, name) : "";
+      if (link && isFolder && chain.some((above) => isInside(target, above))) {
+        result.refused.set(path, "is a link to a folder above it");
+        continue;
+      }
+      if (link && !isInside(realRoot, target) && (isInside(realRoot, real) || !isInside(real, target))) {
+        const allowed = live.filter((rule) => rule.effect === "removed" || rule.spellsOut(nfc(path)));
+        below = isFolder ? rulesFor(path, allowed) : undefined;
+        if (isFolder ? !below : !isListedBy(testsOf(allowed), nfc(name))) {
+          for (const rule of live) if (isFolder && rule.reaches(nfc(path))) used.add(rule);
+          const hint = `To ship what it leads to, name it without a wildcard; or ${isFolder ? "prune" : "exclude"} it.`;
+          refuse(path, "is a link that leads outside the project", hint);
+          continue;
+        }
+      }
+      if (link && isFolder && ++linkedFolders > MAX_LINKED_FOLDERS) {
+        const message = `links lead to more than the limit of ${MAX_LINKED_FOLDERS} folders`;
+        throw new DiagnosticError(error(message, { file: path }, "Prune the folders that link to one another."));
+      }
+      if (below) visit(path, below, [...chain, target]);
+      else files.push(path);
+    }
+  }
+
+  const atRoot = rules.filter((rule) => rule.reaches("."));
+  if (atRoot.some(({ effect }) => effect === "added")) visit(".", atRoot, [realRoot]);
+  return result;
+}

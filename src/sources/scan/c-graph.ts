@@ -1,0 +1,44 @@
+// Finds the project's files that `#include` lines name.
+import { posix } from "node:path";
+import type { Observer } from "../../base/observer.ts";
+import { projectPath } from "../../base/paths.ts";
+import type { Settings } from "../../model/project.ts";
+import { isInProject, onceForEachPath } from "../folders.ts";
+import { cythonSourceBeside, isCythonMade, isGenerated } from "../source-files.ts";
+import { type Include, includesIn } from "./c-text.ts";
+import { readSource, sourceText } from "./source-text.ts";
+
+export const includesOf = onceForEachPath((path, observer) => includesIn(sourceText(readSource(path, observer))));
+
+export function compileArgsOf(settings: Settings): string[] {
+  return [...settings.extraCompileArgs, ...settings.cArgs, ...settings.cxxArgs, ...settings.swigOpts];
+}
+
+/** The project's folders on a unit's include path, from `include-dirs` and from flags. */
+export function includeFoldersOf(settings: Settings, observer: Observer): string[] {
+  const flagged = compileArgsOf(settings).flatMap((arg, index, args) => {
+    const folder = /^(?:[-/]I|-isystem|-iquote|-idirafter)(.*)/.exec(arg)?.[1];
+    return folder === undefined ? [] : folder || (args[index + 1] ?? []);
+  });
+  return [...settings.includeDirs.map(({ text }) => text), ...flagged]
+    .map((folder) => projectPath(observer.root, folder))
+    .filter((folder) => isInProject(folder) && !isGenerated(folder));
+}
+
+/**
+ * The file beside `from` if the compiler would take that; else every match in `folders`, since each platform may
+ * search other ones. Never a header that Cython left beside its source: the build makes that anew.
+ */
+export function findIncluded(
+  { name, system }: Include,
+  from: string,
+  folders: readonly string[],
+  observer: Observer,
+): { paths: string[]; beside: boolean } {
+  if (posix.isAbsolute(name)) return { paths: [], beside: false };
+  const isThere = (path: string) =>
+    observer.kind(path) === "file" && !(isCythonMade(path, observer) && cythonSourceBeside(path, observer));
+  const near = posix.join(posix.dirname(from), name);
+  if (!system && isThere(near)) return { paths: [near], beside: true };
+  return { paths: folders.map((folder) => posix.join(folder, name)).filter(isThere), beside: false };
+}
