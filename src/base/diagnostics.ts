@@ -70,3 +70,27 @@ export function nearMiss(word: string, candidates: Iterable<string>): string | u
 export function errorCode(thrown: unknown): string | undefined {
   return thrown instanceof Error && "code" in thrown && typeof thrown.code === "string" ? thrown.code : undefined;
 }
+
+const NEXT_STEPS: Readonly<Record<string, string>> = {
+  ENOSPC: "Free some disk space, then build again.",
+  EDQUOT: "Free some of your disk quota, then build again.",
+  EFBIG: "Raise the limit on file size, then build again.",
+  EROFS: "Name a folder that can be written with --out-dir.",
+  EACCES: "Check the permissions of that path.",
+  EPERM: "Check the permissions of that path, and that no other program holds it open.",
+};
+
+/** What was thrown, for the user to read. Only a fault of pyxbuild's own carries a stack trace. */
+export function diagnosticsOf(thrown: unknown): readonly Diagnostic[] {
+  if (thrown instanceof DiagnosticError) return thrown.diagnostics;
+  const { message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
+  if (thrown instanceof Error && "syscall" in thrown) {
+    return [error(message, undefined, NEXT_STEPS[errorCode(thrown) ?? ""] ?? "Check that path, then build again.")];
+  }
+  return [
+    {
+      ...error(`internal error: ${message}`, undefined, "This is a fault in pyxbuild; please report it."),
+      detail: stack,
+    },
+  ];
+}

@@ -1,5 +1,5 @@
 import { accessSync, constants, type Dirent, readdirSync, readFileSync } from "node:fs";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, resolve } from "node:path";
 import { type Digest, digestOf, digestOfFile } from "./digest.ts";
 import {
   kindOf,
@@ -22,6 +22,7 @@ export class Observer {
   readonly #directories = new Map<string, { signature: string; entries: Dirent[] }>();
   readonly #kinds = new Map<string, PathKind>();
   readonly #env: Snapshot["env"] = {};
+  readonly #written = new Set<string>();
   #known = new Map<string, Sighting>();
   #complete = true;
 
@@ -115,7 +116,20 @@ export class Observer {
     this.#files.delete(absolute);
     this.#kinds.delete(absolute);
     this.#known.delete(absolute);
-    this.#directories.delete(join(absolute, ".."));
+    this.#written.add(absolute);
+  }
+
+  /** Whether a file has kept, since before `timeMs`, the content that this build knows it by. */
+  steadySince(path: string, timeMs: number): boolean {
+    const absolute = resolve(this.root, path);
+    const stat = statOf(absolute);
+    const digest = this.digest(absolute);
+    if (!stat || !digest) return false;
+    // A change time in the future comes from another machine's clock, and says nothing.
+    const changedMs = Number(stat.ctimeMs);
+    const coarse = stat.ctimeNs % 1_000_000_000n === 0n && !this.#written.has(absolute);
+    if (changedMs > timeMs - (coarse ? 2000 : 0) && changedMs <= Date.now() + 1000) return false;
+    return this.#files.get(absolute)?.[1] === signatureOf(stat) || digestOfFile(absolute) === digest;
   }
 
   /** The build depends on something that no snapshot can hold, so the next one must look again. */

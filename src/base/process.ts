@@ -51,17 +51,44 @@ function killTree(pid: number): void {
   }
 }
 
+/** Reads "+pid" and "-pid" lines; its input ends when this process does, even by `kill -9`. */
+const WATCHDOG = `
+  const groups = new Set();
+  require("node:readline").createInterface({ input: process.stdin })
+    .on("line", (line) => (line[0] === "+" ? groups.add(line.slice(1)) : groups.delete(line.slice(1))))
+    .on("close", () => { for (const pid of groups) try { process.kill(-pid, "SIGKILL"); } catch {} });`;
+
+let watchdog: Writable | undefined;
+
+/** Without it, a killed build's compilers would go on writing under the next build. Windows ends them by itself. */
+function tellWatchdog(line: string): void {
+  if (windows) return;
+  if (!watchdog) {
+    const { spawn } = process.getBuiltinModule("node:child_process");
+    const child = spawn(process.execPath, ["-e", WATCHDOG], {
+      cwd: "/",
+      detached: true,
+      stdio: ["pipe", "ignore", "ignore"],
+    });
+    child.on("error", () => {}).unref();
+    watchdog = child.stdin.on("error", () => {});
+  }
+  watchdog.write(`${line}\n`);
+}
+
 async function supervise<T>(child: PromiseLike<T> & { pid?: number }, signal: AbortSignal | undefined): Promise<T> {
   const { pid } = child;
   if (pid === undefined) return child;
   const kill = () => killTree(pid);
   running.add(pid);
+  tellWatchdog(`+${pid}`);
   signal?.addEventListener("abort", kill);
   if (signal?.aborted) kill();
   try {
     return await child;
   } finally {
     running.delete(pid);
+    tellWatchdog(`-${pid}`);
     signal?.removeEventListener("abort", kill);
   }
 }

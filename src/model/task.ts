@@ -28,6 +28,8 @@ export interface Outcome {
   readonly reads?: readonly string[];
   /** Files that it looked for, where only their presence mattered. */
   readonly looks?: readonly string[];
+  /** Environment variables that turned out to matter. */
+  readonly variables?: readonly string[];
   /** Replaces `Work.outputs`, where the names are known only afterwards. */
   readonly outputs?: readonly string[];
 }
@@ -78,7 +80,7 @@ export interface Task {
   readonly cells: readonly string[];
   readonly needs: readonly string[];
   readonly places: Places;
-  /** Its failure is a warning, and skips only other optional tasks. */
+  /** Its failure is a warning, and skips only the other tasks of its subject. */
   readonly optional: boolean;
   readonly guessMs: number;
   /** How time and memory grow with the first input, which may not exist until the task is ready. */

@@ -1,0 +1,180 @@
+// The files that a tool turned out to depend on, and their state now.
+import { readdirSync } from "node:fs";
+import { isAbsolute, posix, resolve } from "node:path";
+import { type Digest, digestOfValue } from "../base/digest.ts";
+import type { Observer } from "../base/observer.ts";
+import { isInside, projectPath } from "../base/paths.ts";
+import type { Outcome } from "../model/task.ts";
+import { PACKAGES, type PortableNames } from "./portable.ts";
+
+/**
+ * Portable name to state. A plain name is a file that was read, `?name` one that was only looked for, and `$NAME` an
+ * environment variable. Tasks share equal groups, so the hundreds of system headers are stored and measured once.
+ */
+export type Group = Readonly<Record<string, string>>;
+
+export interface Measured {
+  readonly id: Digest;
+  readonly group: Group;
+}
+
+const LOOK = "?";
+const VARIABLE = "?$";
+
+const isOutside = (name: string) => /^\??(?:\/|[A-Za-z]:|<packages>)/.test(name);
+
+export class Dependencies {
+  readonly #observer: Observer;
+  readonly #names: PortableNames;
+  readonly #buildFolder: string;
+  readonly #listings = new Map<string, ReadonlySet<string>>();
+  readonly #outsideGroups = new Map<string, Measured>();
+  readonly #outsideShadows = new Map<string, string[]>();
+
+  constructor(observer: Observer, names: PortableNames, buildFolder: string) {
+    this.#observer = observer;
+    this.#names = names;
+    this.#buildFolder = resolve(observer.root, buildFolder);
+  }
+
+  /** The project's own files, and those outside it, as two lists of portable names. */
+  namesOf({ reads = [], looks = [], variables = [] }: Outcome): string[][] {
+    const names = [
+      ...reads.map((path) => this.#names.path(path)),
+      ...looks.map((path) => LOOK + this.#names.path(path)),
+      ...variables.map((name) => VARIABLE + name),
+    ];
+    const unique = [...new Set(names)].sort();
+    return [unique.filter((name) => !isOutside(name)), unique.filter(isOutside)];
+  }
+
+  /** The two lists' states now, then a third group: the files that would be found before them on `searchPath`. */
+  measure([own = [], outside = []]: readonly (readonly string[])[], searchPath: readonly string[] = []): Measured[] {
+    const outsideKey = outside.join("\n");
+    const outsideGroup = this.#outsideGroups.get(outsideKey) ?? this.#group(outside);
+    this.#outsideGroups.set(outsideKey, outsideGroup);
+
+    const ownFiles = this.#filesOf(own);
+    // A quoted include is first sought beside the file that names it.
+    const beside = [...new Set(ownFiles.map((file) => posix.dirname(file)))];
+    const shadowsKey = [outsideGroup.id, ...beside, "", ...searchPath].join("\n");
+    const outsideShadows =
+      this.#outsideShadows.get(shadowsKey) ?? this.#shadows(this.#filesOf(outside), beside, searchPath);
+    this.#outsideShadows.set(shadowsKey, outsideShadows);
+    const shadows = [...this.#shadows(ownFiles, beside, searchPath), ...outsideShadows].sort();
+    return [
+      this.#group(own),
+      outsideGroup,
+      measured(Object.fromEntries(shadows.map((name) => [LOOK + name, "present"]))),
+    ];
+  }
+
+  #filesOf(names: readonly string[]): string[] {
+    const files = names.filter((name) => !name.startsWith(LOOK)).flatMap((name) => this.#locate(name) ?? []);
+    return files.map((file) => projectPath(this.#observer.root, file));
+  }
+
+  #locate(name: string): string | undefined {
+    const candidates = this.#names.candidates(name);
+    return name.startsWith(PACKAGES) ? candidates.find((path) => this.#exists(path)) : candidates[0];
+  }
+
+  #group(names: readonly string[]): Measured {
+    return measured(Object.fromEntries(names.map((name) => [name, this.#stateOf(name)])));
+  }
+
+  #stateOf(name: string): string {
+    if (name.startsWith(VARIABLE)) return this.#observer.env(name.slice(VARIABLE.length)) ?? "";
+    if (name.startsWith(LOOK))
+      return this.#names.candidates(name.slice(1)).flatMap((path) => this.#matches(path))[0] ?? "";
+    const path = this.#locate(name);
+    return (path && this.#observer.digest(path)) ?? "";
+  }
+
+  #shadows(files: readonly string[], beside: readonly string[], searchPath: readonly string[]): string[] {
+    const folders = searchPath.map((folder) => projectPath(this.#observer.root, folder));
+    const found = new Set<string>();
+    for (const file of files) {
+      for (const [index, folder] of folders.entries()) {
+        if (folder === "." ? isAbsolute(file) : !file.startsWith(`${folder}/`)) continue;
+        const included = folder === "." ? file : file.slice(folder.length + 1);
+        for (const earlier of [...beside, ...folders.slice(0, index)]) {
+          const rival = posix.join(earlier, included);
+          if (rival !== file && this.#exists(rival)) found.add(this.#names.path(rival));
+        }
+      }
+    }
+    return [...found];
+  }
+
+  /** Cython looks for versioned `name.cython-*.pxd` files with a wildcard. */
+  #matches(path: string): string[] {
+    const [prefix = "", suffix] = posix
+      .basename(path)
+      .toLowerCase()
+      .split(/(?<=\.cython-)\*/);
+    if (suffix === undefined) return this.#exists(path) ? ["present"] : [];
+    const folder = resolve(this.#observer.root, posix.dirname(path));
+    const names = this.#exists(folder) ? [...this.#listing(folder)] : [];
+    const versions = names.filter((name) => name.startsWith(prefix) && name.endsWith(suffix));
+    return versions.length > 0 ? [versions.sort().join()] : [];
+  }
+
+  /** Answered from folder listings: most names sought are absent, and one listing vouches for all of them. */
+  #exists(path: string): boolean {
+    const absolute = resolve(this.#observer.root, path);
+    const folder = resolve(absolute, "..");
+    if (
+      !this.#listing(folder).has(
+        absolute
+          .slice(folder.length)
+          .replace(/^[\\/]/, "")
+          .toLowerCase(),
+      )
+    )
+      return false;
+    return isInside(this.#buildFolder, absolute) || this.#observer.kind(absolute) !== "missing";
+  }
+
+  #listing(folder: string): ReadonlySet<string> {
+    let names = this.#listings.get(folder);
+    if (!names) {
+      const listed = isInside(this.#buildFolder, folder) ? namesIn(folder) : this.#observedNames(folder);
+      names = new Set(listed.map((name) => name.toLowerCase()));
+      this.#listings.set(folder, names);
+    }
+    return names;
+  }
+
+  #observedNames(folder: string): string[] {
+    try {
+      return this.#observer.list(folder).map((entry) => entry.name);
+    } catch {
+      return [];
+    }
+  }
+
+  /** Forgets what was listed above a file that a task has just written or removed. */
+  noteOutput(path: string): void {
+    for (
+      let folder = resolve(this.#observer.root, path, "..");
+      isInside(this.#buildFolder, folder);
+      folder = resolve(folder, "..")
+    ) {
+      this.#listings.delete(folder);
+    }
+  }
+}
+
+function measured(group: Group): Measured {
+  return { id: digestOfValue(group), group };
+}
+
+/** The build directory changes as tasks run, and is decided by them, so it is not observed. */
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}

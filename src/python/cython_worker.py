@@ -1,0 +1,174 @@
+"""Keeps Cython loaded and translates one module for each line of JSON on standard input.
+
+Each answer is one line of JSON: whether it worked, what Cython printed, the files that it
+read and the files that it looked for. Cython's own dependency scanner misses some cimports,
+so the last two are recorded from what it really does.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import difflib
+import gc
+import glob
+import io
+import json
+import os
+import re
+import sys
+import traceback
+from typing import Any
+
+# Collection passes over Cython's large, long-lived trees cost more than the translation itself.
+gc.disable()
+if sys.path and os.path.realpath(sys.path[0]) == os.path.dirname(os.path.realpath(__file__)):
+    del sys.path[0]
+
+from Cython import Utils  # noqa: E402
+from Cython.Compiler import Errors, Main, Options, Scanning  # noqa: E402
+
+CYTHON_FOLDER = os.path.dirname(os.path.abspath(Utils.__file__))
+OWN_CODE = tuple(os.path.join(CYTHON_FOLDER, name) + os.sep for name in ("Utility", "Compiler"))
+COLLECT_ABOVE_OBJECTS = 1_500_000
+
+
+class SettingError(Exception):
+    """A directive or option that this Cython does not accept."""
+
+
+class Recorder:
+    """Watches the few functions through which Cython reaches the file system."""
+
+    def __init__(self) -> None:
+        self.reads: set[str] = set()
+        self.looks: set[str] = set()
+        self.anonymous_folders: list[str] = []
+        open_source, exists, find_matches = Utils.open_source_file, os.path.exists, glob.glob
+        describe = Scanning.FileSourceDescriptor.__init__
+
+        def recording_open(path: str, *args: Any, **options: Any) -> Any:
+            self.note(self.reads, path)
+            return open_source(path, *args, **options)
+
+        def recording_exists(path: Any) -> bool:
+            self.note(self.looks, path)
+            return exists(path)
+
+        def recording_glob(pattern: Any, **options: Any) -> Any:
+            self.note(self.looks, re.sub(r"\[([*?[])\]", r"\1", pattern))
+            return find_matches(pattern, **options)
+
+        def describe_anonymously(descriptor: Any, filename: str, path_description: str | None = None) -> None:
+            short_name = self.name_in_anonymous_folder(filename)
+            describe(descriptor, filename, short_name or path_description)
+            if short_name:
+                descriptor.file_path = short_name
+
+        Utils.open_source_file = recording_open
+        os.path.exists = recording_exists
+        glob.glob = recording_glob
+        Scanning.FileSourceDescriptor.__init__ = describe_anonymously
+
+    def note(self, paths: set[str], path: object) -> None:
+        if isinstance(path, str) and not os.path.abspath(path).startswith(OWN_CODE):
+            paths.add(os.path.abspath(path))
+
+    def name_in_anonymous_folder(self, filename: str) -> str | None:
+        path = os.path.abspath(filename)
+        if path.startswith(OWN_CODE):
+            return None
+        return next((path[len(folder) :] for folder in self.anonymous_folders if path.startswith(folder)), None)
+
+    def start(self, anonymous_folders: list[str]) -> None:
+        self.reads, self.looks = set(), set()
+        folders = [os.path.join(CYTHON_FOLDER, "Includes"), *anonymous_folders] if anonymous_folders else []
+        self.anonymous_folders = sorted((os.path.abspath(folder) + os.sep for folder in folders), key=len, reverse=True)
+        # Memoised look-ups, misses included, would hide this job's searches and outlive changes on disk.
+        Utils.clear_function_caches()
+
+
+def unknown(what: str, name: str, known: list[str]) -> SettingError:
+    near = difflib.get_close_matches(name, known, 1)
+    return SettingError(f"Cython has no {what} '{name}'" + (f"; did you mean '{near[0]}'?" if near else ""))
+
+
+def parse_directives(given: dict[str, Any]) -> dict[str, Any]:
+    known = list(Options.get_directive_defaults())
+    parsed: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in known and not name.endswith(".all"):
+            raise unknown("directive", name, known)
+        try:
+            Options.parse_directive_list(f"{name}={value}", relaxed_bool=True, current_settings=parsed)
+        except ValueError as problem:
+            raise SettingError(str(problem)) from None
+        except (AssertionError, TypeError):
+            parsed[name] = value
+        if name in known and parsed.get(name) is None:
+            parsed[name] = value
+    return parsed
+
+
+def translate(job: dict[str, Any]) -> bool:
+    settings = dict(job["options"])
+    for name, value in job["globals"].items():
+        if name in Options.default_options:
+            settings[name] = value
+        elif hasattr(Options, name):
+            setattr(Options, name, value)
+        else:
+            raise unknown("option", name, [*dir(Options), *Options.default_options])
+    options = Options.CompilationOptions(
+        Options.default_options,
+        include_path=list(job["includePath"]),
+        compiler_directives=parse_directives(job["directives"]),
+        output_file=job["output"],
+        module_name=job["module"],
+        **settings,
+    )
+    Errors.init_thread()
+    if "source" in job:
+        return not Main.compile_single(job["source"], options, job["module"]).num_errors
+    from Cython.Build.SharedModule import generate_shared_module
+
+    options.shared_c_file_path = job["output"]
+    failure, _ = generate_shared_module(options)
+    if failure:
+        print(failure)
+    return not failure
+
+
+def answer(job: dict[str, Any], recorder: Recorder) -> dict[str, Any]:
+    reply: dict[str, Any] = {"ok": False, "reusable": True}
+    log = io.StringIO()
+    recorder.start(job["anonymousFolders"])
+    with contextlib.redirect_stdout(log), contextlib.redirect_stderr(log):
+        try:
+            reply["ok"] = translate(job)
+        except SettingError as problem:
+            reply["badSetting"] = str(problem)
+        except (Errors.PyrexError, OSError, UnicodeError) as problem:
+            print(problem)
+        except Exception:
+            traceback.print_exc()
+            reply["reusable"] = False
+    return {**reply, "log": log.getvalue(), "reads": sorted(recorder.reads), "looks": sorted(recorder.looks)}
+
+
+def main() -> None:
+    replies = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+    # What is not on this list is not part of the task's key, so Cython must not find files there.
+    hidden = json.loads(sys.argv[1])
+    sys.path[:] = [entry for entry in sys.path if os.path.abspath(entry) not in hidden]
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 5000))
+    recorder = Recorder()
+    for line in sys.stdin.buffer:
+        print(json.dumps(answer(json.loads(line), recorder)), file=replies, flush=True)
+        if not hasattr(gc, "get_count") or gc.get_count()[0] > COLLECT_ABOVE_OBJECTS:
+            gc.collect()
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
