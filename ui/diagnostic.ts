@@ -1,5 +1,5 @@
 import type { Diagnostic, Location } from "../src/base/diagnostics.ts";
-import { expandTabs, printable, printableLines } from "./format.ts";
+import { expandTabs, printable, printableLines, widthOf } from "./format.ts";
 import { type Palette, paletteOf } from "./palette.ts";
 
 export { wantsColour as useColour } from "./terminal.ts";
@@ -19,7 +19,7 @@ function codeFrame({ line, column, source, severity }: Diagnostic, paint: Palett
   const rest = source.length > start + LONGEST_SOURCE ? "..." : "";
   const gutter = (label: string) => paint.dim(`  ${label.padStart(`${line}`.length)} |`);
   const frame = [`${gutter(`${line}`)} ${show(start + LONGEST_SOURCE)}${rest}`];
-  if (column) frame.push(`${gutter("")} ${" ".repeat(show(column - 1).length)}${paint[TONES[severity]]("^")}`);
+  if (column) frame.push(`${gutter("")} ${" ".repeat(widthOf(show(column - 1)))}${paint[TONES[severity]]("^")}`);
   return frame;
 }
 

@@ -59,3 +59,9 @@ export function formatCommand(argv: readonly string[]): string {
   const quote = (word: string) => (/^[\p{L}\d_@%+=:,./-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
   return printable(argv.map(quote).join(" "));
 }
+
+/** Terminal columns, near enough to place a caret; the library that knows exactly is too slow to load for that. */
+export function widthOf(text: string): number {
+  const wide = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\p{Emoji_Presentation}]/gu;
+  return [...text.replace(/\p{Mn}/gu, "").replace(wide, "  ")].length;
+}

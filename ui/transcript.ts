@@ -78,7 +78,7 @@ export class Transcript {
     const notes = [...(cells.length === 1 ? cells : []), task.status === "ran" ? formatDuration(task.ms) : task.status];
     const why = explain && task.reason ? `: ${printable(task.reason)}` : "";
     const lines = [
-      `${paint.dim(count)} ${task.kind.padEnd(9)} ${printable(task.name)} ${paint.dim(`(${notes.join(", ")})`)}${why}`,
+      `${paint.dim(count)} ${task.kind.padEnd(9)} ${printable(task.name)} ${paint.dim(`(${printable(notes.join(", "))})`)}${why}`,
     ];
     if (!verbose || !worked) return lines;
     const log = task.diagnostics.length ? [] : printableLines(task.log);
