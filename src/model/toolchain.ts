@@ -64,9 +64,11 @@ export interface Compiler {
   readonly c: readonly string[];
   readonly cxx: readonly string[];
   readonly archiver: readonly string[];
-  /** Set where the compiler does not drive the linker. */
+  /** Set where the compiler does not link by itself. */
   readonly linker?: readonly string[];
   readonly resourceCompiler?: readonly string[];
+  /** For MASM sources. */
+  readonly assembler?: readonly string[];
   /** What is not installed. The dialect throws it when a command needs that program. */
   readonly missing?: Readonly<Partial<Record<"c" | "cxx", Diagnostic>>>;
   /** Added to the environment of every command. */
@@ -161,6 +163,8 @@ export interface Dialect {
   link(request: LinkRequest): readonly Command[];
   /** A version script, symbol list or `.def` file that exports exactly these C-level names. */
   exportList(symbols: readonly string[]): { readonly extension: string; readonly text: string };
+  /** The linker cannot export everything unasked: `exportAll` needs an `exportFile` of all that the objects define. */
+  readonly exportsAllByList: boolean;
   /** The file names that `libraries = [name]` may resolve to, in the linker's order. */
   libraryCandidates(name: string): readonly string[];
   /** Ways to ask for OpenMP, to be tried in order. */

@@ -1,19 +1,22 @@
 import { join } from "node:path";
 import { type Diagnostic, DiagnosticError, error, note } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
+import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
-import type { Cell, TargetPython } from "../model/toolchain.ts";
+import type { Cell, Interpreter, Target, TargetPython } from "../model/toolchain.ts";
 import { abiTag } from "./abi-tags.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
+import { zigOf } from "./compilers/zig.ts";
+import { driverOf } from "./dialects/common.ts";
 import { choosePython } from "./find-pythons.ts";
 import { installHint } from "./install-hints.ts";
 import { provision } from "./provision.ts";
-import { nativeTarget } from "./targets.ts";
+import { resolveTarget } from "./targets.ts";
 import { splitWords } from "./words.ts";
 
-function missingHeaders(python: TargetPython, observer: Observer): Diagnostic | undefined {
+export function missingHeaders(python: TargetPython, observer: Observer): Diagnostic | undefined {
   if (python.includeDirs.some((folder) => observer.kind(join(folder, "Python.h")) === "file")) return undefined;
   const version = python.version.slice(0, 2).join(".");
   const headers = python.implementation === "pypy" ? "pypy3" : `python${version}`;
@@ -34,6 +37,42 @@ function limitedApiFor(project: Project, python: TargetPython, context: Context)
   return undefined;
 }
 
+function suffixOf(python: TargetPython, target: Target, limited: boolean): string {
+  if (!limited) return python.extensionSuffix;
+  return target.os === "windows" ? `${python.debug ? "_d" : ""}.pyd` : ".abi3.so";
+}
+
+async function provisionZig(base: Interpreter, options: BuildOptions, context: Context): Promise<string> {
+  const zig = zigOf(await provision(base, ["ziglang"], options, context), context.observer);
+  if (zig) return zig;
+  throw new DiagnosticError(
+    error("the ziglang package holds no zig program", undefined, "Reinstall it, or put zig on PATH."),
+  );
+}
+
+/** Drops the combinations that are another's equal, and numbers those that differ but would be called the same. */
+function distinct(cells: readonly Cell[]): Cell[] {
+  const kept = new Map<string, Cell>();
+  const labels = new Set<string>();
+  for (const cell of cells) {
+    const { python, tools, target, compiler } = cell;
+    const key = JSON.stringify([
+      python.includeDirs,
+      python.extensionSuffix,
+      tools.executable,
+      target.name,
+      compiler.identity,
+    ]);
+    if (kept.has(key)) continue;
+    let label = cell.label;
+    for (let number = 2; labels.has(label); number++) label = `${cell.label}-${number}`;
+    labels.add(label);
+    kept.set(key, { ...cell, label });
+  }
+  return [...kept.values()];
+}
+
+/** Every combination of the Pythons, targets and compilers asked for. */
 export async function resolveCells(
   project: Project,
   options: BuildOptions,
@@ -43,34 +82,42 @@ export async function resolveCells(
   const { observer } = context;
   const flags = (name: string) => splitWords(observer.env(name), name);
   const userFlags = { c: flags("CFLAGS"), cxx: flags("CXXFLAGS"), cpp: flags("CPPFLAGS"), link: flags("LDFLAGS") };
-  const orDefault = (requests: readonly string[]) => (requests.length > 0 ? [...new Set(requests)] : [undefined]);
+  const orDefault = (requests: readonly string[]) => (requests.length > 0 ? requests : [undefined]);
+  const hosts = await Promise.all(orDefault(options.pythons).map((request) => choosePython(request, context)));
+  // One zig serves every Python.
+  const obtainZig = () => provisionZig(hosts[0] as Interpreter, options, context);
+
   const cells: Cell[] = [];
-  for (const pythonRequest of orDefault(options.pythons)) {
-    const python = await choosePython(pythonRequest, context);
-    const target = nativeTarget(python, observer);
-    const limitedApi = limitedApiFor(project, python, context);
-    for (const compilerRequest of orDefault(options.compilers)) {
-      const compiler = await chooseCompiler(compilerRequest, python, target, context);
-      const headers = missingHeaders(python, observer);
-      const obstacles = [compiler.missing?.c, headers].filter((obstacle) => obstacle !== undefined);
-      if (needs.cython && obstacles.length > 0) throw new DiagnosticError(obstacles);
-      const requirements = [...needs.requirements];
-      if (needs.cython && !requirements.some((text) => /^cython(?![\w.-])/i.test(text)))
-        requirements.push("cython>=3.0");
-      cells.push({
-        label: `${abiTag(python)}-${compiler.name}`,
-        tools: await provision(python, requirements, options, context),
-        python,
-        target,
-        compiler,
-        profile: options.profile,
-        limitedApi,
-        suffix: limitedApi ? ".abi3.so" : python.extensionSuffix,
-        markers: { ...python.markers, compiler: compiler.name, profile: options.profile },
-        userFlags,
-        missingHeaders: headers,
-      });
+  for (const host of hosts) {
+    for (const name of orDefault(options.targets)) {
+      const { target, python, compiler: declared } = resolveTarget(name ?? "native", project.targets, host, context);
+      const limitedApi = limitedApiFor(project, python, context);
+      for (const request of orDefault(options.compilers)) {
+        const compiler = await chooseCompiler({ request: request ?? declared, python, target, obtainZig }, context);
+        const label = [abiTag(python), compiler.name, ...(target.name === "native" ? [] : [target.name])].join("-");
+        cells.push({
+          label: label.replace(/[^\w.-]/g, "_"),
+          tools: host,
+          python,
+          target,
+          compiler,
+          profile: options.profile,
+          limitedApi,
+          suffix: suffixOf(python, target, Boolean(limitedApi)),
+          markers: { ...python.markers, compiler: compiler.name, profile: options.profile },
+          userFlags,
+          missingHeaders: missingHeaders(python, observer),
+        });
+      }
     }
   }
-  return cells;
+
+  // Cython's output is sure to need compiling, so say what is missing before installing anything.
+  for (const cell of needs.cython ? cells : []) driverOf(cell, false);
+  const namesCython = needs.requirements.some((text) => parseRequirement(text).name === "cython");
+  const requirements = [...needs.requirements, ...(needs.cython && !namesCython ? ["cython>=3.0"] : [])];
+  const provisioned: Cell[] = [];
+  for (const cell of distinct(cells))
+    provisioned.push({ ...cell, tools: await provision(cell.tools, requirements, options, context) });
+  return provisioned;
 }

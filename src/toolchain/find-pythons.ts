@@ -91,15 +91,6 @@ function tooOld(what: string): DiagnosticError {
   );
 }
 
-/** Another version manager's shim decides afresh each time, by rules that no snapshot can hold. */
-async function behindShim(path: string, context: Context): Promise<string> {
-  if (basename(dirname(path)) !== "shims") return path;
-  context.observer.distrust();
-  const options = { cwd: context.observer.root, signal: context.signal };
-  const { ok, stdout } = await runProgram([path, "-I", "-c", "import sys; print(sys.executable)"], options);
-  return ok ? stdout.trim() : path;
-}
-
 /** The program that a request names outright; undefined for a version, or a name that is not on PATH. */
 function named(request: string, { observer }: Context): string | undefined {
   const at = (path: string) => (observer.kind(path) === "directory" ? pythonIn(path, observer) : observer.which(path));
@@ -121,7 +112,7 @@ export async function choosePython(request: string | undefined, context: Context
     if (any) return any;
     throw new DiagnosticError(error("no Python was found", undefined, `Install one: ${installHint("python")}`));
   }
-  const python = await describeInterpreter(await behindShim(path, context), context);
+  const python = await describeInterpreter(path, context);
   if (!isSupported(python.version)) throw tooOld(`Python ${python.version.join(".")} (${path})`);
   return python;
 }

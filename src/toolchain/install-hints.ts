@@ -69,8 +69,12 @@ function hostManager(): Manager {
   }
 }
 
-/** A tool, a library's or a Python's headers (`zlib`, `python3.11`, `pypy3`), or the gcc for another triple. */
-type Wanted = string | { readonly headers: string } | { readonly crossGcc: string };
+/** A tool, a Python's headers (`python3.11`, `pypy3`), the gcc for another triple, or packages by their managers' names. */
+type Wanted =
+  | string
+  | { readonly headers: string }
+  | { readonly crossGcc: string }
+  | { readonly packages: Readonly<Partial<Record<Manager, string>>>; readonly otherwise: string };
 
 function packageOf(what: Wanted, manager: Manager): string | { command: string } {
   if (typeof what === "string") return (Object.hasOwn(PACKAGES, what) && PACKAGES[what]?.[manager]) || what;
@@ -78,7 +82,11 @@ function packageOf(what: Wanted, manager: Manager): string | { command: string }
     if (manager === "apt") return `g++-${what.crossGcc.replace("_", "-")}`;
     return manager === "dnf" ? `gcc-c++-${what.crossGcc}` : `${what.crossGcc}-gcc`;
   }
-  if (manager === "winget") return { command: `vcpkg install ${what.headers}` };
+  if ("packages" in what)
+    return (
+      what.packages[manager] ?? (manager === "winget" ? { command: `vcpkg install ${what.otherwise}` } : what.otherwise)
+    );
+  if (manager === "winget") return packageOf("python", manager);
   if (manager === "apt") return `${what.headers}-dev`;
   if (manager === "apk") return `${what.headers.replace(/^(python3)\..*/, "$1")}-dev`;
   return manager === "dnf" || manager === "zypper" ? `${what.headers}-devel` : what.headers;

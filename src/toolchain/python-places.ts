@@ -105,20 +105,26 @@ function collections(observer: Observer): string[] {
   ];
 }
 
-/** Every program that looks like a Python, the preferred first. */
-export function installedPythons(observer: Observer): string[] {
-  const onPath = pathFolders(observer)
-    .filter((folder) => basename(folder) !== "shims")
+/** The programs whose names match, in PATH's order and within a folder the newest first. Shims are left out. */
+export function programsOnPath(pattern: RegExp, observer: Observer): string[] {
+  return pathFolders(observer)
+    .filter((folder) => basename(folder) !== "shims" && basename(folder) !== "WindowsApps")
     .flatMap((folder) =>
       namesIn(folder, observer)
-        .filter((name) => PROGRAM.test(name))
+        .filter((name) => pattern.test(name))
         .sort(newestFirst)
-        .map((name) => observer.which(join(folder, name))),
+        .flatMap((name) => observer.which(join(folder, name)) ?? []),
     );
+}
+
+/** Every program that looks like a Python, the preferred first. */
+export function installedPythons(observer: Observer): string[] {
   const managed = collections(observer).flatMap((folder) =>
     namesIn(folder, observer)
       .sort(newestFirst)
       .map((name) => pythonIn(join(folder, name), observer)),
   );
-  return [defaultPython(observer), ...onPath, ...managed].filter((path) => path !== undefined);
+  return [defaultPython(observer), ...programsOnPath(PROGRAM, observer), ...managed].filter(
+    (path) => path !== undefined,
+  );
 }

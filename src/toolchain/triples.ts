@@ -1,4 +1,5 @@
 // The names of a platform: compilers' triples and wheels' platform tags.
+import { machine } from "node:os";
 import type { Target } from "../model/toolchain.ts";
 
 export type Platform = Pick<Target, "os" | "arch" | "libc" | "oldest">;
@@ -16,6 +17,10 @@ const ARCH_ALIASES: [RegExp, string][] = [
 export function canonicalArch(name: string): string {
   const lower = name.toLowerCase();
   return ARCH_ALIASES.find(([pattern]) => pattern.test(lower))?.[1] ?? lower;
+}
+
+export function hostArch(): string {
+  return canonicalArch(machine());
 }
 
 /** Reads `aarch64-linux-gnu`, `x86_64-pc-windows-msvc`, `arm64-apple-macos11`, zig's `x86_64-linux-gnu.2.17`. */

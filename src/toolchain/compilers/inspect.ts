@@ -71,7 +71,6 @@ export function inspectDriver(
   command: readonly string[],
   language: "c" | "c++",
   { observer, signal }: Context,
-  env: Readonly<Record<string, string>> = {},
 ): Promise<DriverFacts> {
   const path = observer.which(command[0] as string) as string;
   // A wrapper finds the real compiler on PATH.
@@ -79,7 +78,7 @@ export function inspectDriver(
   const key = [path, command, commandIdentity(command, observer), language, compilerVariables(observer)];
   return remembered([key, wraps && observer.env("PATH")], observer, async () => {
     const ask = (...args: string[]) =>
-      runProgram([...command, ...args], { cwd: observer.root, env: { ...env, LC_ALL: "C" }, input: "", signal });
+      runProgram([...command, ...args], { cwd: observer.root, env: { LC_ALL: "C" }, input: "", signal });
     const [verbose, searchDirs, ...helpers] = await Promise.all([
       ask("-E", "-v", "-x", language, "-"),
       ask("-print-search-dirs"),

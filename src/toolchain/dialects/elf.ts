@@ -4,7 +4,7 @@ import { asName } from "./common.ts";
 import { GNU_OPENMP, gnuArchive, gnuCompile, gnuLink, runpathArgs, toLinker } from "./gnu.ts";
 import { embeddingFlags } from "./python-flags.ts";
 
-function linkFlags({ compiler, profile }: Cell, request: LinkRequest): string[] {
+function linkFlags(request: LinkRequest): string[] {
   const { kind, output, exportFile, exportAll } = request;
   return [
     ...(kind === "executable" ? [] : ["-shared"]),
@@ -12,8 +12,6 @@ function linkFlags({ compiler, profile }: Cell, request: LinkRequest): string[] 
     ...(kind === "executable" && (exportFile || exportAll) ? ["-rdynamic"] : []),
     ...(exportFile ? toLinker(`--version-script=${asName(exportFile)}`) : []),
     ...runpathArgs(request, "$ORIGIN"),
-    // zig's own runtime libraries carry debug information that names its cache folder.
-    ...(compiler.name === "zig" && profile !== "debug" ? ["-s"] : []),
   ];
 }
 
@@ -26,12 +24,13 @@ export function elfDialect(cell: Cell): Dialect {
     link: (request) => [
       request.kind === "static"
         ? gnuArchive(cell, request)
-        : gnuLink(cell, request, linkFlags(cell, request), request.embedsPython ? embeddingFlags(cell) : []),
+        : gnuLink(cell, request, linkFlags(request), request.embedsPython ? embeddingFlags(cell) : []),
     ],
     exportList: (symbols) => {
       const globals = symbols.length > 0 ? `  global:\n${symbols.map((name) => `    "${name}";\n`).join("")}` : "";
       return { extension: ".map", text: `{\n${globals}  local: *;\n};\n` };
     },
+    exportsAllByList: false,
     libraryCandidates: (name) => (name.startsWith(":") ? [name.slice(1)] : [`lib${name}.so`, `lib${name}.a`]),
     openmp: GNU_OPENMP,
   };

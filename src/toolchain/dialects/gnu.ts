@@ -61,9 +61,12 @@ export function gnuLink(
   request: LinkRequest,
   leading: readonly string[],
   trailing: readonly string[],
+  driver = driverOf(cell, request.cxx),
 ): Command {
   const args = [
     ...leading,
+    // zig's own runtime libraries carry debug information that names its cache folder.
+    ...(cell.compiler.name === "zig" && cell.profile !== "debug" ? ["-Wl,-S"] : []),
     ...pythonLinkFlags(cell),
     ...request.inputs.map(asName),
     ...request.libraryDirs.map((folder) => `-L${asName(folder)}`),
@@ -75,7 +78,7 @@ export function gnuLink(
     ...request.args,
     ...["-o", asName(request.output)],
   ];
-  return commandLine(cell, driverOf(cell, request.cxx), args, request.output);
+  return commandLine(cell, driver, args, request.output);
 }
 
 /** `origin` is the loader's word for the folder that holds the binary. */

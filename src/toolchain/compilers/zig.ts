@@ -1,0 +1,81 @@
+// `zig cc`: clang with the C libraries of every target, so that it needs no sysroot.
+import { realpathSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { digestOfValue } from "../../base/digest.ts";
+import type { Observer } from "../../base/observer.ts";
+import { userCacheFolder } from "../../base/paths.ts";
+import { runProgram } from "../../base/process.ts";
+import type { Context } from "../../model/events.ts";
+import type { Compiler, Interpreter, Target } from "../../model/toolchain.ts";
+import { appleArch } from "../triples.ts";
+import { compilerVariables, parseVerboseOutput } from "./inspect.ts";
+import { remembered } from "./remembered.ts";
+
+/** The zig of the `ziglang` package, if this Python has it. */
+export function zigOf(python: Interpreter, observer: Observer): string | undefined {
+  return python.sysPath.map((folder) => observer.which(join(folder, "ziglang", "zig"))).find(Boolean);
+}
+
+const ZIG_ARCHES: Record<string, string> = { i686: "x86", armv7l: "arm", ppc64le: "powerpc64le", ppc64: "powerpc64" };
+
+export function zigTargetArgs({ os, arch, libc, oldest, native }: Target): string[] {
+  if (arch === "universal2") {
+    const hint = "Build for arm64 and x86_64 as two targets, or use Apple's clang.";
+    throw new DiagnosticError(error("zig cannot make universal2 binaries", undefined, hint));
+  }
+  // Otherwise zig uses every instruction that this very processor has.
+  if (native && os === "linux") return ["-mcpu=baseline"];
+  const float = arch === "armv7l" ? "eabihf" : "";
+  const linux = libc === "musl" ? `linux-musl${float}` : `linux-gnu${float}${oldest ? `.${oldest}` : ""}`;
+  const system = os === "darwin" ? `macos.${oldest}` : os === "windows" ? "windows-gnu" : linux;
+  return ["-target", `${ZIG_ARCHES[arch] ?? arch}-${system}`];
+}
+
+/** zig's own Mach-O linker makes no bundles and ignores export lists, so lld does it where it is installed. */
+function machoLinker(zig: string, libraries: string, target: Target, observer: Observer) {
+  const lld = observer.which("ld.lld");
+  const beside = lld && join(dirname(realpathSync(lld)), "ld64.lld");
+  const ld64 = observer.which("ld64.lld") ?? (beside && observer.which(beside));
+  if (!ld64) return undefined;
+  const triple = `--target=${appleArch(target.arch)}-apple-macos${target.oldest}`;
+  const system = ["-nostdlib", `-L${join(libraries, "libc/darwin")}`, "-lSystem"];
+  return { ld64, command: [zig, "clang", triple, "-fuse-ld=lld", `--ld-path=${ld64}`, ...system] };
+}
+
+export async function zigCompiler(zig: string, target: Target, { observer, signal }: Context): Promise<Compiler> {
+  const aim = zigTargetArgs(target);
+  const cache = join(userCacheFolder(), "zig");
+  const env = { ZIG_GLOBAL_CACHE_DIR: cache, ZIG_LOCAL_CACHE_DIR: cache };
+  const variables = compilerVariables(observer);
+  const facts = await remembered([zig, aim, variables], observer, async () => {
+    const ask = (...args: string[]) => runProgram([zig, ...args], { cwd: observer.root, env, input: "", signal });
+    const [version, verbose] = await Promise.all([ask("version"), ask("c++", ...aim, "-E", "-v", "-x", "c++", "-")]);
+    signal.throwIfAborted();
+    if (!verbose.ok) {
+      const problem = error(
+        `zig cannot compile for the target '${target.name}'`,
+        undefined,
+        "Choose another with --compiler.",
+      );
+      throw new DiagnosticError({ ...problem, detail: verbose.stderr });
+    }
+    // zig names its own folders relative to where it runs.
+    const includeDirs = parseVerboseOutput(verbose.stderr).includeDirs.map((folder) => resolve(observer.root, folder));
+    return { value: { version: version.stdout.trim(), includeDirs }, witnesses: [zig] };
+  });
+  const libraries = facts.includeDirs.find((folder) => folder.endsWith("any-darwin-any"));
+  const linker = libraries && machoLinker(zig, resolve(libraries, "../../.."), target, observer);
+  return {
+    name: "zig",
+    version: facts.version,
+    c: [zig, "cc", ...aim],
+    cxx: [zig, "c++", ...aim],
+    archiver: [zig, "ar"],
+    ...(linker && { linker: linker.command }),
+    env,
+    identity: digestOfValue(["zig", facts.version, aim, variables, linker && observer.fingerprint(linker.ld64)]),
+    systemIncludeDirs: facts.includeDirs,
+    systemLibraryDirs: [],
+  };
+}
