@@ -6,7 +6,15 @@ import { compile } from "json-schema-to-typescript";
 
 export async function generateFromSchema(): Promise<void> {
   const schema = JSON.parse(readFileSync("schema/pyproject.schema.json", "utf8"));
-  const ajv = new Ajv({ allErrors: true, allowUnionTypes: true, code: { source: true, esm: true } });
+  const ajv = new Ajv({
+    allErrors: true,
+    allowUnionTypes: true,
+    verbose: true,
+    inlineRefs: false,
+    messages: false,
+    keywords: ["patternErrorMessage"],
+    code: { source: true, esm: true },
+  });
   mkdirSync("schema/generated", { recursive: true });
   writeFileSync("schema/generated/validate.js", standalone.default(ajv, ajv.compile(schema)));
   writeFileSync(

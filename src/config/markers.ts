@@ -120,6 +120,13 @@ export function markerVariables(marker: string): string[] {
   return [...new Set(comparisonsOf(parse(marker)).flatMap(variablesOf))];
 }
 
+/** The quoted values that the marker compares with `variable`. */
+export function markerValues(marker: string, variable: string): string[] {
+  return comparisonsOf(parse(marker))
+    .filter((comparison) => variablesOf(comparison).includes(variable))
+    .flatMap(({ left, right }) => [left, right].flatMap((operand) => ("literal" in operand ? [operand.literal] : [])));
+}
+
 /** Throws a DiagnosticError unless the marker is well formed and names only variables that `place` knows. */
 export function checkMarker(marker: string, place: keyof typeof VARIABLES): void {
   const known = VARIABLES[place];

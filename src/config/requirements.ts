@@ -20,6 +20,11 @@ export function isName(text: string): boolean {
   return /^[A-Za-z0-9]([\w.-]*[A-Za-z0-9])?$/.test(text);
 }
 
+/** Anything that some reader would take for the end of a line is among them; a tab is not. */
+export function hasControlCharacter(text: string): boolean {
+  return /[^\t\P{Cc}]|[\u2028\u2029]/u.test(text);
+}
+
 export function normalizeName(name: string): string {
   return name.replace(/[-_.]+/g, "-").toLowerCase();
 }
@@ -29,7 +34,7 @@ export function parseRequirement(text: string): Requirement {
   const invalid = (cause: string, hint = "A requirement looks like: numpy>=1.26; python_version >= '3.9'") =>
     new DiagnosticError(error(`invalid requirement \`${text.trim()}\`: ${cause}`, undefined, hint));
 
-  if (/[^\t\P{Cc}]|[\u2028\u2029]/u.test(text)) throw invalid("it holds a line break or a control character");
+  if (hasControlCharacter(text.trim())) throw invalid("it holds a line break or a control character");
   const [head = "", name = "", extraList = ""] = /^([\w.-]*)[ \t]*(?:\[([^\]]*)\])?/.exec(text.trim()) ?? [];
   if (!isName(name)) throw invalid("it does not start with a project's name");
   const extras = extraList.trim() === "" ? [] : extraList.split(",").map((extra) => extra.trim());

@@ -1,0 +1,159 @@
+// [project], checked and with its dynamic fields filled in.
+import type * as Raw from "../../../schema/generated/types.ts";
+import type { Metadata, Person } from "../../model/project.ts";
+import type { Field } from "../field.ts";
+import { hasControlCharacter, isName } from "../requirements.ts";
+import { badModuleName, isModuleName, lineOf, linesOf, present } from "../values.ts";
+import { isSpecifier } from "../versions.ts";
+import { dependenciesOf } from "./dependencies.ts";
+import { type DynamicSources, dynamicSources, type ProjectTable, type Surroundings } from "./dynamic.ts";
+import { entryPointsOf } from "./entry-points.ts";
+import { contentLines, type MetadataFiles } from "./files.ts";
+import { licenseOf } from "./license.ts";
+import { readmeOf } from "./readme.ts";
+import { dynamicVersionOf, versionOf } from "./version.ts";
+import { versionFromGit } from "./version-git.ts";
+
+/** Name and version together must leave room for a wheel's tags in a file name of 255 bytes. */
+const MAX_NAME_AND_VERSION = 160;
+
+function optionalLine(field: Field<string | undefined>): string | undefined {
+  return (field.value && lineOf(field)) || undefined;
+}
+
+function nameOf(project: ProjectTable): string {
+  const field = project.get("name");
+  if (!project.written) {
+    project.fail(
+      "there is no [project] table",
+      "Add one with `name` and `version`, or run `pyxbuild init` to have it written.",
+    );
+  } else if (project.value && !field.written) {
+    project.fail("[project] needs `name`", 'Add name = "…".');
+  } else if (field.value !== undefined && !isName(field.value)) {
+    const hint = "Use ASCII letters and digits, with `-`, `_` or `.` between them.";
+    field.fail(`${JSON.stringify(field.value)} cannot name a project`, hint);
+  }
+  return field.value ?? "";
+}
+
+function peopleOf(list: Field<Raw.Person[] | undefined>): Person[] {
+  return list.items().map((table) => {
+    if (!table.get("name").written && !table.get("email").written) table.fail("a person needs `name` or `email`");
+    return { name: optionalLine(table.get("name")), email: optionalLine(table.get("email")) };
+  });
+}
+
+function requiresPythonOf(field: Field<string | undefined>): string | undefined {
+  const text = optionalLine(field)?.replace(/,$/, "");
+  if (text === undefined || isSpecifier(text)) return text?.replace(/\s/g, "");
+  const hint = `Write it as in requires-python = ">=${/\d\.\d+/.exec(text)?.[0] ?? "3.9"}".`;
+  return field.fail(`${JSON.stringify(text)} is not a version specifier`, hint);
+}
+
+function urlsOf(table: Field<Record<string, string> | undefined>): Metadata["urls"] {
+  return table.record((member) => {
+    if (member.key.includes(",") || member.key.trim() === "" || hasControlCharacter(member.key)) {
+      return member.fail(`${JSON.stringify(member.key)} cannot label a URL`, "A label is one line without commas.");
+    }
+    return lineOf(member);
+  });
+}
+
+function importNamesOf(project: ProjectTable): Pick<Metadata, "importNames" | "importNamespaces"> {
+  const seen = new Set<string>();
+  const read = (list: Field<string[] | undefined>) => {
+    const names = list.items().map((item) => {
+      const [name = "", ...options] = item.value.split(";").map((part) => part.trim());
+      if (!isModuleName(name)) return badModuleName(item, name);
+      if (options.length > 0 && options.join() !== "private")
+        return item.fail("only `; private` may follow an import name");
+      if (seen.has(name))
+        return item.fail(`the import name ${name} is listed twice`, "Keep one, in one of the two lists.");
+      seen.add(name);
+      return [name, ...options].join("; ");
+    });
+    return list.value && present(names);
+  };
+  return { importNames: read(project.get("import-names")), importNamespaces: read(project.get("import-namespaces")) };
+}
+
+function descriptionOf(project: ProjectTable, { description }: DynamicSources, files: MetadataFiles) {
+  if (!description) return optionalLine(project.get("description"));
+  return lineOf(
+    description,
+    files
+      .read(description.get("file"))
+      .map(({ text }) => text)
+      .join("\n"),
+  );
+}
+
+function classifiersOf(project: ProjectTable, { classifiers }: DynamicSources, files: MetadataFiles): string[] {
+  if (!classifiers) return linesOf(project.get("classifiers")).map(({ text }) => text);
+  return present(contentLines(files.read(classifiers.get("file"))).map(({ text }) => lineOf(classifiers, text)));
+}
+
+async function projectVersionOf(
+  project: ProjectTable,
+  dynamic: DynamicSources,
+  scm: Field<unknown>,
+  surroundings: Surroundings,
+) {
+  const [field, name] = [project.get("version"), project.value?.name ?? ""];
+  if (field.written) return versionOf(field, field.value);
+  if (dynamic.version) return dynamicVersionOf(dynamic.version, name, surroundings);
+  if (project.value?.dynamic?.includes("version")) {
+    if (!scm.written) return undefined;
+    for (const member of (scm as Field<Record<string, unknown>>).members()) {
+      member.warn(
+        `pyxbuild ignores \`${member.key}\` in [tool.setuptools_scm]`,
+        "It takes the version from git tags and writes no file.",
+      );
+    }
+    return versionFromGit(scm, name, surroundings.context);
+  }
+  const hasSource =
+    surroundings.pyxbuild.get("version").value ?? surroundings.setuptools.get("dynamic").get("version").value;
+  const misspelt =
+    project.get("dynamic").written && project.get("dynamic").items().length !== project.value?.dynamic?.length;
+  if (!project.value || hasSource || misspelt) return undefined;
+  return project.fail(
+    "[project] needs `version`",
+    'Add version = "0.1.0", or dynamic = ["version"] and its source in [tool.pyxbuild].',
+  );
+}
+
+/** Where a mistake has been recorded, the result is incomplete and must not be used. */
+export async function metadataOf(file: Field<Raw.Pyproject>, surroundings: Surroundings): Promise<Metadata> {
+  const { files } = surroundings;
+  const project = file.get("project");
+  const scm = file.get("tool").get("setuptools_scm");
+  const dynamic = dynamicSources(project, surroundings, scm.written ? ["version", "license-files"] : ["license-files"]);
+  const name = nameOf(project);
+  const version = (await projectVersionOf(project, dynamic, scm, surroundings)) ?? "";
+  if (name.length + version.length > MAX_NAME_AND_VERSION) {
+    project
+      .get("name")
+      .fail(
+        `name and version are longer than ${MAX_NAME_AND_VERSION} characters together`,
+        "A wheel's file name must hold both.",
+      );
+  }
+  return {
+    name,
+    version,
+    description: descriptionOf(project, dynamic, files),
+    readme: readmeOf(project, dynamic, files),
+    requiresPython: requiresPythonOf(project.get("requires-python")),
+    ...(await licenseOf(project, surroundings)),
+    authors: peopleOf(project.get("authors")),
+    maintainers: peopleOf(project.get("maintainers")),
+    keywords: present(project.get("keywords").items().map(optionalLine)),
+    classifiers: classifiersOf(project, dynamic, files),
+    urls: urlsOf(project.get("urls")),
+    ...dependenciesOf(project, dynamic, files),
+    entryPoints: entryPointsOf(project, dynamic, files),
+    ...importNamesOf(project),
+  };
+}
