@@ -33,28 +33,35 @@ function requirementsInFiles(source: Field<RequirementsSource | undefined>, file
   return requirements;
 }
 
+/** The extras of one table, by normalised name. */
+function extrasOf<T>(members: readonly Field<T>[], read: (member: Field<T>) => string[]): Map<string, string[]> {
+  const extras = new Map<string, string[]>();
+  for (const member of members) {
+    const name = normalizeName(member.key);
+    if (!isName(member.key))
+      member.fail(`${JSON.stringify(member.key)} cannot name an extra`, "Use letters, digits and `-`.");
+    else if (extras.has(name))
+      member.fail(`two extras are both named ${name} once normalised`, "Join them, or rename one.");
+    extras.set(name, read(member));
+  }
+  return extras;
+}
+
+/** What files give is added to what [project] gives. */
 export function dependenciesOf(
   project: ProjectTable,
   dynamic: DynamicSources,
   files: MetadataFiles,
 ): Pick<Metadata, "dependencies" | "optionalDependencies"> {
   const texts = (list: Field<string[] | undefined>) => requirementsOf(list).map(({ text }) => text);
-  const extras = new Map<string, string[]>();
-  const addExtra = (member: Field<unknown>, requirements: string[]) => {
-    const name = normalizeName(member.key);
-    if (!isName(member.key))
-      member.fail(`${JSON.stringify(member.key)} cannot name an extra`, "Use letters, digits and `-`.");
-    else if (extras.has(name))
-      member.fail(`two extras are both named ${name} once normalised`, "Join them, or rename one.");
-    else extras.set(name, requirements);
-  };
-  for (const member of project.get("optional-dependencies").members()) addExtra(member, texts(member));
-  for (const member of dynamic["optional-dependencies"]?.members() ?? [])
-    addExtra(member, requirementsInFiles(member, files));
+  const inFiles = (source?: Field<RequirementsSource | undefined>) =>
+    source ? requirementsInFiles(source, files) : [];
+  const extras = extrasOf(project.get("optional-dependencies").members(), texts);
+  for (const [name, more] of extrasOf(dynamic["optional-dependencies"]?.members() ?? [], inFiles)) {
+    extras.set(name, [...(extras.get(name) ?? []), ...more]);
+  }
   return {
-    dependencies: dynamic.dependencies
-      ? requirementsInFiles(dynamic.dependencies, files)
-      : texts(project.get("dependencies")),
+    dependencies: [...texts(project.get("dependencies")), ...inFiles(dynamic.dependencies)],
     optionalDependencies: Object.fromEntries(extras),
   };
 }

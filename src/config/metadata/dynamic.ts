@@ -27,6 +27,9 @@ type SourceName = OwnSource | "description" | "classifiers" | "entry-points";
 
 const SOURCE_NAMES = [...Object.keys(EXAMPLES), "description", "classifiers", "entry-points"] as SourceName[];
 
+/** Lists and tables may be partly static (PEP 808); these may not. */
+const SINGLE_VALUES: readonly DynamicName[] = ["version", "description", "readme", "requires-python", "license"];
+
 function isOwn(name: string): name is OwnSource {
   return name in EXAMPLES;
 }
@@ -39,8 +42,8 @@ function sourceNameOf(name: DynamicName): string {
 export type DynamicSources = { readonly [Name in SourceName]?: Field<Sources[Name]> };
 
 /**
- * The source of each field that `project.dynamic` lists. Both sides must agree: a listed field needs a source and no
- * static value, and a source needs its field listed. `implied` names fields that need no source.
+ * The source of each field that `project.dynamic` lists. Both sides must agree: a listed field needs a source,
+ * and a source needs its field listed. `implied` names fields that need no source.
  */
 export function dynamicSources(project: ProjectTable, tools: Tools, implied: readonly DynamicName[]): DynamicSources {
   const listed = project.get("dynamic").items();
@@ -64,7 +67,8 @@ export function dynamicSources(project: ProjectTable, tools: Tools, implied: rea
   for (const item of listed) {
     const name = item.value;
     if (project.get(name).written) {
-      item.fail(`\`${name}\` is both dynamic and given in [project]`, "Remove one of the two.");
+      if (SINGLE_VALUES.includes(name))
+        item.fail(`\`${name}\` is both dynamic and given in [project]`, "Remove one of the two.");
     } else if (!sources.has(sourceNameOf(name)) && !implied.includes(name)) {
       const hint = isOwn(name)
         ? `In [tool.pyxbuild], add ${EXAMPLES[name]}.`

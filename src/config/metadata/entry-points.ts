@@ -51,6 +51,9 @@ export function entryPointsOf(
   const groups = new Map<string, Map<string, string>>();
   const add = (group: string, name: string, reference: string) => {
     check(group, name, reference.trim());
+    if (groups.get(group)?.has(name))
+      throw new DiagnosticError(error(`the entry point ${name} is given twice`, undefined, "Remove one."));
+
     groups.set(group, (groups.get(group) ?? new Map()).set(name, reference.trim()));
   };
   const addTable = (group: string, table: Field<Record<string, string> | undefined>) => {

@@ -90,8 +90,12 @@ function descriptionOf(project: ProjectTable, { description }: DynamicSources, f
 }
 
 function classifiersOf(project: ProjectTable, { classifiers }: DynamicSources, files: MetadataFiles): string[] {
-  if (!classifiers) return linesOf(project.get("classifiers")).map(({ text }) => text);
-  return present(contentLines(files.read(classifiers.get("file"))).map(({ text }) => lineOf(classifiers, text)));
+  const given = linesOf(project.get("classifiers")).map(({ text }) => text);
+  if (!classifiers) return given;
+  return [
+    ...given,
+    ...present(contentLines(files.read(classifiers.get("file"))).map(({ text }) => lineOf(classifiers, text))),
+  ];
 }
 
 async function projectVersionOf(
