@@ -6,13 +6,18 @@ export interface Include {
   readonly system: boolean;
 }
 
+// Every repetition is bounded, so that no text makes the search slower than linear.
+const GAP = String.raw`[ \t]{0,80}`;
+const C_DIRECTIVE = String.raw`#${GAP}(?:include(?:_next)?|import|embed)|__has_include${GAP}\(|\.inc(?:lude|bin)`;
+const SWIG_DIRECTIVE = String.raw`%(?:include|import|insert)(?:\([^)\n]{0,200}\))?`;
+const PATH = String.raw`[\w./-]{1,1024}`;
 const TOKEN = new RegExp(
   [
     "/[*/]",
-    String.raw`(?:#[ \t]{0,80}(?:include(?:_next)?|import|embed)|__has_include[ \t]?\(|\.inc(?:lude|bin)|%(?:include|import|insert)(?:\([^)\n]{0,200}\))?)[ \t]{0,80}(?:"(?<quoted>[^"\n]{1,1024})"|<(?<system>[^>\n]{1,1024})>)`,
-    String.raw`%(?:include|import)[ \t]{1,80}(?<bare>[\w./-]{1,1024})`,
+    String.raw`(?:${C_DIRECTIVE}|${SWIG_DIRECTIVE})${GAP}(?:"(?<quoted>[^"\n]{1,1024})"|<(?<system>[^>\n]{1,1024})>)`,
+    String.raw`${SWIG_DIRECTIVE}[ \t]${GAP}(?<bare>${PATH})`,
     // A macro that `#include NAME` may use.
-    String.raw`#[ \t]{0,80}define[ \t]{1,80}\w{1,200}[ \t]{1,80}["<](?<defined>[\w./-]{1,1024}\.(?:h|hh|hpp|hxx|inc|inl|def|c|cc|cpp))[">]`,
+    String.raw`#${GAP}define${GAP}\w{1,200}${GAP}["<](?<defined>${PATH}\.(?:h|hh|hpp|hxx|inc|inl|def|c|cc|cpp))[">]`,
     String.raw`"(?:[^"\\\n]|\\.){0,1024}"|'\\?.'`,
   ].join("|"),
   "g",

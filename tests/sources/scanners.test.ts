@@ -1,0 +1,149 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { includesIn } from "../../src/sources/scan/c-text.ts";
+import { readComments } from "../../src/sources/scan/comments.ts";
+import { scanCythonText } from "../../src/sources/scan/cython-text.ts";
+import { sourceText } from "../../src/sources/scan/source-text.ts";
+
+test.each([
+  ["cimport a.b as c, d", "a.b d"],
+  ["from a cimport (b as x,\n  c,  # why\n)", "a:b,c"],
+  ["from a \\\n  cimport b", "a:b"],
+  ["from . cimport b; from ..c.d cimport *", ".:b ..c.d"],
+  ["from .cimport b", ".:b"],
+  ["from .cimports cimport b", ".cimports:b"],
+  ["IF A: cimport b", "b"],
+  ["from cython.cimports.a.b import c\nimport cython.cimports.d as d, os\nfrom cython.cimports import e", "a.b:c d e"],
+  ['# cimport a\n"""\ncimport b\n"""\nx = "; cimport c"\ny = \'\\\'\' # "\ncimport d', "d"],
+  ["import cimports\nfrom a import cimport_b", ""],
+])("cimports in %j", (text, expected) => {
+  const found = scanCythonText(text).cimports.map(({ module, names }) =>
+    names.length ? `${module}:${names}` : module,
+  );
+  expect(found.join(" ")).toBe(expected);
+});
+
+test("includes, extern headers and verbatim C", () => {
+  const { includes, headers } = scanCythonText(`include 'a.pxi'
+cdef extern from "b.h" namespace "n" nogil:
+    int f()
+cdef extern from "<c.h>": pass
+cdef extern from *:
+    """
+    #include "d.c"
+    /* #include "no.h" */
+    """
+cdef:
+    extern from "e.h":
+        "#include \\"f.h\\""
+def g():
+    """#include "no.h" """`);
+  expect(includes).toEqual(["a.pxi"]);
+  expect(headers.map(({ name, system }) => (system ? `<${name}>` : name)).join(" ")).toBe("b.h <c.h> d.c e.h f.h");
+});
+
+test.each([
+  ["cdef public int f(): pass", "declaresPublic"],
+  ["cdef public api class A [object O, type T]:\n    pass", "declaresPublic declaresApi"],
+  ["cdef:\n    public int n", "declaresPublic"],
+  ["cdef class A:\n    cdef public int n\n    cdef:\n        public int m\ncdef api int f(): pass", "declaresApi"],
+  ["cdef int public_key\napi = 1\ncdef api struct S:\n    int n", ""],
+  ["def f(double[:, ::1] a): pass", "usesMemoryviews"],
+  ["def f(a: cython.double[:]): pass", "usesMemoryviews"],
+  ["x = a[:] if b[:n] else c[::2]", ""],
+  ["for i in prange(3, nogil=True): pass", "usesParallel"],
+  ["with nogil, parallel(): pass", "usesParallel"],
+  ["def parallel(): pass  # prange(1)", ""],
+])("facts of %j", (text, expected) => {
+  const facts = Object.entries(scanCythonText(text)).filter(([, value]) => value === true);
+  expect(facts.map(([name]) => name).join(" ")).toBe(expected);
+});
+
+test("C and SWIG includes, on every branch and outside comments", () => {
+  const text = String.raw`#ifdef _WIN32
+#  include "win\io.h"
+#else
+#include<unix.h>
+#endif
+// #include "no.h"
+char *s = "/*", c = '"'; /* #include "no.h" */
+#include \
+  "joined.h"
+#define CONFIG "config.h"
+%include "a.i"
+%import(module="m") b.i
+%include c.i`;
+  const names = includesIn(text).map(({ name }) => name);
+  expect(names).toEqual(["win/io.h", "unix.h", "joined.h", "config.h", "a.i", "b.i", "c.i"]);
+});
+
+test.each([
+  ["# distutils: extra_link_args = -a '-b c'  # why", { extraLinkArgs: ["-a", "-b c"] }],
+  ["#distutils:undef_macros=[A, 'B,C']", { undefMacros: ["A", "B,C"] }],
+  ['# distutils: define_macros = S="a b" E=x=y', { defineMacros: [{ value: '"a b"' }, { value: "x=y" }] }],
+  ["# cython: language = C++", { language: "c++" }],
+])("the comment %j", (text, settings) => {
+  expect(readComments(text, "a.pyx")).toMatchObject({ settings, problems: [] });
+});
+
+test.each(["# distutils: language = rust", "# distutils: sources = 'a.c"])("refuses %j", (text) => {
+  expect(readComments(`\n${text}`, "a.pyx").problems).toMatchObject([{ severity: "error", file: "a.pyx", line: 2 }]);
+});
+
+describe("any input", () => {
+  const words = `cimport from import include cdef extern public api class cython.cimports distutils: cython: sources
+    language __proto__ define_macros = " ' """ ''' # #include %include #define /* */ // \\ ( ) [ ] : ; , . * < > a é`.split(
+    /\s+/,
+  );
+  const piece = fc.oneof({ weight: 8, arbitrary: fc.constantFrom(...words, " ", " ", "\n", "\t") }, fc.string());
+  const text = fc.array(piece, { maxLength: 60 }).map((pieces) => pieces.join(""));
+  const options = { seed: 1, numRuns: 3000 };
+
+  test("yields only usable names", () => {
+    fc.assert(
+      fc.property(text, (source) => {
+        const { cimports, includes, headers } = scanCythonText(source);
+        for (const { module, names } of cimports) expect([module, ...names].join(".")).not.toMatch(/^$|[\s/"]/);
+        expect([...includes, ...[...headers, ...includesIn(source)].map(({ name }) => name)]).not.toContain("");
+      }),
+      options,
+    );
+  });
+
+  test("in a comment gives settings, or a diagnostic at its line", () => {
+    const key = fc.constantFrom("sources", "define_macros", "language", "name", "constructor", "");
+    fc.assert(
+      fc.property(key, text, (name, value) => {
+        const { problems, settings } = readComments(`# distutils: ${name} = ${value}`, "a.pyx");
+        for (const problem of problems) expect(problem).toMatchObject({ file: "a.pyx", line: expect.any(Number) });
+        expect(settings.sources.map((entry) => entry.text)).not.toContain("");
+      }),
+      options,
+    );
+  });
+
+  test("in a string or a comment hides nothing after it", () => {
+    fc.assert(
+      fc.property(text, (noise) => {
+        const source = `x = ${JSON.stringify(noise)}  # ${noise.replaceAll("\n", "")}\ncimport last`;
+        expect(scanCythonText(source).cimports).toEqual([{ module: "last", names: [] }]);
+      }),
+      options,
+    );
+  });
+
+  test("of bytes is text", () => {
+    fc.assert(
+      fc.property(fc.uint8Array(), (bytes) => void expect(sourceText(Buffer.from(bytes))).not.toContain("\r")),
+      options,
+    );
+  });
+
+  // Work that grew with the square of the length would not end within the test's time limit.
+  test.each([...words, " ", "[:", "from .", "a: "])("made of %j over and over is read to its end", (word) => {
+    const run = word.repeat(300_000 / word.length);
+    expect(scanCythonText(`cimport first\n${run}`).cimports[0]?.module).toBe("first");
+    expect(includesIn(`#include "first.h"\n${run}`)[0]?.name).toBe("first.h");
+    expect(readComments(`# distutils: name = first\n# distutils: depends = ${run}`, "a.pyx").name).toBe("first");
+  });
+});
