@@ -50,12 +50,13 @@ export async function resolveManifest(
   const required = new Map([["pyproject.toml", added("every build")], ...needed.files]);
   for (const { source, step } of wheel.files) if (!required.has(source)) required.set(source, step);
 
+  const kept = keptFiles(project);
   const rules = [
     ...defaultRules(observer),
     listRule([...required].filter(([path]) => path !== "pyproject.toml")),
     ...(project.manifest.git ? await gitRules(context) : []),
     ...patterns.map(({ rule }) => rule),
-    keptRule(project),
+    listRule(kept),
   ];
   const result = walk(rules, prunes, observer);
   const files = result.files.sort();
@@ -70,7 +71,7 @@ export async function resolveManifest(
   const diagnostics = [
     ...ignoredRules,
     // In an unpacked sdist, the exclusions have already done their work.
-    ...(isUnpackedSdist(observer) ? [] : idleRuleWarnings(patterns, result, observer)),
+    ...(isUnpackedSdist(observer) ? [] : idleRuleWarnings(patterns, result, [...kept.keys()], observer)),
     ...shallowStarWarnings(patterns, prunes, observer),
     ...result.warnings,
     ...missingSources,
@@ -106,10 +107,10 @@ function defaultRules(observer: Observer): Rule[] {
   ];
 }
 
-function keptRule({ metadata, metadataFiles }: Project): Rule {
+function keptFiles({ metadata, metadataFiles }: Project): Map<string, ManifestStep> {
   const named = metadataFiles.map(({ text, at }) => [tidyPath(text), { ...added("named in [project]"), at }] as const);
   const licences = metadata.licenseFiles.map((path) => [tidyPath(path), added("licence file")] as const);
-  return listRule([...named, ...licences].filter(([path]) => isInProject(path)));
+  return new Map([...named, ...licences].filter(([path]) => isInProject(path)));
 }
 
 /** The last removal, or else the first step to add the file after it. */

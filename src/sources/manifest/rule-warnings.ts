@@ -54,8 +54,13 @@ function hintFor(pattern: Pattern, result: Walk, observer: Observer, budget: { l
   return start.startsWith("**") ? undefined : didYouMean(nearPath(start, observer));
 }
 
-/** One warning for each line with patterns that selected nothing. */
-export function idleRuleWarnings(patterns: readonly Pattern[], result: Walk, observer: Observer): Diagnostic[] {
+/** One warning for each line with patterns that selected nothing. `kept` holds the files that no rule removes. */
+export function idleRuleWarnings(
+  patterns: readonly Pattern[],
+  result: Walk,
+  kept: readonly string[],
+  observer: Observer,
+): Diagnostic[] {
   const idle = new Map<Line, Pattern[]>();
   for (const pattern of patterns)
     if (!result.used.has(pattern.rule)) idle.set(pattern.line, [...(idle.get(pattern.line) ?? []), pattern]);
@@ -64,6 +69,11 @@ export function idleRuleWarnings(patterns: readonly Pattern[], result: Walk, obs
     const adds = own[0]?.rule.effect === "added";
     const head = words.slice(0, words[0]?.startsWith("recursive-") ? 2 : 1);
     const text = [...head, ...own.map(({ written }) => written)].join(" ");
+    const spared = kept.find((path) => own.some(({ rule }) => ruleMatches(rule, path)));
+    if (spared && !adds) {
+      const hint = "Licence files and the files that [project] names always ship; license-files chooses the former.";
+      return warning(`"${text}" cannot remove ${spared}`, at, hint);
+    }
     let hint: string | undefined;
     for (const pattern of own) if (budget.left-- > 0) hint ??= hintFor(pattern, result, observer, budget);
     hint ??= adds
