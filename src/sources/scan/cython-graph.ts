@@ -144,15 +144,14 @@ export class CythonScanner {
     const nearby = posix.join(posix.dirname(from.path), "../".repeat(Math.max(0, level - 1)), ".");
     const visits: Visit[] = [];
     const modules: string[] = [];
-    // The packages above the module, the module, then each name in case it is a submodule.
-    const targets = [...parts.map((_, end) => parts.slice(0, end)), parts, ...names.map((name) => [...parts, name])];
-    for (const target of targets) {
+    // The module, then each name in case it is a submodule.
+    for (const target of [parts, ...names.map((name) => [...parts, name])]) {
       const name = [...base, ...target].join(".");
       if (!name) continue;
       let paths = this.#find(name, from.path);
       // Beside the file: a module named unlike its folder, or Python 2's implicit relative import.
       if (paths.length === 0) paths = pxdsBelow(nearby.replace(/(.)\/$/, "$1"), target, this.#observer);
-      if (target === parts || (paths.length > 0 && target.length > parts.length)) modules.push(name);
+      if (target === parts || paths.length > 0) modules.push(name);
       for (const path of paths)
         visits.push({ path, module: posix.basename(path).startsWith("__init__.") ? `${name}.__init__` : name });
     }
