@@ -5,6 +5,7 @@ import { type Entry, NO_SETTINGS, type Project, type Settings } from "../model/p
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 import { combineSettings } from "../sources/settings.ts";
+import { hpySettings } from "./hpy.ts";
 import { HeaderCheck } from "./preflight/headers.ts";
 import { missingLibraries } from "./preflight/libraries.ts";
 import { openmpSettings, serialWarning } from "./uses/openmp.ts";
@@ -15,7 +16,7 @@ import { PKG_CONFIG, pkgConfigSettings } from "./uses/pkg-config.ts";
 export const LIB = "lib:";
 
 /** Any other name is an import name, which need not be that of its distribution: it is never installed unasked. */
-const PROVISIONED = ["numpy", "pybind11", "pythran"];
+const PROVISIONED = ["numpy", "pybind11", "pythran", "hpy"];
 
 /** The Python packages that `uses` needs anywhere in the project. */
 export function requirementsOfUses(project: Project): string[] {
@@ -35,6 +36,7 @@ function usesOf({ settings, cython, at }: Unit): Entry[] {
 }
 
 async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial<Settings>> {
+  if (use.text === "hpy") return {};
   if (use.text === "openmp") return openmpSettings(use, cell, context);
   if (use.text.startsWith(PKG_CONFIG)) return pkgConfigSettings(use, cell, context);
   if (/^[\p{XID_Start}_][\p{XID_Continue}.]*$/u.test(use.text)) return packageSettings(use, cell, context);
@@ -42,7 +44,9 @@ async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial
   throw new DiagnosticError(error(`"${use.text}" is nothing that uses knows`, use.at, hint));
 }
 
-function adjustments(use: Entry, unit: Unit, cell: Cell): Partial<Settings>[] {
+/** What depends on the unit as well as on the machine. */
+function adjustments(use: Entry, unit: Unit, cell: Cell, context: Context): Partial<Settings>[] {
+  if (use.text === "hpy") return [hpySettings(unit, use, cell, context)];
   if (use.text === "pythran") return [modernCxx(unit, cell), pythranBackend(unit)];
   return use.text === "pybind11" ? [modernCxx(unit, cell)] : [];
 }
@@ -66,7 +70,7 @@ export async function resolveUses(
       const answer = answers.get(use.text) ?? lookUp(use, cell, context);
       answers.set(use.text, answer);
       try {
-        layers.push(await answer, ...adjustments(use, unit, cell));
+        layers.push(await answer, ...adjustments(use, unit, cell, context));
       } catch (thrown) {
         if (!(thrown instanceof DiagnosticError) || thrown.exitCode !== 2) throw thrown;
         problems.push(...thrown.diagnostics);

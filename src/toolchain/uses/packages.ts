@@ -102,7 +102,7 @@ export function modernCxx({ settings }: Unit, cell: Cell): Partial<Settings> {
   const standard = args.some((arg) => /^[-/]std[=:]\w+\+\+/.test(arg))
     ? []
     : [speaksMsvc(cell) ? "/std:c++17" : "-std=c++17"];
-  return { cxxArgs: [...standard, ...(speaksMsvc(cell) ? ["/bigobj"] : [])] };
+  return { cxxArgs: standard };
 }
 
 /** What makes Cython hand NumPy expressions to Pythran. */
