@@ -50,7 +50,8 @@ export function developmentPackageHint(missing: { library: string } | { header: 
   );
   const stem = (library ?? ("header" in missing ? missing.header : "")).toLowerCase().replace(/[/.].*/, "");
   const [debian, elsewhere] = known ?? [`lib${stem}`, stem];
-  const onDebian = installHint({ headers: debian });
-  const command = /\bapt\b/.test(onDebian) ? onDebian : installHint({ headers: elsewhere });
+  const devel = `${elsewhere}-devel`;
+  const packages = { apt: `${debian}-dev`, dnf: devel, zypper: devel, apk: `${elsewhere}-dev` };
+  const command = installHint({ packages, otherwise: elsewhere });
   return known ? `Install it: ${command}` : `Install its development package, perhaps with: ${command}`;
 }
