@@ -1,1 +1,15 @@
-export type { BuildOptions } from "./model/options.ts";
+// The library's public interface.
+export type { Diagnostic, Location } from "./base/diagnostics.ts";
+export { type BuildHooks, build } from "./build.ts";
+export type {
+  BuildEvent,
+  BuildResult,
+  BuiltBinary,
+  BuiltFile,
+  PlannedTask,
+  TaskKind,
+  TaskResult,
+  TaskStatus,
+} from "./model/events.ts";
+export type { BuildOptions, Output, Profile } from "./model/options.ts";
+export { CythonWorkers } from "./toolchain/cython-workers.ts";

@@ -141,9 +141,13 @@ export class Observer {
     return this.#complete;
   }
 
+  get sightings(): Sighting[] {
+    return [...this.#files.values()];
+  }
+
   snapshot(): Snapshot {
     return {
-      files: [...this.#files.values()],
+      files: this.sightings,
       directories: [...this.#directories].map(([path, { signature, entries }]) => [
         path,
         signature,

@@ -3,9 +3,6 @@ import { homedir } from "node:os";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
-/** In the project, unless another is named. */
-export const BUILD_DIRECTORY = "build/pyxbuild";
-
 export function toPosix(path: string): string {
   return sep === "/" ? path : path.replaceAll(sep, "/");
 }

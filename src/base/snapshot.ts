@@ -40,7 +40,7 @@ export function trustedSignatureOf(stat: BigIntStats): string {
 }
 
 /** Names that come and go without changing any build: bytecode, binaries built in place, editors' scratch files. */
-const INCIDENTAL_NAME = /^__pycache__$|^\.pyxbuild-|^\.#|\.(so|pyd|sw[a-p])$|~$/;
+export const INCIDENTAL_NAME = /^__pycache__$|^\.pyxbuild-|^\.#|\.(so|pyd|sw[a-p])$|~$/;
 
 /** SHA-256 of the names that matter, sorted by their UTF-8 bytes and joined with `/`. */
 export function listingDigest(names: readonly string[]): string {

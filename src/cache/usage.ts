@@ -39,7 +39,10 @@ export function trimResults(cacheFolder: string, limit: number): void {
   try {
     const sizes = readFileSync(log, "utf8").split("\n");
     const written = sizes.reduce((sum, line) => sum + (Number(line) || 0), 0);
-    if (written <= limit) return sizes.length > 5000 ? writeFileSync(log, `${written}\n`) : undefined;
+    if (written <= limit) {
+      if (sizes.length > 5000) writeFileSync(log, `${written}\n`);
+      return;
+    }
     const files = filesBelow(folder).sort((a, b) => a.usedMs - b.usedMs);
     let total = files.reduce((sum, file) => sum + file.size, 0);
     for (const { path, size } of files) {

@@ -1,1 +1,3 @@
-import("./main.ts");
+import { answeredAsNoOp } from "./no-op.ts";
+
+if (!answeredAsNoOp()) void import("./main.ts");

@@ -48,6 +48,8 @@ export interface BuiltBinary extends BuiltFile {
   readonly cell: string;
   /** Its place in the wheel: below site-packages or, for an executable, the scripts folder. */
   readonly installPath: string;
+  /** The C or C++ that Cython made for it. */
+  readonly generatedC?: string;
 }
 
 export interface BuildResult {

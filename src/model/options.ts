@@ -1,6 +1,9 @@
 export const PROFILES = ["release", "dev", "debug", "coverage"] as const;
 export type Profile = (typeof PROFILES)[number];
 
+/** In the project, unless another is named. */
+export const BUILD_DIRECTORY = "build/pyxbuild";
+
 /** `modules` stops once the binaries are in the build directory. */
 export type Output = "sdist" | "wheel" | "inplace" | "modules";
 

@@ -99,5 +99,5 @@ export interface Product {
   /** The task that writes it. */
   readonly task: string;
   /** Absent for what is not a binary, such as SWIG's Python wrapper. */
-  readonly binary?: Pick<BuiltBinary, "kind" | "name">;
+  readonly binary?: Pick<BuiltBinary, "kind" | "name" | "generatedC">;
 }

@@ -3,14 +3,17 @@ import { tmpdir, userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { digestOf } from "../base/digest.ts";
-import { BUILD_DIRECTORY, canWrite, isInside, projectPath } from "../base/paths.ts";
+import { canWrite, isInside, projectPath } from "../base/paths.ts";
 import { statOf } from "../base/snapshot.ts";
 import { readStored, writeStored } from "../base/stored.ts";
+import { BUILD_DIRECTORY, PROFILES } from "../model/options.ts";
 
 const OUTPUTS_FORMAT = 1;
 
 /** Marks a folder as pyxbuild's, and tells backup programs to pass it over. */
 export const MARKER = "CACHEDIR.TAG";
+
+export const OWN_ENTRIES = [...PROFILES, "inplace.json", "compile_commands.json", ".gitignore", MARKER];
 
 /** Where a project whose own folder cannot be written is built. */
 export function spareBuildDirectory(root: string): string {

@@ -1,8 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { join } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { digestOfValue } from "../base/digest.ts";
-import type { Observer } from "../base/observer.ts";
 import { pythonScript, userCacheFolder } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import { readStored, writeStored } from "../base/stored.ts";
@@ -40,31 +39,17 @@ function isScript(path: string): boolean {
   }
 }
 
-/** What decides which Python a pyenv shim starts; undefined for a wrapper whose rules are unknown. */
-function shimChoice(shim: string, observer: Observer): unknown[] | undefined {
-  if (basename(dirname(shim)) !== "shims" || !observer.read(shim)?.includes("PYENV_ROOT")) return undefined;
-  const pyenv = dirname(dirname(shim));
-  const choice = [
-    observer.env("PYENV_VERSION"),
-    observer.digest(join(pyenv, "version")),
-    observer.fingerprint(join(pyenv, "versions")),
-  ];
-  for (let folder = observer.env("PYENV_DIR") ?? observer.root; ; folder = dirname(folder)) {
-    const local = observer.digest(join(folder, ".python-version"));
-    if (local || folder === dirname(folder)) return [...choice, local];
-  }
-}
-
 /** Asks a Python about itself, or recalls its answer while nothing that it depends on has changed. */
 export async function describeInterpreter(executable: string, { observer, signal }: Context): Promise<Interpreter> {
   const script = pythonScript("describe_interpreter.py");
-  const choice = isScript(executable) ? shimChoice(executable, observer) : [];
-  if (!choice) observer.distrust();
+  // A wrapper may start another Python tomorrow, by rules unknown here.
+  const wrapper = isScript(executable);
+  if (wrapper) observer.distrust();
   const variables = VARIABLES.map((name) => observer.env(name));
   const relativeTo = observer.env("PYTHONPATH") ? observer.root : "";
-  const key = digestOfValue([executable, choice, variables, relativeTo, observer.digest(script)]);
+  const key = digestOfValue([executable, variables, relativeTo, observer.digest(script)]);
   const file = join(userCacheFolder(), "interpreters", `${key}.json`);
-  const known = choice && readStored<Description>(file, FORMAT);
+  const known = wrapper ? undefined : readStored<Description>(file, FORMAT);
   if (known?.evidence.every(([path, print]) => (observer.fingerprint(path) ?? null) === print))
     return known.interpreter;
 

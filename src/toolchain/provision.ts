@@ -37,7 +37,7 @@ function environmentsFolder(): string {
   );
 }
 
-function installCommands(
+export function installCommands(
   base: Interpreter,
   folder: string,
   python: string,

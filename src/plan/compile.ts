@@ -1,0 +1,160 @@
+import { posix, resolve } from "node:path";
+import { digestOf } from "../base/digest.ts";
+import { isInside } from "../base/paths.ts";
+import type { Macro } from "../model/project.ts";
+import type { Task } from "../model/task.ts";
+import type { CompileRequest } from "../model/toolchain.ts";
+import { languageOf } from "../toolchain/dialects/index.ts";
+import { compilerTools, filesMentioned } from "./arguments.ts";
+import { translationOf } from "./cython.ts";
+import { hidesSymbols } from "./exports.ts";
+import { type CompiledUnit, folderOf, type PlannedUnit, type Scope, type Stage, taskHead, textsOf } from "./scope.ts";
+
+const TRACING: readonly Macro[] = [
+  { name: "CYTHON_TRACE", value: "1" },
+  { name: "CYTHON_TRACE_NOGIL", value: "1" },
+  // coverage.py's plug-ins hear only the trace function, which Cython leaves for sys.monitoring from Python 3.13.
+  { name: "CYTHON_USE_SYS_MONITORING", value: "0" },
+];
+
+/** Measured with gcc at -O3, per kilobyte of source. Most of Cython's output is comments and unused branches. */
+const COST = { generated: { ms: 5, memoryMb: 0.2 }, c: { ms: 30, memoryMb: 1 }, cxx: { ms: 200, memoryMb: 8 } };
+
+type Request = Omit<CompileRequest, "object">;
+
+/** A unit, and the task that writes its C. */
+export type Translated = ReadonlyMap<PlannedUnit, string>;
+
+function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHeaderDirs: readonly string[]): Request {
+  const { project, places, cell } = scope;
+  const { settings, cython } = unit;
+  const isTranslation = source === translationOf(scope, unit);
+  const language = languageOf(source) ?? "c";
+  // The C lives elsewhere, but headers are named as if it lay beside its source.
+  const besideSource = isTranslation && cython ? [posix.dirname(cython.source), ...cython.headerDirs] : [];
+  const includeDirs = [...new Set([...besideSource, ...textsOf(settings.includeDirs), ...generatedHeaderDirs])];
+  const packagesUsed = places.packages.filter(
+    (folder) => /-packages$/.test(folder) && includeDirs.some((dir) => isInside(folder, resolve(project.root, dir))),
+  );
+  const ownArgs = language.endsWith("++") ? settings.cxxArgs : language.endsWith("c") ? settings.cArgs : [];
+  return {
+    source,
+    language,
+    includeDirs,
+    macros: [...(isTranslation && cell.profile === "coverage" ? TRACING : []), ...settings.defineMacros],
+    undefMacros: settings.undefMacros,
+    args: [...settings.extraCompileArgs, ...ownArgs],
+    hideSymbols: hidesSymbols(unit),
+    pathMaps: [
+      [project.root, "."],
+      [places.build, "build"],
+      ...packagesUsed.map((folder) => [folder, "site-packages"] as const),
+    ],
+  };
+}
+
+/** The folders of `-I` and its kin among free-form arguments. */
+function foldersInArgs(args: readonly string[], option: RegExp): string[] {
+  return args.flatMap((arg, index) => (option.test(arg) ? arg.replace(option, "") || args[index + 1] || [] : []));
+}
+
+function searchPathOf({ cell }: Scope, request: Request): string[] {
+  const args = [
+    ...cell.userFlags.cpp,
+    ...cell.userFlags[request.language.endsWith("++") ? "cxx" : "c"],
+    ...request.args,
+  ];
+  return [
+    ...foldersInArgs(args, /^-iquote/),
+    ...request.includeDirs,
+    ...cell.python.includeDirs,
+    ...foldersInArgs(args, /^[-/]I/),
+    ...foldersInArgs(args, /^-isystem/),
+    ...cell.compiler.systemIncludeDirs,
+    ...foldersInArgs(args, /^-idirafter/),
+  ];
+}
+
+/** Flat and short, whatever the source's own path holds. */
+function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
+  const place = source.startsWith(scope.places.build) ? source.slice(scope.places.build.length) : source;
+  const name = posix
+    .basename(source)
+    .replace(/[^\w.]/g, "_")
+    .slice(-60);
+  return `${folderOf(scope, "objects")}/${unit.name}/${name}-${digestOf(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
+}
+
+function compileTask(
+  scope: Scope,
+  unit: PlannedUnit,
+  request: Request,
+  object: string,
+  needs: readonly string[],
+): Task {
+  const isTranslation = request.source === translationOf(scope, unit);
+  const name = isTranslation ? (unit.cython?.source ?? unit.name) : request.source;
+  const perKb = isTranslation ? COST.generated : COST[request.language.endsWith("++") ? "cxx" : "c"];
+  const { c, cxx, cpp } = scope.cell.userFlags;
+  return {
+    ...taskHead(scope, "compile", `${unit.name}:${request.source}`, unit),
+    name,
+    needs,
+    // Only the shared runtime has C without a source, and it is the longest compile of most builds.
+    guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
+    perKb,
+    work: {
+      action: { type: "commands", commands: [scope.dialect.compile({ ...request, object })] },
+      inputs: [
+        request.source,
+        ...textsOf(unit.settings.depends),
+        ...filesMentioned([...c, ...cxx, ...cpp, ...request.args]),
+      ],
+      outputs: [object],
+      tools: compilerTools(scope, request.args),
+      cacheable: true,
+      searchPath: searchPathOf(scope, request),
+    },
+  };
+}
+
+/** One task for each distinct compile: units that would compile a file alike share its object. */
+export function planCompiles(scope: Scope, units: readonly PlannedUnit[], translated: Translated): Stage<CompiledUnit> {
+  // Any file may include the header of a `cdef public` or `cdef api` declaration, so those are written first.
+  const publishers = units.filter(({ cython }) => cython?.declaresPublic || cython?.declaresApi);
+  const headerTasks = publishers.flatMap((unit) => translated.get(unit) ?? []);
+  const headerDirs = publishers.flatMap((unit) => [
+    posix.dirname(translationOf(scope, unit)),
+    folderOf(scope, "cython"),
+  ]);
+
+  const planned = new Map<string, { task: Task; path: string }>();
+  const compiled = units.map((unit) => {
+    const translation = translated.get(unit);
+    const written = textsOf(unit.settings.sources).filter((source) => languageOf(source));
+    const objects = [...(translation ? [translationOf(scope, unit)] : []), ...written].map((source, index) => {
+      const isTranslation = translation !== undefined && index === 0;
+      const request = requestFor(scope, unit, source, isTranslation && !unit.cython ? [] : headerDirs);
+      const identity = JSON.stringify([
+        request,
+        textsOf(unit.settings.depends),
+        unit.needs,
+        unit.settings.optional && unit.name,
+      ]);
+      let shared = planned.get(identity);
+      if (!shared) {
+        const path = objectPath(scope, unit, source);
+        const needs = [
+          ...unit.needs,
+          ...(isTranslation ? [translation] : []),
+          ...(isTranslation && !unit.cython ? [] : headerTasks),
+        ];
+        shared = { task: compileTask(scope, unit, request, path, needs), path };
+        planned.set(identity, shared);
+      }
+      return { path: shared.path, task: shared.task.id, cxx: request.language.endsWith("++") };
+    });
+    return { ...unit, objects };
+  });
+  return { tasks: [...planned.values()].map(({ task }) => task), units: compiled };
+}
