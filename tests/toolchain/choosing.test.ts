@@ -1,0 +1,198 @@
+import { chmodSync, mkdirSync, readdirSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { execa } from "execa";
+import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { Observer } from "../../src/base/observer.ts";
+import { compareSnapshot } from "../../src/base/snapshot.ts";
+import { loadProject } from "../../src/config/load.ts";
+import { type BuildOptions, DEFAULT_OPTIONS } from "../../src/model/options.ts";
+import type { Cell } from "../../src/model/toolchain.ts";
+import { resolveCells } from "../../src/toolchain/cells.ts";
+import { choosePython, launcherPaths } from "../../src/toolchain/find-pythons.ts";
+import { installHint } from "../../src/toolchain/install-hints.ts";
+import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { lacks, python, pythonEnvironment } from "../support/tools.ts";
+import { contextIn, refusal } from "./support.ts";
+
+const which = (program: string) => new Observer("/").which(program) as string;
+const gcc = which("gcc");
+
+beforeEach(() => void vi.stubEnv("VIRTUAL_ENV", pythonEnvironment).stubEnv("CC", "").stubEnv("CXX", ""));
+afterEach(() => void vi.unstubAllEnvs());
+
+function script(project: TestProject, name: string, body: string): string {
+  project.write({ [name]: `#!/bin/sh\n${body}\n` });
+  chmodSync(project.path(name), 0o755);
+  return project.path(name);
+}
+
+/** Leaves only these programs on PATH. */
+function onlyOnPath(...programs: string[]): void {
+  const folder = scratchFolder();
+  for (const program of programs) symlinkSync(which(program), join(folder, program));
+  vi.stubEnv("PATH", folder);
+}
+
+/** The test Python, describing itself with some values replaced. */
+function disguisedPython(project: TestProject, patch: string): string {
+  project.write({ "disguise/sitecustomize.py": `import sysconfig\n${patch}\n` });
+  return script(project, "python", `PYTHONPATH='${project.path("disguise")}' exec '${python}' "$@"`);
+}
+
+async function cellsOf(project: TestProject, options: Partial<BuildOptions> = {}, cython = false) {
+  const context = contextIn(project.root);
+  const cells = await resolveCells(
+    await loadProject(context),
+    { ...DEFAULT_OPTIONS, ...options },
+    { cython, requirements: [] },
+    context,
+  );
+  return { cells, cell: cells[0] as Cell, context };
+}
+
+const plainProject = (rest = "") => new TestProject({ "pyproject.toml": pyproject(rest) });
+
+describe.skipIf(process.platform === "win32")("the Python", () => {
+  test("is the active environment's, else the project's; a request may be a version or a folder", async () => {
+    const project = plainProject();
+    await execa(python, ["-m", "venv", "--without-pip", project.path(".venv")]);
+    const chosen = async (request?: string) => (await choosePython(request, contextIn(project.root))).executable;
+    const active = await choosePython(undefined, contextIn(project.root));
+    expect(dirname(active.executable)).toBe(dirname(python));
+    expect(await chosen(active.version.slice(0, 2).join("."))).toBe(active.executable);
+    expect(await chosen(project.path(".venv"))).toBe(project.path(".venv/bin/python"));
+    vi.stubEnv("VIRTUAL_ENV", "").stubEnv("CONDA_PREFIX", "");
+    expect(await chosen()).toBe(project.path(".venv/bin/python"));
+  });
+
+  test("behind a pyenv shim follows .python-version, and a change to that file is seen", async () => {
+    const project = plainProject();
+    script(project, "pyenv/shims/python3", "exit 1");
+    for (const version of ["3.50.2", "3.50.10", "3.51.0"]) {
+      mkdirSync(project.path(`pyenv/versions/${version}/bin`), { recursive: true });
+      symlinkSync(realpathSync(python), project.path(`pyenv/versions/${version}/bin/python3`));
+    }
+    project.write({ "pyenv/version": "3.51.0\n" });
+    vi.stubEnv("VIRTUAL_ENV", "").stubEnv("CONDA_PREFIX", "").stubEnv("PYENV_VERSION", "");
+    vi.stubEnv("PYENV_ROOT", project.path("pyenv")).stubEnv("PATH", project.path("pyenv/shims"));
+    const context = contextIn(project.root);
+    expect((await choosePython(undefined, context)).executable).toContain("3.51.0");
+    project.write({ ".python-version": "3.50\n" });
+    expect(compareSnapshot(context.observer.snapshot())).toBe("changed");
+    expect((await choosePython(undefined, contextIn(project.root))).executable).toContain("3.50.10");
+  });
+
+  test.each([
+    ["3.99", /no Python matches '3.99'\n.*uv python install 3.99.*Found: 3\./],
+    ["3.7", /needs 3.9 or later/],
+    ["./nothing", /there is no Python at \.\/nothing/],
+  ])("'%s' is refused", async (request, text) => {
+    expect(await refusal(() => choosePython(request, contextIn(scratchFolder())))).toMatch(text);
+  });
+
+  test("without headers gets the command that installs them", async () => {
+    const project = plainProject();
+    const patch = `sysconfig.get_config_vars()["INCLUDEPY"] = "/none"
+paths = sysconfig.get_paths()
+sysconfig.get_paths = lambda *args, **kwargs: {**paths, "include": "/none", "platinclude": "/none"}`;
+    const pythons = [disguisedPython(project, patch)];
+    expect(await refusal(() => cellsOf(project, { pythons }, true))).toMatch(
+      /no Python\.h in \/none\nInstall them: .*python/,
+    );
+  });
+
+  test("that is free-threaded gets a version-specific wheel in place of an abi3 one, with a notice", async () => {
+    const project = plainProject('[tool.pyxbuild]\nlimited-api = "3.9"\n');
+    expect((await cellsOf(project)).cell).toMatchObject({ limitedApi: [3, 9], suffix: ".abi3.so" });
+    const pythons = [disguisedPython(project, 'sysconfig.get_config_vars()["Py_GIL_DISABLED"] = 1')];
+    const { cell, context } = await cellsOf(project, { pythons });
+    expect(cell).toMatchObject({ limitedApi: undefined, suffix: cell.python.extensionSuffix });
+    expect(context.diagnostics).toMatchObject([
+      { severity: "note", line: 5, message: expect.stringMatching(/free-threaded.* cp3\d+t only/) },
+    ]);
+  });
+});
+
+describe.skipIf(process.platform !== "linux")("the compiler", () => {
+  test("is not started once it is known, and is asked again when the cache is damaged", async () => {
+    const project = plainProject();
+    vi.stubEnv("PYXBUILD_CACHE_DIR", project.path("cache"));
+    vi.stubEnv("CC", script(project, "logging-cc", `echo >> '${project.path("log")}'; exec '${gcc}' "$@"`));
+    const { cell } = await cellsOf(project);
+    expect(cell.compiler).toMatchObject({ name: "gcc", systemIncludeDirs: expect.arrayContaining(["/usr/include"]) });
+    project.remove("log");
+    expect((await cellsOf(project)).cell.compiler).toEqual(cell.compiler);
+    expect(project.exists("log")).toBe(false);
+    for (const name of readdirSync(project.path("cache/compilers")))
+      writeFileSync(project.path(`cache/compilers/${name}`), '{"version":1,"content":{"value":{},"witnesses":[]}}');
+    expect((await cellsOf(project)).cell.compiler).toEqual(cell.compiler);
+    expect(project.exists("log")).toBe(true);
+  });
+
+  test("is identified by a wrapper's content and by its variables, not by where it lies", async () => {
+    const identity = async (flags: string) => {
+      const project = plainProject();
+      return (await cellsOf(project, { compilers: [script(project, "wrap", `exec gcc ${flags} "$@"`)] })).cell.compiler
+        .identity;
+    };
+    const first = await identity("-DA");
+    expect(await identity("-DA")).toBe(first);
+    expect(await identity("-DB")).not.toBe(first);
+    vi.stubEnv("CPATH", "/opt/include");
+    expect(await identity("-DA")).not.toBe(first);
+  });
+
+  test("is found although the cache cannot be written", async () => {
+    const project = plainProject();
+    vi.stubEnv("PYXBUILD_CACHE_DIR", project.path("pyproject.toml/cache"));
+    expect((await cellsOf(project)).cell.compiler.version).toMatch(/^\d+\./);
+  });
+
+  test.skipIf(lacks("clang"))(
+    "follows --compiler before CC, with the matching C++ driver; repeats fall together",
+    async () => {
+      vi.stubEnv("CC", "clang -DX");
+      expect((await cellsOf(plainProject())).cell.compiler).toMatchObject({ name: "clang", cxx: ["clang++", "-DX"] });
+      const { cells } = await cellsOf(plainProject(), { compilers: ["gcc", "clang", "gcc", "gcc -DY"] });
+      expect(cells.map(({ label }) => label.replace(/^\w+-/, ""))).toEqual(["gcc", "clang", "gcc-2"]);
+    },
+  );
+
+  test("when missing gets the command that installs it, once something needs it", async () => {
+    const project = plainProject();
+    onlyOnPath("gcc", "as", "ld");
+    expect((await cellsOf(project)).cell.compiler.missing).toEqual({
+      cxx: expect.objectContaining({ hint: `Install it: ${installHint("g++")}` }),
+    });
+    vi.stubEnv("PATH", scratchFolder());
+    expect((await cellsOf(project)).cells).toHaveLength(1);
+    expect(await refusal(() => cellsOf(project, {}, true))).toBe(
+      `no C compiler was found\nInstall one: ${installHint("gcc")}`,
+    );
+  });
+
+  test.each([
+    ["clnag", "Did you mean 'clang'?"],
+    ["mingw", "compiles only for Windows"],
+    ["false", "does not work"],
+    ["gcc '-DX", "cannot be split into arguments"],
+  ])("'%s' is refused", async (request, text) => {
+    expect(await refusal(() => cellsOf(plainProject(), { compilers: [request] }))).toContain(text);
+  });
+});
+
+test("the Windows launcher's listing is read in its old and new forms", () => {
+  const listing =
+    " -V:3.12 *        C:\\Program Files\\Python312\\python.exe\r\n -3.9-64        C:\\Py39\\python.exe *\r\n";
+  expect(launcherPaths(listing)).toEqual(["C:\\Program Files\\Python312\\python.exe", "C:\\Py39\\python.exe"]);
+});
+
+test.each([
+  ["g++", "dnf", "dnf install gcc-c++"],
+  ["gcc", "brew", "xcode-select --install"],
+  [{ headers: "python3.11" }, "apt", "apt install python3.11-dev"],
+  [{ headers: "python3.11" }, "apk", "apk add python3-dev"],
+  [{ crossGcc: "x86_64-linux-gnu" }, "apt", "apt install g++-x86-64-linux-gnu"],
+] as const)("%j is installed with %s", (what, manager, command) => {
+  expect(installHint(what, manager).replace(/^sudo /, "")).toBe(command);
+});
