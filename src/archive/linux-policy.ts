@@ -45,6 +45,12 @@ const NAMED_VERSIONS = new Map([
 /** Where manylinux begins for each processor, if not at 2.17. */
 const FIRST_LEVELS: Record<string, string> = { x86_64: "2.5", i686: "2.5", riscv64: "2.31", loongarch64: "2.36" };
 
+/** Where a young processor's systems took longer than the others'. */
+const LATE_LEVELS = new Map([
+  ["riscv64 GLIBC_ABI_DT_RELR", "2.38"],
+  ["loongarch64 GLIBCXX_3.4.33", "2.40"],
+]);
+
 /** The first level that has a symbol version such as `GLIBCXX_3.4.21`. */
 function levelOf(symbolVersion: string): string | undefined {
   const [, family, version] = /^([A-Z]+)_(?:LDBL_|ARM_)?(\d[\d.]*)$/.exec(symbolVersion) ?? [];
@@ -72,7 +78,7 @@ export function oldestLinux({ arch, libc }: Pick<Target, "arch" | "libc">, binar
       const since = musl ? undefined : LOADER.test(library) ? "2.5" : SYSTEM_LIBRARIES.get(library);
       if (!since) return { cause: `${installPath} needs ${library}, which not every Linux has; --repair bundles it` };
       const needs = (symbolVersions[library] ?? []).map(
-        (version) => [`${version} of ${library}`, levelOf(version)] as const,
+        (version) => [`${version} of ${library}`, LATE_LEVELS.get(`${arch} ${version}`) ?? levelOf(version)] as const,
       );
       for (const [what, level] of [[library, since] as const, ...needs]) {
         if (!level) return { cause: `${installPath} needs ${what}, which no manylinux tag promises` };

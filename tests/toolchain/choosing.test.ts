@@ -172,7 +172,8 @@ describe.skipIf(process.platform !== "linux")("the compiler", () => {
   });
 
   test.each([
-    ["clnag", "Did you mean 'clang'?"],
+    ["clag", "Did you mean 'clang'?"],
+    ["nothing", "Give one of gcc, clang, zig"],
     ["mingw", "compiles only for Windows"],
     ["false", "does not work"],
     ["gcc '-DX", "cannot be split into arguments"],

@@ -97,7 +97,9 @@ function notFound(request: string, origin: string, target: Target): Diagnostic {
   const meant = nearMiss(request, NAMES);
   const hint = NAMES.includes(request)
     ? `Install it: ${compilerInstallHint(request, target)}`
-    : `${meant ? `Did you mean '${meant}'? ` : ""}\`pyxbuild doctor\` lists the compilers here; to install one: ${installHint("gcc")}`;
+    : meant
+      ? `Did you mean '${meant}'?`
+      : `Give one of ${NAMES.join(", ")}, or a compiler's command. To install one: ${installHint("gcc")}`;
   return error(`the compiler '${request}'${origin} was not found${where}`, undefined, hint);
 }
 

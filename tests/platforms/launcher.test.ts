@@ -1,0 +1,96 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
+import { execa } from "execa";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { install, pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
+import { moduleSource } from "../toolchain/support.ts";
+
+const LOOPBACK = "127.0.0.1";
+const PATIENCE = { timeout: 300_000, interval: 50 };
+
+async function freePort(): Promise<number> {
+  const server = createServer().listen(0, LOOPBACK);
+  await once(server, "listening");
+  const { port } = server.address() as AddressInfo;
+  await once(server.close(), "close");
+  return port;
+}
+
+async function startDaemon() {
+  const port = await freePort();
+  const options = [
+    "--listen",
+    LOOPBACK,
+    "--allow",
+    LOOPBACK,
+    "--port",
+    `${port}`,
+    "--jobs",
+    "4",
+    "--log-level",
+    "debug",
+  ];
+  const daemon = execa("distccd", ["--daemon", "--no-detach", "--log-stderr", ...options], {
+    detached: true,
+    reject: false,
+  });
+  let log = "";
+  let running = true;
+  daemon.stderr.on("data", (chunk) => {
+    log += chunk;
+  });
+  const stop = async () => {
+    if (running) process.kill(-(daemon.pid as number), "SIGKILL");
+    running = false;
+    await daemon;
+  };
+  onTestFinished(stop);
+  await vi.waitFor(() => expect(log).toContain("listening on"), PATIENCE);
+  const compiled = () => (log.match(/(?<=COMPILE_OK .* )\S+\.c$/gm) ?? []).sort();
+  return { port, stop, compiled };
+}
+
+/** Holds the late sources back until the daemon is gone, so that it is stopped midway on any machine. */
+const GATE = `case "$*" in *late*) while [ ! -e "$GATE_OPENS" ]; do sleep 0.1; done ;; esac
+exec distcc "$@"
+`;
+
+test.skipIf(lacks("distcc", "distccd"))(
+  "compiles go through distccd, and the build finishes when it stops midway",
+  async () => {
+    const parts = ["early1", "early2", "late1", "late2"];
+    const project = new TestProject({
+      "pyproject.toml": pyproject('[[tool.pyxbuild.extensions]]\nname = "m"\nsources = ["*.c"]\n'),
+      "m.c": moduleSource(
+        "m",
+        parts.map((name) => `${name}()`).join(" + "),
+        parts.map((name) => `int ${name}(void);`).join(""),
+      ),
+      ...Object.fromEntries(parts.map((name) => [`${name}.c`, `int ${name}(void) { return 10; }\n`])),
+      "gate.sh": GATE,
+    });
+    const daemon = await startDaemon();
+    const elsewhere = new TestProject();
+    const env = {
+      DISTCC_HOSTS: `${LOOPBACK}:${daemon.port}/4`,
+      DISTCC_DIR: scratchFolder(),
+      // distcc must fail, so that it is pyxbuild that falls back.
+      DISTCC_FALLBACK: "0",
+      GATE_OPENS: elsewhere.path("stopped"),
+    };
+    const building = project.build(["--wheel", "--no-cache", "--jobs", "3", "--launcher", "sh gate.sh"], { env });
+    const early = vi.waitFor(() => expect(daemon.compiled()).toEqual(["early1.c", "early2.c", "m.c"]), PATIENCE);
+    try {
+      await Promise.race([early, building]);
+      await daemon.stop();
+    } finally {
+      elsewhere.write({ stopped: "" });
+    }
+
+    const { tasks } = await building;
+    expect(tasks.filter(({ kind }) => kind === "compile").map(({ status }) => status)).toEqual(Array(5).fill("ran"));
+    expect(daemon.compiled()).toEqual(["early1.c", "early2.c", "m.c"]);
+    expect(await (await install(project.artifact(".whl"))).run("import m; print(m.answer())")).toBe("40");
+  },
+);

@@ -1,0 +1,63 @@
+import { cpSync, readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { execa } from "execa";
+import { choosePython } from "../../src/toolchain/find-pythons.ts";
+import { hostArch } from "../../src/toolchain/triples.ts";
+import { type JsonReport, scratchFolder, type TestProject } from "../support/project.ts";
+import { missing, python } from "../support/tools.ts";
+import { contextIn } from "../toolchain/support.ts";
+
+export const ARCH = hostArch();
+export const OTHER_ARCH = ARCH === "x86_64" ? "aarch64" : "x86_64";
+
+/** For `skipIf`. */
+export async function lacksPythons(...requests: string[]): Promise<boolean> {
+  for (const request of requests)
+    if (missing(`Python ${request}`, await pythonPath(request).catch(() => undefined))) return true;
+  return false;
+}
+
+export async function pythonPath(request: string): Promise<string> {
+  return (await choosePython(request, contextIn(scratchFolder()))).executable;
+}
+
+export function wheelsOf(project: TestProject, report: JsonReport): string[] {
+  return report.artifacts.filter((path) => path.endsWith(".whl")).map((path) => project.path(path));
+}
+
+/** The part of a wheel's name after the version. */
+export function tagOf(wheel: string): string {
+  return basename(wheel, ".whl").split("-").slice(2).join("-");
+}
+
+/** For wheels that pip would refuse on this machine. */
+export async function unzip(wheel: string): Promise<string> {
+  const folder = scratchFolder();
+  await execa(python, ["-m", "zipfile", "--extract", wheel, folder]);
+  return folder;
+}
+
+/** The path of the one file of this name below a folder. */
+export function below(folder: string, name: string): string {
+  const found = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) => basename(path) === name);
+  if (found.length !== 1) throw new Error(`${found.length} files are called ${name} in ${folder}`);
+  return join(folder, found[0] as string);
+}
+
+/**
+ * Copies the test Python's headers to stand in for those of a Python for Windows or macOS, which cannot be installed
+ * here. The caller replaces pyconfig.h. Returns the version, such as `3.11`.
+ */
+export async function copyPythonHeaders(destination: (version: string) => string): Promise<string> {
+  const { includeDirs, version } = await choosePython(python, contextIn(scratchFolder()));
+  const short = version.slice(0, 2).join(".");
+  cpSync(includeDirs[0] as string, destination(short), { recursive: true });
+  return short;
+}
+
+/** The least that Python.h needs to know of a 64-bit platform. */
+export function standInConfig(longSize: number, wcharSize: number, more: string): string {
+  const sizes = { INT: 4, LONG: longSize, LONG_LONG: 8, VOID_P: 8, SIZE_T: 8, WCHAR_T: wcharSize, PID_T: 4, TIME_T: 8 };
+  const defines = Object.entries(sizes).map(([type, size]) => `#define SIZEOF_${type} ${size}\n`);
+  return `#pragma once\n${defines.join("")}#define HAVE_SSIZE_T 1\n#define HAVE_SYS_TYPES_H 1\n${more}`;
+}
