@@ -23,7 +23,7 @@ async function auditedTag(wheel: string): Promise<string | undefined> {
   return /consistent with the following platform tag: "(\w+)"/.exec(stdout.replace(/\s+/g, " "))?.[1];
 }
 
-describe("tags", () => {
+describe("tags", async () => {
   test("a wheel built with this machine's compiler gets the tag that auditwheel gives it", async () => {
     const project = new TestProject({ "pyproject.toml": extension(), "m.c": RECENT_CALLS });
     await project.build(["--wheel"]);
@@ -59,7 +59,9 @@ describe("tags", () => {
       "m.c": moduleSource("m", "outside()", "int outside(void);"),
       "vendor/outside.c": "int outside(void) { return 42; }\n",
     });
-    await execa("gcc", ["-shared", "-fPIC", "-Wl,-soname,liboutside.so", "outside.c", "-o", "liboutside.so"], { cwd: project.path("vendor") });
+    await execa("gcc", ["-shared", "-fPIC", "-Wl,-soname,liboutside.so", "outside.c", "-o", "liboutside.so"], {
+      cwd: project.path("vendor"),
+    });
     const { diagnostics } = await project.build(["--wheel"]);
     expect(tagOf(project.artifact(".whl"))).toMatch(new RegExp(`-linux_${ARCH}$`));
     expect(JSON.stringify(diagnostics)).toContain("needs liboutside.so");
@@ -75,17 +77,22 @@ describe("tags", () => {
 });
 
 const sysroot = join(toolsFolder, "sysroot");
-const lacksSysroot = missing("the sysroot of scripts/install-platform-tools.sh", existsSync(join(sysroot, "unpacked.txt")));
+const lacksSysroot = missing(
+  "the sysroot of scripts/install-platform-tools.sh",
+  existsSync(join(sysroot, "unpacked.txt")),
+);
 
-describe.skipIf(lacksSysroot || lacks(`qemu-${OTHER_ARCH}`, `${OTHER_ARCH}-linux-gnu-g++`))("the other processor", () => {
-  async function emulated(code: string, wheel: string): Promise<string> {
-    const command = ["-L", sysroot, join(sysroot, "usr/bin/python3"), "-B", "-c", code];
-    return (await execa(`qemu-${OTHER_ARCH}`, command, { cwd: await unzip(wheel) })).stdout;
-  }
+describe.skipIf(lacksSysroot || lacks(`qemu-${OTHER_ARCH}`, `${OTHER_ARCH}-linux-gnu-g++`))(
+  "the other processor",
+  () => {
+    async function emulated(code: string, wheel: string): Promise<string> {
+      const command = ["-L", sysroot, join(sysroot, "usr/bin/python3"), "-B", "-c", code];
+      return (await execa(`qemu-${OTHER_ARCH}`, command, { cwd: await unzip(wheel) })).stdout;
+    }
 
-  test("gets a wheel from the cross gcc, with its own suffix, tag and markers, and qemu imports it", async () => {
-    const project = new TestProject({
-      "pyproject.toml": pyproject(`
+    test("gets a wheel from the cross gcc, with its own suffix, tag and markers, and qemu imports it", async () => {
+      const project = new TestProject({
+        "pyproject.toml": pyproject(`
 [[tool.pyxbuild.extensions]]
 sources = ["pkg/fast.pyx", "pkg/words.cpp"]
 [[tool.pyxbuild.overrides]]
@@ -95,25 +102,30 @@ define-macros = { FOR_TARGET = 40 }
 triple = "${OTHER_ARCH}-linux-gnu"
 python-root = "sysroot/usr"
 `),
-      "pkg/__init__.py": "",
-      "pkg/fast.pyx": 'cdef extern from *:\n    "int words(void);"\n    int words()\n\ndef answer():\n    return words()\n',
-      "pkg/words.cpp": '#include <string>\nextern "C" int words() { return FOR_TARGET + std::to_string(10).size(); }\n',
+        "pkg/__init__.py": "",
+        "pkg/fast.pyx":
+          'cdef extern from *:\n    "int words(void);"\n    int words()\n\ndef answer():\n    return words()\n',
+        "pkg/words.cpp":
+          '#include <string>\nextern "C" int words() { return FOR_TARGET + std::to_string(10).size(); }\n',
+      });
+      symlinkSync(sysroot, project.path("sysroot"));
+      await project.build(["--wheel", "--profile", "dev", "--target", "other"]);
+      const wheel = project.artifact(".whl");
+      expect(tagOf(wheel)).toMatch(new RegExp(`-manylinux_2_\\d+_${OTHER_ARCH}$`));
+      expect(await archiveNames(wheel)).toContainEqual(
+        expect.stringMatching(`fast.cpython-3\\d+-${OTHER_ARCH}-linux-gnu.so`),
+      );
+      const code = "import platform; from pkg.fast import answer; print(platform.machine(), answer())";
+      expect(await emulated(code, wheel)).toBe(`${OTHER_ARCH} 42`);
     });
-    symlinkSync(sysroot, project.path("sysroot"));
-    await project.build(["--wheel", "--profile", "dev", "--target", "other"]);
-    const wheel = project.artifact(".whl");
-    expect(tagOf(wheel)).toMatch(new RegExp(`-manylinux_2_\\d+_${OTHER_ARCH}$`));
-    expect(await archiveNames(wheel)).toContainEqual(expect.stringMatching(`fast.cpython-3\\d+-${OTHER_ARCH}-linux-gnu.so`));
-    const code = "import platform; from pkg.fast import answer; print(platform.machine(), answer())";
-    expect(await emulated(code, wheel)).toBe(`${OTHER_ARCH} 42`);
-  });
 
-  test("gets a manylinux wheel from zig and this machine's headers, with no configuration", async () => {
-    const project = new TestProject({ "pyproject.toml": extension(), "m.c": RECENT_CALLS });
-    // The distribution's Python is the version that the sysroot has.
-    await project.build(["--wheel", "--python", "/usr/bin/python3", "--target", `manylinux_2_17_${OTHER_ARCH}`]);
-    const wheel = project.artifact(".whl");
-    expect(tagOf(wheel).split("-")[2]).toBe(`manylinux_2_17_${OTHER_ARCH}`);
-    expect(await emulated(CALL, wheel)).toBe("42");
-  });
-});
+    test("gets a manylinux wheel from zig and this machine's headers, with no configuration", async () => {
+      const project = new TestProject({ "pyproject.toml": extension(), "m.c": RECENT_CALLS });
+      // The distribution's Python is the version that the sysroot has.
+      await project.build(["--wheel", "--python", "/usr/bin/python3", "--target", `manylinux_2_17_${OTHER_ARCH}`]);
+      const wheel = project.artifact(".whl");
+      expect(tagOf(wheel).split("-")[2]).toBe(`manylinux_2_17_${OTHER_ARCH}`);
+      expect(await emulated(CALL, wheel)).toBe("42");
+    });
+  },
+);
