@@ -47,10 +47,10 @@ export function dataExclusion(project: Project, layout: Layout): (path: string) 
     let tests = testsByFolder.get(folder);
     if (!tests) {
       const holder = packageHolding(path, layout);
-      const isPlain = (owner: Package) => owner === holder || (!holder?.regular && pathBelow(owner.folder, path));
-      tests = patterns
-        .flatMap(({ rule, name, owner }) => rule.testFor(folder) ?? (isPlain(owner) && name?.matches) ?? [])
-        .filter((test) => typeof test === "function");
+      const owns = (owner: Package) => owner === holder || (!holder?.regular && pathBelow(owner.folder, path));
+      tests = patterns.flatMap(({ rule, name, owner }) =>
+        name && owns(owner) ? name.matches : (rule.testFor(folder) ?? []),
+      );
       testsByFolder.set(folder, tests);
     }
     return tests.some((test) => test(posix.basename(path)));

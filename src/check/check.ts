@@ -1,0 +1,105 @@
+// Follows a release's way to a user: sdist, wheel from the sdist, installation, import.
+import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import { extract } from "tar";
+import { type Diagnostic, DiagnosticError, error } from "../base/diagnostics.ts";
+import { Observer } from "../base/observer.ts";
+import type { BuildResult, Context } from "../model/events.ts";
+import type { BuildOptions } from "../model/options.ts";
+import { choosePython } from "../toolchain/find-pythons.ts";
+import { contentsOf, lostContents } from "./contents.ts";
+import { importEach, installWheel } from "./imports.ts";
+
+export interface CheckedWheel {
+  readonly name: string;
+  readonly installed: boolean;
+  readonly imports: readonly { readonly module: string; readonly ok: boolean; readonly error?: string }[];
+}
+
+export interface CheckResult {
+  readonly exitCode: BuildResult["exitCode"];
+  /** The archive's file name, once it is built. */
+  readonly sdist?: string;
+  readonly wheels: readonly CheckedWheel[];
+}
+
+type Build = (options: BuildOptions) => Promise<BuildResult>;
+
+/** Failures go to `context.report`. The archives are kept only if `options.outDir` is set. */
+export async function check(options: BuildOptions, build: Build, context: Context): Promise<CheckResult> {
+  const scratch = realpathSync(mkdtempSync(join(tmpdir(), "pyxbuild-check-")));
+  try {
+    return await checkIn(scratch, options, build, context);
+  } finally {
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+function archiveOf(result: BuildResult, ending: string, root: string): string {
+  return resolve(root, result.artifacts.find(({ path }) => path.endsWith(ending))?.path ?? "");
+}
+
+/** Each choice as a list of its own; one empty list where the default is wanted. */
+const oneAtATime = (choices: readonly string[]) => (choices.length > 0 ? choices.map((choice) => [choice]) : [[]]);
+
+async function checkIn(scratch: string, options: BuildOptions, build: Build, context: Context): Promise<CheckResult> {
+  const { root } = context.observer;
+  const outDir = options.outDir ?? join(scratch, "dist");
+  const packed = await build({ ...options, outputs: ["sdist"], outDir });
+  if (packed.exitCode !== 0) return { exitCode: packed.exitCode, wheels: [] };
+  const archive = archiveOf(packed, ".tar.gz", root);
+  const sdist = basename(archive);
+  const directory = join(scratch, "sdist");
+  mkdirSync(directory);
+  await extract({ file: archive, cwd: directory, strip: 1, strict: true, preserveOwner: false });
+
+  let failed = false;
+  const fail = (failure: Diagnostic) => {
+    failed = true;
+    context.report(failure);
+  };
+  const wheels: CheckedWheel[] = [];
+  const contents = await contentsOf(context);
+  for (const [request] of oneAtATime(options.pythons)) {
+    // Chosen from the project's own folder, where its virtual environment is.
+    const base = await choosePython(request, context);
+    const cells = oneAtATime(options.compilers).flatMap((compilers) =>
+      oneAtATime(options.targets).map((targets) => ({ pythons: [base.executable], compilers, targets })),
+    );
+    for (const cell of cells) {
+      const built = await build({ ...options, ...cell, directory, outputs: ["wheel"], outDir, buildDir: undefined });
+      if (built.exitCode === 130) return { exitCode: 130, sdist, wheels };
+      if (built.exitCode !== 0) {
+        const hint =
+          "If pyxbuild build --wheel works, the sdist lacks a file: see pyxbuild --manifest-only --why PATH.";
+        fail(error(`no wheel could be built from ${sdist}`, undefined, hint));
+        continue;
+      }
+      if (wheels.length === 0)
+        lostContents(contents, await contentsOf({ ...context, observer: new Observer(directory) })).forEach(fail);
+
+      const wheel = archiveOf(built, ".whl", directory);
+      const name = basename(wheel);
+      const compiled = built.binaries.flatMap((binary) =>
+        binary.kind === "extension" ? binary.name.replace(/\.__init__$/, "") : [],
+      );
+      const modules = [...new Set([...contents.topLevel, ...compiled])]
+        .sort()
+        .map((module) => ({ name: module, compiled: compiled.includes(module) }));
+      try {
+        context.status(`Installing ${name} in a scratch environment`);
+        const python = await installWheel(wheel, base, join(scratch, `env${wheels.length}`), options.offline, context);
+        const results = await importEach(modules, python, options.jobs, context);
+        for (const { failure } of results) if (failure) fail(failure);
+        const imports = results.map(({ name, failure }) => ({ module: name, ok: !failure, error: failure?.detail }));
+        wheels.push({ name, installed: true, imports });
+      } catch (thrown) {
+        if (!(thrown instanceof DiagnosticError)) throw thrown;
+        thrown.diagnostics.forEach(fail);
+        wheels.push({ name, installed: false, imports: [] });
+      }
+    }
+  }
+  return { exitCode: failed ? 1 : 0, sdist, wheels };
+}
