@@ -1,0 +1,140 @@
+"""Runs build_ext up to the point of compiling, so that what a custom command does to each extension is seen."""
+
+from __future__ import annotations
+
+import contextlib
+import inspect
+import os
+from typing import Any
+
+from . import cython_calls
+from .activity import Activity
+
+# The record's name for a list: its attribute on an Extension, on the compiler, and its key in a library's build_info.
+LISTS = {
+    "include-dirs": ("include_dirs", "include_dirs", "include_dirs"),
+    "undef-macros": ("undef_macros", "", ""),
+    "libraries": ("libraries", "libraries", ""),
+    "library-dirs": ("library_dirs", "library_dirs", ""),
+    "runtime-library-dirs": ("runtime_library_dirs", "runtime_library_dirs", ""),
+    "extra-objects": ("extra_objects", "objects", ""),
+    "extra-compile-args": ("extra_compile_args", "", "cflags"),
+    "extra-link-args": ("extra_link_args", "", ""),
+    "export-symbols": ("export_symbols", "", ""),
+    "swig-opts": ("swig_opts", "", ""),
+    "depends": ("depends", "", ""),
+}
+
+
+def _strings(values: Any) -> list[str]:
+    return [os.fspath(value) for value in values or []]
+
+
+def _macros(macros: Any) -> list[list[str]]:
+    """As distutils has it, (NAME, None) defines a macro and (NAME,) undefines it."""
+    return [[str(part) for part in macro if part is not None] for macro in macros or [] if len(macro) == 2]
+
+
+def _cython_source(source: str) -> str:
+    """The source of a C file that Cython would generate. The scratch copy holds no such C file."""
+    stem, ending = os.path.splitext(source)
+    if ending not in (".c", ".cpp", ".cc", ".cxx") or os.path.exists(source):
+        return source
+    return next((stem + other for other in (".pyx", ".py", ".pyx.in") if os.path.exists(stem + other)), source)
+
+
+def _describe(extension: Any, compiler: Any) -> dict[str, Any]:
+    given = _strings(extension.sources)
+    sources = [_cython_source(source) for source in given]
+    call = next(filter(None, (cython_calls.calls.get(os.path.abspath(source)) for source in sources)), None)
+    made_cpp = any(old != new and not old.endswith(".c") for old, new in zip(given, sources))
+    lists = {
+        key: _strings(getattr(extension, own, None)) + _strings(getattr(compiler, shared, None))
+        for key, (own, shared, _) in LISTS.items()
+    }
+    macros = [*getattr(compiler, "macros", []), *(extension.define_macros or [])]
+    lists["undef-macros"] += [macro[0] for macro in macros if len(macro) == 1]
+    return {
+        "name": extension.name,
+        "sources": sources,
+        "lists": lists,
+        "macros": _macros(macros),
+        "language": "c++" if made_cpp or (call and call["cplus"]) else extension.language,
+        "optional": bool(getattr(extension, "optional", False)),
+        "cython": call,
+    }
+
+
+def _describe_library(name: str, info: dict[str, Any]) -> dict[str, Any]:
+    lists = {key: _strings(info.get(own)) for key, (_, _, own) in LISTS.items()}
+    return {"name": name, "sources": _strings(info["sources"]), "lists": lists, "macros": _macros(info.get("macros"))}
+
+
+def _is_library_class(cls: type) -> bool:
+    return cls.__module__.split(".")[0] in ("setuptools", "distutils", "Cython", "wheel", "builtins", "abc")
+
+
+def custom_commands(distribution: Any, activity: Activity) -> list[dict[str, Any]]:
+    """Each class of the project's or of a plug-in's that replaces part of setuptools."""
+    found = []
+    for name, cls in [*distribution.cmdclass.items(), ("distclass", type(distribution))]:
+        if not isinstance(cls, type) or _is_library_class(cls):
+            continue
+        methods = (member for base in cls.__mro__ for member in vars(base).values() if inspect.isfunction(member))
+        files = (activity.relative(method.__code__.co_filename) for method in methods)
+        found.append({"name": name, "className": cls.__name__, "file": next(filter(None, files), None)})
+    return found
+
+
+def _rehearse_sdist(distribution: Any) -> None:
+    """Some projects call Cython only while they pack the sdist."""
+    classes = distribution.get_command_class("sdist").__mro__
+    run = None if _is_library_class(classes[0]) else vars(classes[0]).get("run")
+    if run is None or "cythonize" not in run.__code__.co_names + run.__code__.co_varnames:
+        return
+    for cls in classes:
+        if _is_library_class(cls) and "run" in vars(cls):
+            cls.run = lambda _: None
+    # What follows the call may need the archive, which is never made.
+    with contextlib.suppress(Exception):
+        distribution.run_command("sdist")
+
+
+def rehearse_build(distribution: Any, fail_compilation: bool) -> dict[str, Any]:
+    from distutils.errors import CompileError
+
+    built: dict[str, tuple[Any, Any]] = {}
+    problem = None
+
+    def instead_of_compiling(command: Any, extension: Any) -> None:
+        built[extension.name] = (extension, command.compiler)
+        if fail_compilation:
+            raise CompileError("compilation is made to fail")
+
+    for cls in distribution.get_command_class("build_ext").__mro__:
+        if cls.__module__.endswith("distutils.command.build_ext"):
+            cls.build_extension = instead_of_compiling
+    try:
+        _rehearse_sdist(distribution)
+        if distribution.ext_modules:
+            distribution.run_command("build_ext")
+    except (Exception, SystemExit) as failure:
+        if fail_compilation:
+            raise
+        problem = f"{type(failure).__name__}: {failure}"
+
+    declared = {extension.name: (extension, None) for extension in distribution.ext_modules or []}
+    # Where build_ext ran to its end and built some, it left the others out on purpose.
+    chosen = built if built and not problem else {**declared, **built}
+    described = [_describe(extension, compiler) for extension, compiler in chosen.values()]
+    for extension in described:
+        extension["name"] = ".".join(filter(None, [distribution.ext_package, extension["name"]]))
+    limited_api = distribution.command_options.get("bdist_wheel", {}).get("py_limited_api", ("", None))[1]
+    return {
+        "extensions": described,
+        "skippedExtensions": [name for name in declared if name not in built and not problem],
+        "libraries": [_describe_library(name, info) for name, info in distribution.libraries or []],
+        "cythonOptions": cython_calls.changed_options(),
+        "limitedApiTag": limited_api or None,
+        "buildProblem": problem,
+    }
