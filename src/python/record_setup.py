@@ -33,7 +33,7 @@ def intercept_setup(record: dict[str, Any], activity: Activity, fail_compilation
         if "metadata" in record:
             return
         record["metadata"] = contents.metadata_of(distribution)
-        record["commands"] = extensions.custom_commands(distribution, activity)
+        record["commands"] = extensions.custom_commands(distribution)
         record.update(extensions.rehearse_build(distribution, fail_compilation))
         with activity.paused():
             record.update(contents.contents_of(distribution))
@@ -91,6 +91,7 @@ def main(output: str, *flags: str) -> int:
     try:
         run_script(root)
     except (Exception, SystemExit) as failure:
+        traceback.print_exc()
         record["failure"] = describe_failure(failure, activity)
     with activity.paused():
         record.update(reads=activity.reads, writes=activity.writes, programs=activity.programs)

@@ -31,7 +31,7 @@ def metadata_of(distribution: Any) -> dict[str, Any]:
     texts = {field: getattr(metadata, field, None) for field in fields}
     texts["python_requires"] = distribution.python_requires
     return {
-        **{field: str(value) for field, value in texts.items() if value and value != "UNKNOWN"},
+        **{field: str(value) for field, value in texts.items() if value},
         "keywords": _lines(metadata.keywords),
         "classifiers": _lines(metadata.classifiers),
         "project_urls": dict(metadata.project_urls or {}),

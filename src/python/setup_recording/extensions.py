@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import inspect
 import os
 from typing import Any
 
 from . import cython_calls
-from .activity import Activity
 
 # The record's name for a list: its attribute on an Extension, on the compiler, and its key in a library's build_info.
 LISTS = {
@@ -24,6 +22,9 @@ LISTS = {
     "swig-opts": ("swig_opts", "", ""),
     "depends": ("depends", "", ""),
 }
+
+# All that their commands do is to note a version and a file list from git.
+VERSION_PLUGINS = ("setuptools_scm", "vcs_versioning", "versioneer")
 
 
 def _strings(values: Any) -> list[str]:
@@ -74,16 +75,13 @@ def _is_library_class(cls: type) -> bool:
     return cls.__module__.split(".")[0] in ("setuptools", "distutils", "Cython", "wheel", "builtins", "abc")
 
 
-def custom_commands(distribution: Any, activity: Activity) -> list[dict[str, Any]]:
+def custom_commands(distribution: Any) -> list[dict[str, str]]:
     """Each class of the project's or of a plug-in's that replaces part of setuptools."""
-    found = []
-    for name, cls in [*distribution.cmdclass.items(), ("distclass", type(distribution))]:
-        if not isinstance(cls, type) or _is_library_class(cls):
-            continue
-        methods = (member for base in cls.__mro__ for member in vars(base).values() if inspect.isfunction(member))
-        files = (activity.relative(method.__code__.co_filename) for method in methods)
-        found.append({"name": name, "className": cls.__name__, "file": next(filter(None, files), None)})
-    return found
+    return [
+        {"name": name, "className": cls.__name__}
+        for name, cls in [*distribution.cmdclass.items(), ("distclass", type(distribution))]
+        if isinstance(cls, type) and not _is_library_class(cls) and not cls.__module__.startswith(VERSION_PLUGINS)
+    ]
 
 
 def _rehearse_sdist(distribution: Any) -> None:

@@ -16,7 +16,7 @@ KINDS = {
     "compiler": r".*\.(compiler_type|get_default_compiler|compiler_so)",
     "environment": r"os\.(environ|getenv)",
     "arguments": r"sys\.argv",
-    "probe": r".*\.(has_function|new_compiler|try_compile|try_link|check_header|check_func|find_library|compiler\.compile)",
+    "probe": r".*\.(has_function|new_compiler|try_compile|try_link|check_(header|func)|find_library|compiler\.compile)",
     "program": r"subprocess\.(run|call|check_call|check_output|Popen|getoutput|getstatusoutput)|os\.(system|popen)",
     "write": r".*\.write_(text|bytes)|shutil\.(copy|copy2|copyfile|copytree|move)",
 }
