@@ -1,0 +1,71 @@
+import { mkdirSync, realpathSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
+import { printable } from "../../../ui/format.ts";
+import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { Observer } from "../../base/observer.ts";
+import { statOf } from "../../base/snapshot.ts";
+import { type FileChange, type InitPlan, planInit } from "../../migrate/init.ts";
+import type { Leftover } from "../../migrate/leftovers.ts";
+import type { Context } from "../../model/events.ts";
+import type { Invocation } from "../invocation.ts";
+import { printDiagnostic, printJson } from "../print.ts";
+
+const NEXT_STEP: Record<InitPlan["kind"], string> = {
+  migrated: "Next: `pyxbuild` builds, and `pyxbuild check` tries the result. pyxbuild never runs or reads setup.py.",
+  configured: "Next: `pyxbuild plan` shows what was discovered, and `pyxbuild` builds it.",
+  created: "Next: `pyxbuild build --inplace`, then `python -m unittest`.",
+};
+
+/** For the very folder named, which need not exist yet, rather than for a project above it. */
+function contextFor({ options, signal, verbosity }: Invocation): Context {
+  const folder = resolve(options.directory);
+  const stat = statOf(folder);
+  if (stat && !stat.isDirectory())
+    throw new DiagnosticError(error(`${folder} is not a folder`, undefined, "Name the project's folder with -C."));
+  const status = (message: string) => verbosity !== "quiet" && process.stderr.write(`${message}\n`);
+  return { observer: new Observer(stat ? realpathSync(folder) : folder), signal, report: printDiagnostic, status };
+}
+
+function diffOf({ path, before, after }: FileChange): string {
+  const from = before === undefined ? "/dev/null" : `a/${path}`;
+  const options = { headerOptions: FILE_HEADERS_ONLY, context: 3 };
+  return createTwoFilesPatch(from, `b/${path}`, before ?? "", after, undefined, undefined, options);
+}
+
+function leftoverReport(leftovers: readonly Leftover[]): string {
+  const headings = new Map<string, string[]>();
+  for (const { what, instead, at } of leftovers) {
+    const heading = `  ${printable(what)}\n    Use: ${instead}\n`;
+    const place = at && `${at.file}${at.line ? `:${at.line}` : ""}  ${at.source?.trim().slice(0, 90) ?? ""}`.trimEnd();
+    headings.set(heading, [...(headings.get(heading) ?? []), ...(place ? [`    ${printable(place)}\n`] : [])]);
+  }
+  const groups = [...headings].map(([heading, places]) => heading + places.join(""));
+  return groups.length > 0 ? `\nNot carried over; check whether you need these:\n\n${groups.join("\n")}\n` : "";
+}
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { options, dryRun, json, verbosity } = invocation;
+  const context = contextFor(invocation);
+  const plan = await planInit(options, context);
+  for (const { path, after, lineEnding } of dryRun ? [] : plan.changes) {
+    const file = join(context.observer.root, path);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, after.replaceAll("\n", lineEnding));
+  }
+
+  if (json) {
+    const files = plan.changes.map((change) => ({ path: change.path, diff: diffOf(change) }));
+    printJson({ written: !dryRun, files, leftovers: plan.leftovers, diagnostics: plan.errors });
+    return plan.errors.length > 0 ? 1 : 0;
+  }
+  const outcome = ({ path, before }: FileChange) => `${before === undefined ? "Created" : "Updated"} ${path}\n`;
+  process.stdout.write(plan.changes.map(dryRun ? diffOf : outcome).join(""));
+  process.stderr.write(leftoverReport(plan.leftovers));
+  if (plan.errors.length > 0) {
+    process.stderr.write("The new pyproject.toml needs these mended before it builds:\n");
+    throw new DiagnosticError(plan.errors, 1);
+  }
+  if (!dryRun && verbosity !== "quiet") process.stderr.write(`${NEXT_STEP[plan.kind]}\n`);
+  return 0;
+}

@@ -1,0 +1,95 @@
+// From a setuptools project to its new pyproject.toml.
+import type { Diagnostic } from "../base/diagnostics.ts";
+import { parseRequirement } from "../config/requirements.ts";
+import { PYPROJECT } from "../config/root.ts";
+import type { Context } from "../model/events.ts";
+import type { BuildOptions } from "../model/options.ts";
+import { isCSource } from "../sources/source-files.ts";
+import { binaryTables } from "./binary-tables.ts";
+import { buildSystemTable, GIT_VERSIONING } from "./build-system.ts";
+import { contentTables } from "./content-tables.ts";
+import { type Document, stringsAt, valueAt, withTables } from "./document.ts";
+import { type Leftover, scriptLeftovers, withSource } from "./leftovers.ts";
+import { systemPackages } from "./pkg-config.ts";
+import { projectTables } from "./project-tables.ts";
+import type { Recording } from "./record.ts";
+import { recordSetup } from "./run-setup.ts";
+import { type Outcome, shorten } from "./shorten.ts";
+import { compact, isTable, type TomlTable } from "./toml-text.ts";
+
+export interface Migration {
+  readonly text: string;
+  readonly leftovers: readonly Leftover[];
+  /** What a build would stop at. */
+  readonly errors: readonly Diagnostic[];
+}
+
+function backendLeftovers({ data, text }: Document): Leftover[] {
+  const backend = valueAt(data, "build-system", "build-backend");
+  if (typeof backend !== "string" || backend.startsWith("setuptools.")) return [];
+  const at = { file: PYPROJECT, line: text.split("\n").findIndex((line) => line.includes("build-backend")) + 1 };
+  return [{ what: `The backend ${backend} was replaced, and was not run`, instead: "[[tool.pyxbuild.generate]]", at }];
+}
+
+/** C and Cython sources are left out of a wheel by design. */
+function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, licenseFiles }: Outcome): Leftover[] {
+  const shipped = new Set(wheelPaths);
+  const what = "setuptools puts this file in the wheel, and the new configuration does not";
+  return [
+    ...files
+      .filter(({ path }) => !shipped.has(path) && !isCSource(path) && !path.endsWith(".pyx"))
+      .map(({ source }) => ({ what, instead: "[tool.pyxbuild.modules] data", at: { file: source } })),
+    ...metadata.license_files
+      .filter((file) => !licenseFiles.includes(file))
+      .map((file) => ({ what, instead: "[project] license-files, with an SPDX expression as license", at: { file } })),
+  ];
+}
+
+/** pyxbuild reads `[tool.setuptools] ext-modules` where they are. */
+function withoutDeclaredExtensions(recording: Recording, { data }: Document): Recording {
+  const declared = valueAt(data, "tool", "setuptools", "ext-modules");
+  const names = Array.isArray(declared) ? declared.filter(isTable).map(({ name }) => name) : [];
+  return { ...recording, extensions: recording.extensions.filter(({ name }) => !names.includes(name)) };
+}
+
+function requirementsOf(recording: Recording, binaries: TomlTable): string[] {
+  const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
+  const packages = tables.flatMap((table) => stringsAt(table, "uses")).filter((name) => !/:|^openmp$/.test(name));
+  const usesCython = recording.extensions.some(({ sources }) => sources.some((path) => /\.(pyx|py|in)$/.test(path)));
+  return [...recording.setupRequires, ...(usesCython ? ["cython>=3.0"] : []), ...packages];
+}
+
+export async function migrate(document: Document, options: BuildOptions, context: Context): Promise<Migration> {
+  const declared = stringsAt(document.data, "build-system", "requires");
+  const recording = withoutDeclaredExtensions(await recordSetup(declared, options, context), document);
+  const plugins = [...declared, ...recording.setupRequires, ...recording.undeclaredRequires]
+    .map((text) => parseRequirement(text).name)
+    .filter((name) => GIT_VERSIONING.test(name));
+  const fromGit = plugins.length > 0 || recording.reads.some(({ path }) => path === "versioneer.py");
+  const metadata = await projectTables(document, recording, fromGit, context);
+
+  const leftovers = [...backendLeftovers(document), ...metadata.leftovers];
+  const translation = { recording, systemPackages: await systemPackages(recording, context), leftovers };
+  const { "limited-api": limitedApi, extensions, ...shared } = binaryTables(translation, context.observer);
+  const { modules, wheel } = contentTables(recording);
+  // setuptools-scm also puts every tracked file in the sdist.
+  const manifest = plugins.includes("setuptools-scm") ? { git: true } : {};
+  const full = {
+    "build-system": buildSystemTable(declared, requirementsOf(recording, { ...shared, extensions })),
+    project: metadata.project,
+    tool: {
+      ...compact({ ...metadata.tool, "limited-api": limitedApi, modules, ...shared }),
+      extensions,
+      ...compact({ manifest, wheel }),
+    },
+  };
+  const { tables, outcome } = await shorten(document, full, context);
+  leftovers.push(...scriptLeftovers(recording, new Set(metadata.follows)));
+  if (outcome.value) leftovers.push(...missingFileLeftovers(recording, outcome.value));
+  const located = leftovers.map((one) => ({ ...one, at: one.at && withSource(one.at, context.observer) }));
+  return {
+    text: await withTables(document, tables),
+    leftovers: [...new Map(located.map((one) => [JSON.stringify(one), one])).values()],
+    errors: outcome.errors ?? [],
+  };
+}
