@@ -15,6 +15,10 @@ export interface CorpusProject {
   readonly test: readonly string[];
   /** Why a file of checks/ stands in for the project's tests. */
   readonly standIn?: string;
+  /** Changes to pyproject.toml that `init` leaves to a person. */
+  readonly edits?: readonly { readonly what: string; readonly from: string; readonly to: string }[];
+  /** Added to the project's own pyproject.toml for a second build, without `init`. */
+  readonly byHand?: string;
 }
 
 export const PROJECTS: readonly CorpusProject[] = [
@@ -26,6 +30,7 @@ export const PROJECTS: readonly CorpusProject[] = [
     requires: ["cython"],
     testFiles: ["test"],
     test: ["pytest", "test"],
+    byHand: '[tool.pyxbuild]\ndefaults.include-dirs = ["."]\n',
   },
   {
     name: "cytoolz",
@@ -33,6 +38,7 @@ export const PROJECTS: readonly CorpusProject[] = [
     sha256: "fdd8ded8a93e1be009577fccddaacf78aa21cbe7dc6ec53c229def0198a1ffa5",
     requires: ["toolz"],
     test: ["pytest", "src/cytoolz/tests"],
+    byHand: "[tool.pyxbuild]\nversion.git = true\ncython.directives = { embedsignature = true, binding = true }\n",
   },
   {
     name: "fastavro",

@@ -1,6 +1,7 @@
 // One project's folder below the work folder: its sdist, its Python environment, fresh trees and step results.
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { parse } from "smol-toml";
 import { ensureTools, toolPath } from "../../scripts/tool-environment.ts";
 import { writeAtomically } from "../../src/base/atomic.ts";
@@ -9,6 +10,8 @@ import { type ProgramOptions, runProgram } from "../../src/base/process.ts";
 import type { CorpusProject } from "./projects.ts";
 
 const RESULT_FORMAT = 1;
+
+export const DEFAULT_WORK = fileURLToPath(new URL("../../build/corpus", import.meta.url));
 
 export class Workspace {
   readonly project: CorpusProject;

@@ -1,0 +1,60 @@
+// Migrates a project with `pyxbuild init`, and builds it.
+import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { digestOfFile, digestOfValue } from "../../src/base/digest.ts";
+import { type Archives, archivesIn } from "./own-build.ts";
+import type { Workspace } from "./workspace.ts";
+
+const dist = fileURLToPath(new URL("../../dist", import.meta.url));
+
+/** Results are kept for as long as the command under test stays the same. */
+export function commandDigest(): string {
+  const files = readdirSync(dist, { recursive: true, encoding: "utf8" }).filter(
+    (name) => /\.(m?js|py)$/.test(name) && statSync(join(dist, name)).isFile(),
+  );
+  return digestOfValue(files.sort().map((name) => digestOfFile(join(dist, name))));
+}
+
+export function runPyxbuild(space: Workspace, tree: string, args: readonly string[]): Promise<string> {
+  return space.run([process.execPath, join(dist, "cli.js"), ...args, "--python", space.python], { cwd: tree });
+}
+
+/** A fresh tree at `destination`, after `init` and the project's edits. */
+export async function migratedTree(space: Workspace, destination: string): Promise<string> {
+  await space.environment();
+  const tree = await space.freshTree(destination);
+  await runPyxbuild(space, tree, ["init"]);
+  const file = join(tree, "pyproject.toml");
+  for (const { what, from, to } of space.project.edits ?? []) {
+    const text = readFileSync(file, "utf8");
+    if (!text.includes(from)) throw new Error(`the edit "${what}" no longer applies to ${file}`);
+    writeFileSync(
+      file,
+      text.replace(from, () => to),
+    );
+  }
+  return tree;
+}
+
+async function archivesOf(space: Workspace, name: string, inputs: unknown, makeTree: () => Promise<string>) {
+  const out = space.path(`${name}-dist`);
+  await space.step(`${name}-build`, [await space.environment(), commandDigest(), inputs], async () => {
+    rmSync(out, { recursive: true, force: true });
+    await runPyxbuild(space, await makeTree(), ["build", "--out-dir", out]);
+    return true;
+  });
+  return archivesIn(out);
+}
+
+export function migratedArchives(space: Workspace): Promise<Archives> {
+  return archivesOf(space, "migrated", space.project.edits, () => migratedTree(space, space.path("migrated")));
+}
+
+export function byHandArchives(space: Workspace, table: string): Promise<Archives> {
+  return archivesOf(space, "by-hand", table, async () => {
+    const tree = await space.freshTree(space.path("by-hand"));
+    appendFileSync(join(tree, "pyproject.toml"), `\n${table}`);
+    return tree;
+  });
+}

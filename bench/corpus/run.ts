@@ -1,0 +1,38 @@
+// npm run corpus -- [--work DIR] [--time] [--again] [PROJECT...]
+import { parseArgs } from "node:util";
+import { PROJECTS, projectNamed } from "./projects.ts";
+import { rewriteTables } from "./tables.ts";
+import { time } from "./timing.ts";
+import { verify } from "./verify.ts";
+import { DEFAULT_WORK, Workspace } from "./workspace.ts";
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { work: { type: "string", default: DEFAULT_WORK }, time: { type: "boolean" }, again: { type: "boolean" } },
+});
+
+// Leaving through exit() also ends the build that is running.
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(130));
+
+async function report(space: Workspace): Promise<{ ok: boolean; lines: string[] }> {
+  if (values.time) {
+    if (values.again) space.forget("timing");
+    const { ownSeconds, pyxbuildSeconds } = await time(space);
+    return { ok: true, lines: [`own build ${ownSeconds.toFixed(1)} s, pyxbuild ${pyxbuildSeconds.toFixed(1)} s`] };
+  }
+  if (values.again) for (const step of ["migrated-tests", "by-hand-tests"]) space.forget(step);
+  const problems = await verify(space);
+  return { ok: problems.length === 0, lines: problems };
+}
+
+let failed = false;
+for (const project of positionals.length > 0 ? positionals.map(projectNamed) : PROJECTS) {
+  const space = new Workspace(values.work, project);
+  const { ok, lines } = await report(space).catch((thrown) => ({ ok: false, lines: [String(thrown)] }));
+  console.log(`${project.name} ${project.version}: ${ok ? "ok" : `FAILED, see ${space.path("log.txt")}`}`);
+  for (const line of lines) console.log(`  ${line}`);
+  failed ||= !ok;
+}
+if (failed) process.exitCode = 1;
+else if (rewriteTables(PROJECTS.map((project) => new Workspace(values.work, project))))
+  console.log("The tables in docs/migrating.md are up to date.");
