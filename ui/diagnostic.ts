@@ -2,8 +2,6 @@ import type { Diagnostic, Location } from "../src/base/diagnostics.ts";
 import { expandTabs, printable, printableLines, widthOf } from "./format.ts";
 import { type Palette, paletteOf } from "./palette.ts";
 
-export { wantsColour as useColour } from "./terminal.ts";
-
 const TONES = { error: "bad", warning: "warn", note: "accent" } as const;
 const LONGEST_SOURCE = 200;
 

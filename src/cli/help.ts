@@ -18,11 +18,8 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
     ["build --python 3.12 --python 3.13", "a wheel for each Python"],
     ["build --compiler clang --explain", "with clang, saying why each task ran"],
     ["build --trace trace.json", "record a timeline for Perfetto"],
-  ],
-  manifest: [
-    ["--manifest-only", "the sdist's files, one a line"],
-    ["--manifest-only --explain", "each with the rule that added it"],
-    ["--manifest-only --why docs/a.md", "why one file is in or out"],
+    ["--manifest-only --explain", "the sdist's files, each with its rule"],
+    ["--why docs/guide.md", "why one file is in the sdist, or not"],
   ],
   plan: [
     ["plan", "the extensions and their commands"],
@@ -35,6 +32,7 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
   watch: [
     ["watch", "rebuild in place on every change"],
     ["watch --profile dev", "the same without optimisation"],
+    ["watch -- pytest -x", "run the tests after each good build"],
   ],
   init: [
     ["init", "write [tool.pyxbuild] from setup.py"],

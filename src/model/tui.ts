@@ -2,7 +2,7 @@
 import type { BuildEvent } from "./events.ts";
 import type { BuildOptions } from "./options.ts";
 import type { ManifestEntry } from "./sources.ts";
-import type { ToolChoice } from "./survey.ts";
+import type { Survey } from "./survey.ts";
 
 export const TOOL_GROUPS = ["pythons", "compilers", "targets"] as const;
 export type ToolGroup = (typeof TOOL_GROUPS)[number];
@@ -10,14 +10,17 @@ export type ToolGroup = (typeof TOOL_GROUPS)[number];
 /** What is ticked, as the values of the flags. An empty list leaves the choice to pyxbuild. */
 export type Choice = Pick<BuildOptions, ToolGroup | "profile">;
 
-export type Tools = Readonly<Record<ToolGroup, readonly ToolChoice[]>>;
+export interface NewTarget {
+  readonly triple: string;
+  readonly compiler?: string;
+}
 
 /** Each method but `build` rejects with a DiagnosticError for what the user can mend. */
 export interface TuiHost {
   /** `folder` is for display. */
   readonly project: { readonly name: string; readonly version: string; readonly folder: string };
   /** The tools found, and what to tick at first. */
-  survey(): Promise<{ readonly tools: Tools; readonly choice: Choice }>;
+  survey(): Promise<{ readonly tools: Survey; readonly choice: Choice }>;
   /** The command line that builds the same. */
   commandFor(choice: Choice): readonly string[];
   wheelNames(choice: Choice): Promise<readonly string[]>;
@@ -26,5 +29,5 @@ export interface TuiHost {
   /** The project's files, those left out of the sdist too. */
   manifest(): Promise<readonly ManifestEntry[]>;
   /** Writes `[tool.pyxbuild.targets.NAME]` into pyproject.toml. */
-  saveTarget(name: string, target: { readonly triple: string; readonly compiler?: string }): Promise<void>;
+  saveTarget(name: string, target: NewTarget): Promise<void>;
 }

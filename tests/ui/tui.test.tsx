@@ -2,13 +2,14 @@ import { describe, expect, test, vi } from "vitest";
 import { DiagnosticError, error, warning } from "../../src/base/diagnostics.ts";
 import type { BuildEvent } from "../../src/model/events.ts";
 import type { ManifestEntry } from "../../src/model/sources.ts";
-import type { Choice, Tools, TuiHost } from "../../src/model/tui.ts";
+import type { Survey } from "../../src/model/survey.ts";
+import type { Choice, TuiHost } from "../../src/model/tui.ts";
 import { App } from "../../ui/tui/app.tsx";
 import { compile, finished, helper, outcome, plan, started, TASKS, WHOLE_BUILD } from "./samples.ts";
 import { KEY, show } from "./screen.tsx";
 
 const tool = (value: string, rest = {}) => ({ value, label: value, isDefault: false, ...rest });
-const TOOLS: Tools = {
+const TOOLS: Survey = {
   pythons: Array.from({ length: 14 }, (_, index) =>
     tool(`3.${index}`, { label: `CPython 3.${index}`, isDefault: !index }),
   ),

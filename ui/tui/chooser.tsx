@@ -1,7 +1,8 @@
 // The first screen: tick Pythons, compilers, platforms and a profile.
 import { Box } from "ink";
 import { useCallback, useState } from "react";
-import type { Choice, Tools, TuiHost } from "../../src/model/tui.ts";
+import type { Survey } from "../../src/model/survey.ts";
+import type { Choice, TuiHost } from "../../src/model/tui.ts";
 import { Lines, useDisplay } from "../display.tsx";
 import { formatCommand, plural, printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
@@ -73,7 +74,7 @@ function wheelLines(wheels: Answer<readonly string[]>, width: number, height: nu
 interface Props {
   readonly active: boolean;
   readonly host: TuiHost;
-  readonly tools: Tools;
+  readonly tools: Survey;
   readonly initial: Choice;
   readonly onBuild: (choice: Choice) => void;
 }

@@ -1,7 +1,7 @@
 // The chooser's lists, and what ticking does to a choice.
 import { PROFILES, type Profile } from "../../src/model/options.ts";
-import type { ToolChoice } from "../../src/model/survey.ts";
-import { type Choice, TOOL_GROUPS, type ToolGroup, type Tools } from "../../src/model/tui.ts";
+import type { Survey, ToolChoice } from "../../src/model/survey.ts";
+import { type Choice, TOOL_GROUPS, type ToolGroup } from "../../src/model/tui.ts";
 
 export type Group = ToolGroup | "profile";
 
@@ -24,7 +24,7 @@ export interface Option extends ToolChoice {
 }
 
 /** Every option, group by group, with those that work first. */
-export function optionsOf(tools: Tools): Option[] {
+export function optionsOf(tools: Survey): Option[] {
   const usableFirst = (group: ToolGroup) => tools[group].toSorted((a, b) => Number(!!a.problem) - Number(!!b.problem));
   return [
     ...TOOL_GROUPS.flatMap((group) => usableFirst(group).map((tool) => ({ ...tool, group }))),
