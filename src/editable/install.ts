@@ -1,0 +1,79 @@
+// Makes the wheel of an editable install (PEP 660).
+import { basename, join, resolve } from "node:path";
+import { sourceDateEpoch } from "../archive/epoch.ts";
+import { wheelName } from "../archive/names.ts";
+import { wheelTag } from "../archive/tags.ts";
+import { writeWheel } from "../archive/wheel.ts";
+import { DiagnosticError, error } from "../base/diagnostics.ts";
+import { digestOfValue } from "../base/digest.ts";
+import { loadProject } from "../config/load.ts";
+import type { BuiltBinary, Context } from "../model/events.ts";
+import type { BuildOptions } from "../model/options.ts";
+import type { Metadata } from "../model/project.ts";
+import { openContext } from "../pipeline/context.ts";
+import { prepare } from "../pipeline/prepare.ts";
+import { openBuildDirectory } from "../run/build-directory.ts";
+import { wheelFiles } from "../sources/wheel-files.ts";
+import { describeInterpreter } from "../toolchain/interpreter.ts";
+import { hookFiles, hookName } from "./hook.ts";
+import { type Builder, refresh } from "./refresh.ts";
+import { keepRequirements } from "./requirements.ts";
+import { siteFolder } from "./tree.ts";
+
+/** Each executable becomes a command that brings the build up to date and then starts the real one. */
+function withPrograms(metadata: Metadata, binaries: readonly BuiltBinary[]): Metadata {
+  const programs = binaries.filter(({ kind }) => kind === "executable");
+  if (programs.length === 0) return metadata;
+  const commands = Object.fromEntries(programs.map(({ name }) => [name, `${hookName(metadata.name)}:run_program`]));
+  const { entryPoints } = metadata;
+  return {
+    ...metadata,
+    entryPoints: { ...entryPoints, console_scripts: { ...entryPoints.console_scripts, ...commands } },
+  };
+}
+
+/** Resolves to the wheel's file name, or to the exit status of a build that failed. */
+export async function buildEditable(
+  asked: BuildOptions,
+  installingPython: string,
+  wheelFolder: string,
+  builder: Builder,
+  context: Context,
+): Promise<string | number> {
+  if (asked.targets.some((target) => target !== "native") || asked.pythons.length > 0) {
+    const message = "an editable install is built for the Python that installs it";
+    throw new DiagnosticError(error(message, undefined, "Leave out the `target` and `python` settings."));
+  }
+  const { root } = context.observer;
+  const buildDir = resolve(root, openBuildDirectory(root, asked.buildDir && resolve(asked.buildDir)));
+  const installs = join(buildDir, "editable");
+  const base = await describeInterpreter(installingPython, context);
+  const python = await keepRequirements(base, await loadProject(context), installs, context);
+  const options = { ...asked, directory: root, buildDir, pythons: [python], force: false };
+  // Installs that would build differently must not share a tree.
+  const folder = join(installs, digestOfValue(options).slice(0, 12));
+  const install = { folder, site: siteFolder(folder, base), options, python };
+
+  const result = await refresh({ ...install, options: { ...options, force: asked.force } }, builder);
+  if (result.exitCode !== 0) return result.exitCode;
+
+  // The build has already shown the project's warnings.
+  const quiet = openContext(root, { signal: context.signal });
+  const { project, layout, cells } = await prepare({ ...options, outputs: ["modules"] }, quiet);
+  const seen = { PATH: process.env.PATH ?? null, ...quiet.observer.snapshot().env, ...result.snapshot?.env };
+  const env = Object.fromEntries(Object.entries(seen).filter(([name]) => !name.startsWith("PYXBUILD_")));
+  const hook = hookFiles({ ...install, name: project.metadata.name, env }, layout, result.binaries, quiet.observer);
+  const outsidePackages = (await wheelFiles(project, layout, quiet)).filter(({ scheme }) => scheme !== "lib");
+  const tag = cells[0] ? wheelTag(cells[0].cell).tag : "py3-none-any";
+  const path = join(wheelFolder, wheelName(project.metadata, tag));
+  await writeWheel({
+    root,
+    metadata: withPrograms(project.metadata, result.binaries),
+    files: [...hook.map((file) => ({ ...file, scheme: "lib" as const })), ...outsidePackages],
+    tag,
+    path,
+    epoch: sourceDateEpoch(quiet.observer),
+    signal: context.signal,
+  });
+  return basename(path);
+}

@@ -1,0 +1,68 @@
+// Builds an editable install's modules, when it is made and whenever an import finds them stale.
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isInside } from "../base/paths.ts";
+import { compareSnapshot } from "../base/snapshot.ts";
+import type { ObservedResult } from "../build.ts";
+import { loadProject } from "../config/load.ts";
+import type { BuildOptions } from "../model/options.ts";
+import { openContext } from "../pipeline/context.ts";
+import { openBuildDirectory } from "../run/build-directory.ts";
+import { discoverLayout } from "../sources/layout.ts";
+import { bundleFolder } from "./hook.ts";
+import { type InstallRecord, readRecord } from "./record.ts";
+import { writeState } from "./state.ts";
+import { updateTree } from "./tree.ts";
+
+/** A build that shows its own progress and diagnostics. */
+export type Builder = (options: BuildOptions) => Promise<ObservedResult>;
+
+/** Longer than the time for which a new file's signature is distrusted. */
+const SETTLING_MS = 50;
+
+/** After a failure the tree and the state stay as they were, and so stay stale. */
+export async function refresh(
+  install: Pick<InstallRecord, "folder" | "site" | "options" | "python">,
+  builder: Builder,
+): Promise<ObservedResult> {
+  const { folder, options, python } = install;
+  // After a clean, the folder around this install's must again be marked as pyxbuild's.
+  openBuildDirectory(options.directory, options.buildDir);
+  const result = await builder({ ...options, outputs: ["modules"], pythons: [python], buildDir: join(folder, "work") });
+  if (result.exitCode !== 0) return result;
+
+  const context = openContext(options.directory, {});
+  const layout = discoverLayout(await loadProject(context), context);
+  const places = updateTree(install, layout, result.binaries, context.observer);
+  const [built, linked] = [result.settled ? result.snapshot : undefined, context.observer.snapshot()];
+  const once = <T extends [string, ...string[]]>(all: T[]) => [
+    ...new Map(all.reverse().map((sighting) => [sighting[0], sighting])).values(),
+  ];
+  const snapshot = built && {
+    // This copy of pyxbuild may be the installer's, which is about to go.
+    files: once([...built.files, ...linked.files]).filter(([path]) => !isInside(bundleFolder(), path)),
+    directories: once([...built.directories, ...linked.directories]),
+    kinds: once([...built.kinds, ...linked.kinds]),
+    env: {},
+  };
+  if (snapshot?.files.some(([, signature]) => !signature)) {
+    // Signs what was just written, so that the next import hashes nothing.
+    await sleep(SETTLING_MS);
+    compareSnapshot(snapshot);
+  }
+  writeState(folder, places, snapshot);
+  return result;
+}
+
+/** Builds as the install did, whatever the environment of the process that imports. Resolves to the exit status. */
+export async function rebuild(hookFolder: string, importingPython: string, builder: Builder): Promise<number> {
+  const record = readRecord(hookFolder);
+  for (const [name, value] of Object.entries(record.env)) {
+    if (value === null) delete process.env[name];
+    else process.env[name] = value;
+  }
+  // With the kept build requirements gone from the cache, the build provides them afresh.
+  const python = existsSync(record.python) ? record.python : importingPython;
+  return (await refresh({ ...record, python }, builder)).exitCode;
+}

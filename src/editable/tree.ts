@@ -1,0 +1,98 @@
+// The tree that compiled modules are imported from. It is laid out as an installed wheel is, so that shared libraries
+// are found by their relative paths, and it links to the sources, so that data is found beside a module's `__file__`.
+import { chmodSync, copyFileSync, linkSync, mkdirSync, readdirSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { isPartialName, replaceFile } from "../base/atomic.ts";
+import type { Observer } from "../base/observer.ts";
+import { isInside } from "../base/paths.ts";
+import { INCIDENTAL_NAME, statOf } from "../base/snapshot.ts";
+import type { BuiltBinary } from "../model/events.ts";
+import type { Layout } from "../model/sources.ts";
+import type { TargetPython } from "../model/toolchain.ts";
+import type { InstallRecord } from "./record.ts";
+import type { Place } from "./state.ts";
+
+const windows = process.platform === "win32";
+
+const prefixOf = (folder: string) => join(folder, "prefix");
+
+export function siteFolder(folder: string, { implementation, version, freeThreaded }: TargetPython): string {
+  const name = `${implementation === "pypy" ? "pypy" : "python"}${version[0]}.${version[1]}${freeThreaded ? "t" : ""}`;
+  return join(prefixOf(folder), windows ? "Lib" : `lib/${name}`, "site-packages");
+}
+
+function linkTo(source: string, path: string): void {
+  // Windows lets anyone make junctions and hard links, but not symbolic links.
+  if (windows && !statOf(source)?.isDirectory()) {
+    replaceFile(path, (partial) => linkSync(source, partial));
+  } else {
+    replaceFile(path, (partial) => symlinkSync(source, partial, "junction"));
+  }
+}
+
+/** Removes all below `folder` that is not wanted as it stands, and takes the links that are right out of `links`. */
+function prune(folder: string, folders: Set<string>, copies: Map<string, string>, links: Map<string, string>): void {
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    const path = join(folder, entry.name);
+    if (entry.isDirectory() && folders.has(path)) prune(path, folders, copies, links);
+    else if (entry.isSymbolicLink() && resolve(readlinkSync(path)) === links.get(path)) links.delete(path);
+    else if (!(entry.isFile() && copies.has(path)) && !isPartialName(entry.name))
+      rmSync(path, { recursive: true, force: true });
+  }
+}
+
+/** Brings the tree up to date. `observer` has then seen each binary in it. */
+export function updateTree(
+  { folder, site }: Pick<InstallRecord, "folder" | "site">,
+  layout: Layout,
+  binaries: readonly BuiltBinary[],
+  observer: Observer,
+): Place[] {
+  const prefix = prefixOf(folder);
+  const source = (path: string) => resolve(observer.root, path);
+  const places: Place[] = [];
+  const folders = new Set([prefix]);
+  const copies = new Map<string, string>();
+  const links = new Map<string, string>();
+  const addFolder = (path: string): void => {
+    if (folders.has(path)) return;
+    folders.add(path);
+    addFolder(dirname(path));
+  };
+
+  addFolder(site);
+  for (const { kind, name, path, installPath } of binaries) {
+    if (kind === "static") continue;
+    const copy = join(kind === "executable" ? join(prefix, windows ? "Scripts" : "bin") : site, installPath);
+    copies.set(copy, source(path));
+    addFolder(dirname(copy));
+    if (kind !== "shared") places.push([kind === "executable" ? "program" : "extension", name, copy]);
+  }
+  for (const { name } of layout.packages) addFolder(join(site, ...name.split(".")));
+  for (const { name, folder: packageFolder } of layout.packages) {
+    const built = join(site, ...name.split("."));
+    places.push(["package", name, source(packageFolder), built]);
+    places.push(["module", name, source(`${packageFolder}/__init__.py`)]);
+    for (const entry of observer.list(packageFolder)) {
+      const [target, path] = [source(`${packageFolder}/${entry.name}`), join(built, entry.name)];
+      const taken = folders.has(path) || copies.has(path);
+      if (!taken && !INCIDENTAL_NAME.test(entry.name) && !isInside(target, folder)) links.set(path, target);
+    }
+  }
+  for (const { name, file } of layout.pyModules) places.push(["module", name, source(file)]);
+
+  mkdirSync(prefix, { recursive: true });
+  prune(prefix, folders, copies, links);
+  for (const path of folders) mkdirSync(path, { recursive: true });
+  for (const [path, target] of links) linkTo(target, path);
+  for (const [path, original] of copies) {
+    if (observer.digest(path) === observer.digest(original)) continue;
+    replaceFile(path, (partial) => {
+      copyFileSync(original, partial);
+      chmodSync(partial, 0o755);
+    });
+    observer.forget(path);
+    observer.digest(path);
+  }
+  return places;
+}

@@ -1,0 +1,148 @@
+// A project's extensions as calls to the exported setup.py's `add`, with every `when` left for the machine that builds.
+import { posix } from "node:path";
+import { type Diagnostic, error, warning } from "../base/diagnostics.ts";
+import { isGlob } from "../base/glob.ts";
+import type { Observer } from "../base/observer.ts";
+import type { Entry, ExtensionSpec, Project } from "../model/project.ts";
+import type { Layout } from "../model/sources.ts";
+import { type Draft, draftUnits } from "../sources/drafts.ts";
+import { isInProject } from "../sources/folders.ts";
+import { distinct } from "../sources/settings.ts";
+import { filesOf, type Selection } from "../sources/source-files.ts";
+import { PKG_CONFIG } from "../toolchain/uses/pkg-config.ts";
+import { Code, call, conditionOf, isEmpty, type Keywords, literal, tuple, type Value } from "./python-text.ts";
+
+const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);
+
+export function cannotExpress(what: string, at: Entry["at"], hint = "Remove it, or keep building with pyxbuild.") {
+  return error(`setuptools cannot express ${what}`, at, hint);
+}
+
+function keywordsOfUse({ text, at }: Entry, problems: Diagnostic[]): Record<string, Value[]> {
+  if (text === "openmp")
+    return { extra_compile_args: [new Code("*OPENMP_COMPILE")], extra_link_args: [new Code("*OPENMP_LINK")] };
+  if (text.startsWith(PKG_CONFIG)) {
+    const [name = "", ...bounds] = text
+      .slice(PKG_CONFIG.length)
+      .trim()
+      .split(/[\s,]*(?<![<>!=])(?=[<>!=])/);
+    const module = [name, ...bounds.map((bound) => bound.replace(/^(?:=(?==))?([<>!=]+)\s*/, `${name} $1 `))].join(
+      ", ",
+    );
+    const ask = (what: string) => [new Code(`*pkg_config(${literal(what)}, ${literal(module)})`)];
+    return { extra_compile_args: ask("--cflags"), extra_link_args: ask("--libs") };
+  }
+  if (/^[A-Za-z_][\w.]*$/.test(text) && !["pythran", "hpy"].includes(text))
+    return { include_dirs: [new Code(`import_module(${literal(text)}).get_include()`)] };
+  problems.push(cannotExpress(`uses = ["${text}"]`, at));
+  return {};
+}
+
+function keywordsOf({ name, at, settings, cython }: Draft, selection: Selection): Keywords {
+  const { problems } = selection;
+  for (const source of settings.sources) {
+    if (source.text.endsWith(".in")) problems.push(cannotExpress(`the template ${source.text}`, source.at));
+    if (/\.(s|S|asm)$/.test(source.text)) problems.push(cannotExpress(`the assembly source ${source.text}`, source.at));
+  }
+  const read = cython
+    .flatMap(({ graph }) => [...graph.own, ...graph.cimported])
+    .filter(({ path }) => isInProject(path));
+  for (const { path } of read.filter((file) => /\.px[di]\.in$/.test(file.path)))
+    problems.push(cannotExpress(`the template ${path}`, { file: path }));
+  for (const symbol of settings.exportSymbols.filter(({ text }) => isGlob(text)))
+    problems.push(cannotExpress(`the pattern ${symbol.text} in export-symbols`, symbol.at, "List the names."));
+  if (settings.visibility === "public" || settings.exportSymbols.length > 0) {
+    const message = `setuptools has no exact export list: on Unix, ${name} will export all its global symbols`;
+    problems.push(warning(message, at));
+  }
+  const headerDirs = read.filter(({ headers }) => headers.length > 0).map(({ path }) => posix.dirname(path));
+  const files = (entries: readonly Entry[]) => texts(entries.flatMap((entry) => filesOf(entry, selection)));
+  const keywords: Keywords = {
+    sources: texts(settings.sources),
+    language: settings.language,
+    include_dirs: [...new Set([...headerDirs, ...texts(settings.includeDirs)])],
+    define_macros: settings.defineMacros.map((macro) => tuple(macro.name, macro.value ?? null)),
+    undef_macros: settings.undefMacros,
+    libraries: texts(settings.libraries),
+    library_dirs: texts(settings.libraryDirs),
+    runtime_library_dirs: settings.runtimeLibraryDirs,
+    extra_objects: files(settings.extraObjects),
+    extra_compile_args: settings.extraCompileArgs,
+    c_args: settings.cArgs,
+    cxx_args: settings.cxxArgs,
+    extra_link_args: settings.extraLinkArgs,
+    swig_opts: settings.swigOpts,
+    depends: files(settings.depends),
+    export_symbols: texts(settings.exportSymbols),
+    directives: settings.directives,
+    optional: settings.optional,
+    hidden: settings.visibility && settings.visibility === "hidden",
+  };
+  if (settings.directives.np_pythran || read[0]?.comments.directives.np_pythran)
+    problems.push(cannotExpress(`np_pythran in ${name}`, at));
+  const cimportsNumpy = cython.some(({ graph }) => graph.modules.some((module) => /^numpy(\.|$)/.test(module)));
+  for (const use of distinct([...settings.uses, ...(cimportsNumpy ? [{ text: "numpy", at }] : [])])) {
+    for (const [key, values] of Object.entries(keywordsOfUse(use, problems)))
+      keywords[key] = [...(keywords[key] as Value[]), ...values];
+  }
+  return keywords;
+}
+
+/** What must be added to `base` to give `changed`. */
+function additions(base: Keywords, changed: Keywords): Keywords {
+  const added = Object.entries(changed).map(([key, value]) => {
+    const before = base[key] ?? null;
+    if (!Array.isArray(value)) return [key, literal(value ?? null) === literal(before) ? undefined : value];
+    const unmatched = (before as Value[]).map((item) => literal(item));
+    const isNew = (item: Value) => {
+      const index = unmatched.indexOf(literal(item));
+      return index < 0 || !unmatched.splice(index, 1);
+    };
+    // Arguments come in groups, such as `-framework X`, so what lies between the shared start and end stays whole.
+    if (!key.endsWith("_args")) return [key, value.filter(isNew)];
+    const start = value.findIndex((item, index) => literal(item) !== unmatched[index]);
+    return [key, start < 0 ? [] : value.slice(start, start + value.length - unmatched.length)];
+  });
+  return Object.fromEntries(added);
+}
+
+function statements(markers: Entry[], added: [name: string, keywords: Keywords][]): string[] {
+  const indent = markers.length > 0 ? "    " : "";
+  const calls = added
+    .filter(([, keywords]) => !Object.values(keywords).every(isEmpty))
+    .map(([name, keywords]) => indent + call("add", [name], keywords, indent));
+  if (markers.length === 0 || calls.length === 0) return calls;
+  const conditions = markers.map(({ text }) => conditionOf(text));
+  return [`if ${conditions.length > 1 ? `(${conditions.join(") and (")})` : conditions[0]}:`, ...calls];
+}
+
+/** Python statements, and what cannot be said in them. */
+export function extensionStatements(project: Project, layout: Layout, observer: Observer) {
+  const problems: Diagnostic[] = [];
+  const resolve = (part: Project, holding: Entry[]) => {
+    const selection = { project: part, observer, problems };
+    const drafts = draftUnits(selection, layout, { holds: (marker) => holding.includes(marker), searchPath: [] });
+    return new Map(
+      drafts.flatMap((draft) => {
+        if (draft.name !== undefined) return [[draft.name, keywordsOf(draft, selection)] as const];
+        problems.push(cannotExpress("an extension whose name depends on the platform", draft.at, "Give it a name."));
+        return [];
+      }),
+    );
+  };
+  const statementsOf = (spec: ExtensionSpec | undefined): string[] => {
+    const part = { ...project, libraries: [], ...(spec && { extensions: [spec] }) };
+    const own = spec?.when ? [spec.when] : [];
+    const base = resolve(part, own);
+    const overridden = [...project.overrides, ...(spec?.overrides ?? [])].flatMap(({ when }) => {
+      const changed = [...resolve(part, [...own, when])].filter(([name]) => base.has(name));
+      return statements(
+        [...own, when],
+        changed.map(([name, keywords]) => [name, additions(base.get(name) as Keywords, keywords)]),
+      );
+    });
+    return [...statements(own, [...base]), ...overridden];
+  };
+  const lines = (project.extensions ?? [undefined]).flatMap(statementsOf);
+  return { lines, problems };
+}

@@ -1,0 +1,118 @@
+// The same build for setuptools: a setup.py, a MANIFEST.in, and the lines that pyproject.toml then needs.
+import { parse, stringify } from "smol-toml";
+import { type Diagnostic, throwIfErrors, warning } from "../base/diagnostics.ts";
+import { digestOf } from "../base/digest.ts";
+import { decodeText } from "../base/text.ts";
+import { loadProject } from "../config/load.ts";
+import { parseRequirement } from "../config/requirements.ts";
+import type { Context } from "../model/events.ts";
+import type { Project } from "../model/project.ts";
+import { discoverLayout } from "../sources/layout.ts";
+import { MANIFEST_IN } from "../sources/manifest/commands.ts";
+import { resolveManifest } from "../sources/manifest.ts";
+import { withoutRepeats } from "../sources/units.ts";
+import { wheelFiles } from "../sources/wheel-files.ts";
+import { cannotExpress, extensionStatements } from "./extensions.ts";
+import { manifestLines } from "./manifest-in.ts";
+import { setupPy } from "./setup-py.ts";
+
+export interface ExportedFile {
+  readonly path: string;
+  readonly text: string;
+  /** A file is there that holds the user's own work. */
+  readonly changesOwnWork: boolean;
+}
+
+/** The fingerprint tells a later export whether what follows it was edited since. */
+const STAMP = /^# Written by `pyxbuild export setuptools` \((\w+)\)\. Edit it freely\.\n/m;
+const fingerprint = (text: string) => digestOf(text).slice(0, 8);
+const stamped = (text: string) =>
+  `# Written by \`pyxbuild export setuptools\` (${fingerprint(text)}). Edit it freely.\n${text}`;
+
+/** The text without an earlier export's part, if that is as it was written. */
+function ownPart(text: string): string {
+  const stamp = STAMP.exec(text);
+  const untouched = stamp && fingerprint(text.slice(stamp.index + stamp[0].length)) === stamp[1];
+  return untouched ? text.slice(0, stamp.index) : text;
+}
+
+function refusals({ libraries, probes, generate, manifest, wheel }: Project): Diagnostic[] {
+  const at = { file: "pyproject.toml" };
+  return [
+    ...libraries.map(({ kind, name, at }) =>
+      cannotExpress(
+        kind === "executable" ? `the executable ${name}` : `the ${kind} library ${name}`,
+        at,
+        kind === "static" ? "Add its sources to the extensions that use it." : undefined,
+      ),
+    ),
+    ...probes.map(({ define, at }) => cannotExpress(`the probe ${define}`, at, "Define the macro under a `when`.")),
+    ...generate.map(({ outputs, at }) =>
+      cannotExpress(`the generate step for ${outputs[0]?.text}`, at, "Run it once, and keep its outputs as sources."),
+    ),
+    ...(manifest.generatedC ? [cannotExpress("manifest.generated-c", at)] : []),
+    ...wheel.distInfo.map(({ text, at }) => cannotExpress(`the extra .dist-info file ${text}`, at)),
+  ];
+}
+
+/** The sources of dynamic fields, which `[tool.setuptools.dynamic]` spells as `[tool.pyxbuild]` does. */
+function dynamicSources(pyproject: string): Record<string, Record<string, unknown>> {
+  const { tool } = parse(pyproject) as { tool?: { pyxbuild?: Record<string, Record<string, unknown>> } };
+  const fields = ["version", "readme", "dependencies", "optional-dependencies"];
+  return Object.fromEntries(Object.entries(tool?.pyxbuild ?? {}).filter(([key]) => fields.includes(key)));
+}
+
+export async function exportSetuptools(context: Context) {
+  const read = (path: string) => decodeText(context.observer.read(path) ?? Buffer.alloc(0), path);
+  const project = await loadProject(context);
+  const layout = discoverLayout(project, context);
+  const dynamic = dynamicSources(read("pyproject.toml"));
+  const extensions = extensionStatements(project, layout, context.observer);
+  const files = await wheelFiles(project, layout, context);
+  const problems = withoutRepeats([
+    ...refusals(project),
+    ...["git", "pattern"]
+      .filter((key) => dynamic.version?.[key])
+      .map((key) => cannotExpress(`version.${key}`, { file: "pyproject.toml" }, "Write the version in [project].")),
+    ...extensions.problems,
+    ...project.setuptoolsExtensions
+      .slice(0, 1)
+      .map(({ at }) =>
+        warning("setup.py will declare these extensions too", at, "Remove ext-modules from [tool.setuptools]."),
+      ),
+  ]);
+  throwIfErrors(problems);
+  for (const problem of problems) context.report(problem);
+
+  const setup = setupPy({ project, layout, files, extensions: extensions.lines });
+  const implied = files.flatMap((file) => (file.scheme === "lib" && "source" in file ? [file.source] : []));
+  const manifest = await resolveManifest(project, layout, context);
+  const rules = manifestLines(project, manifest, new Set([...implied, "pyproject.toml", MANIFEST_IN]));
+  const ownRules = ownPart(read(MANIFEST_IN));
+  const exported: ExportedFile[] = [
+    { path: "setup.py", text: stamped(setup), changesOwnWork: ownPart(read("setup.py")) !== "" },
+    {
+      path: MANIFEST_IN,
+      text: ownRules.replace(/[^\n]$/, "$&\n") + stamped(rules.map((rule) => `${rule}\n`).join("")),
+      changesOwnWork: ownRules !== "" && ownRules === read(MANIFEST_IN),
+    },
+  ];
+
+  const wanted = [
+    "setuptools>=77",
+    ...project.buildRequires.map(({ text }) => text),
+    ...(setup.includes("from Cython") ? ["cython>=3"] : []),
+    ...(setup.includes("from packaging") ? ["packaging"] : []),
+    ...["numpy", "pybind11"].filter((name) => setup.includes(`import_module("${name}")`)),
+  ];
+  const nameOf = (text: string) => parseRequirement(text).name;
+  const listed = new Set(project.buildRequires.map(({ text }) => text));
+  const requires = wanted
+    .filter((text) => listed.has(text) || ![...listed].some((own) => nameOf(own) === nameOf(text)))
+    .filter((text) => nameOf(text) !== "pyxbuild-backend");
+  const pyproject = stringify({
+    "build-system": { requires, "build-backend": "setuptools.build_meta" },
+    ...(Object.keys(dynamic).length > 0 && { tool: { setuptools: { dynamic } } }),
+  });
+  return { files: exported, pyproject };
+}

@@ -1,0 +1,69 @@
+// Builds, waits until something that the build saw has changed, and builds again.
+import { setTimeout as sleep } from "node:timers/promises";
+import { compareSnapshot } from "../base/snapshot.ts";
+import type { ObservedResult } from "../build.ts";
+import type { BuildResult } from "../model/events.ts";
+import { FolderWatcher, pathsToWatch } from "./folders.ts";
+import { type SourceScan, scanSources } from "./sources.ts";
+
+/** Lets an editor finish a save that takes several steps. */
+const DEBOUNCE_MS = 10;
+
+export interface WatchRequest {
+  readonly root: string;
+  /** Absolute; nothing in them is a source. */
+  readonly outputFolders: readonly string[];
+  /** Also go round for a source that no build reads, such as a test. */
+  readonly everySource: boolean;
+  readonly signal: AbortSignal;
+  build(): Promise<ObservedResult>;
+  /** `news` is false where nothing was built and no source changed, as when only a log file has appeared. */
+  afterBuild(result: BuildResult, news: boolean): Promise<void>;
+  onWatchError(thrown: unknown): void;
+}
+
+/** Runs until `signal` aborts. */
+export async function watchProject(request: WatchRequest): Promise<void> {
+  const { root, signal } = request;
+  let stirred = false;
+  let wake = () => {};
+  const stir = () => {
+    stirred = true;
+    wake();
+  };
+  const nextEvent = async () => {
+    if (!stirred && !signal.aborted) await new Promise<void>((woken) => (wake = woken));
+    await sleep(DEBOUNCE_MS);
+    stirred = false;
+  };
+  signal.addEventListener("abort", stir);
+  const watcher = new FolderWatcher(stir, request.onWatchError);
+  const scan = () => scanSources(root, request.outputFolders);
+
+  let before: { ok: boolean; sources?: SourceScan } = { ok: false };
+  try {
+    while (!signal.aborted) {
+      const startedMs = Date.now();
+      const { snapshot, settled, ...result } = await request.build();
+      if (signal.aborted) break;
+      const ok = result.exitCode === 0;
+      const sources = settled && !request.everySource ? undefined : scan();
+      const edited = sources?.signature !== before.sources?.signature;
+      const built = result.tasks.some(({ status }) => status !== "fresh");
+      await request.afterBuild(result, built || edited || ok !== before.ok);
+      before = { ok, sources };
+      if (!settled && edited && sources && sources.newestMs >= startedMs) continue;
+
+      // The snapshot decides, not the event: so an edit made during the build counts, and the build's own writes do not.
+      for (;;) {
+        const now = sources && scan();
+        await watcher.follow(pathsToWatch(root, snapshot, now?.paths ?? []));
+        if (signal.aborted || now?.signature !== sources?.signature) break;
+        if (snapshot && compareSnapshot(snapshot) === "changed") break;
+        await nextEvent();
+      }
+    }
+  } finally {
+    await watcher.close();
+  }
+}

@@ -1,0 +1,40 @@
+// The project's source files, for changes that a build's snapshot cannot show: a test that the command would run,
+// or a header that only a failed compile has read.
+import { join } from "node:path";
+import { Observer } from "../base/observer.ts";
+import { signatureOf, statOf } from "../base/snapshot.ts";
+
+const SOURCE = /\.(pyi?|pyx|px[di]|in|toml|i|[ch](c|h|pp|xx|\+\+)?|mm?|inc|inl|[it]pp|s)$/i;
+const NOT_SOURCES = /^(\.|__pycache__$|node_modules$)/;
+
+export interface SourceScan {
+  /** The files, and the folders that they could appear in. */
+  readonly paths: readonly string[];
+  /** Changes when any of the files does. */
+  readonly signature: string;
+  readonly newestMs: number;
+}
+
+export function scanSources(root: string, outputFolders: readonly string[]): SourceScan {
+  const observer = new Observer(root);
+  const paths: string[] = [];
+  const signatures: string[] = [];
+  let newestMs = 0;
+  const pending = [root];
+  for (let folder = pending.pop(); folder; folder = pending.pop()) {
+    const entries = observer.list(folder);
+    if (folder !== root && entries.some(({ name }) => name === "pyvenv.cfg" || name === "conda-meta")) continue;
+    paths.push(folder);
+    for (const entry of entries) {
+      const path = join(folder, entry.name);
+      if (NOT_SOURCES.test(entry.name) || outputFolders.includes(path)) continue;
+      if (entry.isDirectory()) pending.push(path);
+      const stat = SOURCE.test(entry.name) ? statOf(path) : undefined;
+      if (!stat?.isFile()) continue;
+      paths.push(path);
+      signatures.push(`${path} ${signatureOf(stat)}`);
+      newestMs = Math.max(newestMs, Number(stat.ctimeMs));
+    }
+  }
+  return { paths, signature: signatures.sort().join("\n"), newestMs };
+}

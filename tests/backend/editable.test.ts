@@ -1,0 +1,228 @@
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, test } from "vitest";
+import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { python } from "../support/tools.ts";
+import { BUILD_SYSTEM, type Clients, cModule, Environment, pathWithoutNode, setUpClients } from "./clients.ts";
+
+let clients: Clients;
+beforeAll(async () => {
+  clients = await setUpClients();
+});
+
+/** Ends the process at once if the import starts any program. */
+const STARTS_NOTHING = `import os, sys
+sys.addaudithook(lambda event, args: event == "subprocess.Popen" and (print("started", args[1], flush=True), os._exit(9)))
+`;
+const VALUE = "import pkg.plain; print(pkg.plain.value())";
+
+describe("pip install -e, isolated", () => {
+  let project: TestProject;
+  let environment: Environment;
+  const stateFile = () => {
+    const installs = project.path("build/pyxbuild/editable");
+    return join(installs, readdirSync(installs)[0] as string, "state");
+  };
+  const setAnswer = (answer: number | string) => project.write({ "native/answer.h": `#define ANSWER ${answer}\n` });
+
+  beforeAll(async () => {
+    const files = {
+      "pyproject.toml": `${BUILD_SYSTEM("cython")}${pyproject()}
+[project.scripts]
+hello = "pkg:hello"
+[tool.pyxbuild.modules]
+data = { pkg = ["*.txt"] }
+[[tool.pyxbuild.extensions]]
+each = ["src/pkg/**/*.pyx"]
+[[tool.pyxbuild.extensions]]
+name = "pkg.plain"
+sources = ["native/plain.c"]
+`,
+      "src/pkg/__init__.py": "def hello() -> None:\n    print('hello')\n",
+      "src/pkg/py.typed": "",
+      "src/pkg/table.txt": "rows",
+      "src/pkg/fast.pxd": "cdef int twice(int x)\n",
+      "src/pkg/fast.pyx": "cdef int twice(int x):\n    return 2 * x\ndef value():\n    return twice(1)\n",
+      "native/plain.c": cModule("plain", "ANSWER + EXTRA", '#include "answer.h"'),
+      "native/answer.h": "#define ANSWER 1\n",
+    };
+    project = new TestProject(files, join(scratchFolder(), "my projéct"));
+    // A cache of its own, because a test empties it.
+    environment = await Environment.create({ ...clients.env, PYXBUILD_CACHE_DIR: join(scratchFolder(), "cache") });
+    const install = environment.pipCommand("install", "-e", project.root, "-Cprofile=dev");
+    await environment.run(install, { CFLAGS: "-DEXTRA=100" });
+  });
+
+  test("the first import starts nothing, and nothing names pip's environment", async () => {
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("101");
+    const { stdout } = await environment.attempt([
+      "grep",
+      "-rlI",
+      "pip-build-env-",
+      environment.folder,
+      "--exclude-dir=bundle",
+    ]);
+    expect(stdout).toBe("");
+    expect(readFileSync(stateFile(), "utf8")).not.toContain("pip-build-env-");
+    expect(readdirSync(project.path("src/pkg")).filter((name) => /\.(so|c)$/.test(name))).toEqual([]);
+  });
+
+  test("touching files, editing Python and an editor's swap file start nothing", async () => {
+    utimesSync(project.path("native/answer.h"), new Date(), new Date());
+    project.write({ "src/pkg/.fast.pyx.swp": "", "src/pkg/table.txt": "rows" });
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("101");
+  });
+
+  test("an edit is built with the install's flags and Cython, with no way to download anything", async () => {
+    setAnswer(2);
+    project.edit("src/pkg/fast.pyx", "twice(1)", "twice(21)");
+    const elsewhere = { CFLAGS: "-DEXTRA=0", PATH: "/nowhere", PIP_FIND_LINKS: undefined, UV_FIND_LINKS: undefined };
+    expect(await environment.evaluate(`${VALUE}; import pkg.fast; print(pkg.fast.value())`, elsewhere)).toBe("102\n42");
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("102");
+  });
+
+  test("a failed rebuild is an ImportError with the compiler's message, every time, until it is mended", async () => {
+    setAnswer("no_such_name");
+    const { stderr } = await environment.attempt([environment.python, "-c", VALUE]);
+    expect(stderr).toMatch(/ImportError: rebuilding pkg failed:.*answer\.h:1:.*no_such_name/s);
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE, { PYXBUILD_EDITABLE_REBUILD: "0" })).toBe("102");
+    const mendAndRetry = `
+try:
+    import pkg.plain
+except ImportError:
+    with open(${JSON.stringify(project.path("native/answer.h"))}, "w") as file:
+        file.write("#define ANSWER 3\\n")
+${VALUE}`;
+    expect(await environment.evaluate(mendAndRetry)).toBe("103");
+  });
+
+  test("of several processes that import at once, one builds and all get the new module", async () => {
+    setAnswer(4);
+    const imports = Array.from({ length: 6 }, () =>
+      environment.attempt([environment.python, "-c", VALUE], { PYXBUILD_EDITABLE_VERBOSE: "1" }),
+    );
+    const results = await Promise.all(imports);
+    expect(results.map(({ stdout }) => stdout)).toEqual(Array(6).fill("104"));
+    expect(results.filter(({ stderr }) => stderr.includes("up to date"))).toHaveLength(1);
+  });
+
+  test("new Python files, resources, files beside a module, pkgutil and scripts all work", async () => {
+    project.write({ "src/pkg/added.py": "NAME = 'added'\n", "src/pkg/more.txt": "more" });
+    const code = `import importlib.resources, pathlib, pkgutil, pkg.added, pkg.fast
+print(pkg.added.__file__)
+print((importlib.resources.files("pkg") / "table.txt").read_text())
+print(pathlib.Path(pkg.fast.__file__).with_name("more.txt").read_text())
+print(*sorted(module.name for module in pkgutil.iter_modules(pkg.__path__)))`;
+    expect((await environment.evaluate(code)).split("\n")).toEqual([
+      project.path("src/pkg/added.py"),
+      "rows",
+      "more",
+      "added fast plain",
+    ]);
+    expect(await environment.run([join(environment.folder, "bin/hello")])).toBe("hello");
+  });
+
+  test("mypy and another package's cimport see the package", async () => {
+    const other = new TestProject({
+      "pyproject.toml": '[project]\nname = "other"\nversion = "1"\n',
+      "other/__init__.py": "import pkg\nnumber: int = pkg.hello\n",
+      "other/user.pyx": "from pkg.fast cimport twice\nprint(twice(8))\n",
+    });
+    const mypy = [python, "-m", "mypy", "--python-executable", environment.python, "other/__init__.py"];
+    expect((await environment.attempt(mypy, {}, other.root)).all).toContain('expression has type "Callable[[], None]"');
+    await other.build(["--inplace", "--profile", "dev", "--python", environment.python], { env: environment.env });
+    expect(await environment.run([environment.python, "-c", "import other.user"], {}, other.root)).toBe("16");
+  });
+
+  test("a renamed module is there under its new name only", async () => {
+    for (const name of ["pyproject.toml", "native/plain.c"])
+      project.write({ [name]: project.read(name).replace(/(?<=pkg\.|_|")plain/g, "renamed") });
+    const code =
+      "import importlib.util, pkg.renamed; print(pkg.renamed.value(), importlib.util.find_spec('pkg.plain'))";
+    expect(await environment.evaluate(code)).toBe("104 None");
+    for (const name of ["pyproject.toml", "native/plain.c"])
+      project.write({ [name]: project.read(name).replaceAll("renamed", "plain") });
+    expect(await environment.evaluate(VALUE)).toBe("104");
+  });
+
+  test("a state file cut short, and pyxbuild clean, each mean a rebuild", async () => {
+    truncateSync(stateFile(), statSync(stateFile()).size - 3);
+    expect((await environment.attempt([environment.python, "-c", STARTS_NOTHING + VALUE])).exitCode).toBe(9);
+    expect(await environment.evaluate(VALUE)).toBe("104");
+
+    expect((await project.run(["clean"])).exitCode).toBe(0);
+    expect([project.exists("build/pyxbuild/editable"), project.exists("src/pkg/table.txt")]).toEqual([false, true]);
+    const off = await environment.attempt([environment.python, "-c", VALUE], { PYXBUILD_EDITABLE_REBUILD: "0" });
+    expect(off.stderr).toContain("ImportError: nothing is built");
+    expect(await environment.evaluate(VALUE)).toBe("104");
+  });
+
+  test("with the cache gone, the build requirements are provided afresh", async () => {
+    rmSync(environment.env.PYXBUILD_CACHE_DIR as string, { recursive: true });
+    setAnswer(5);
+    expect(await environment.evaluate(VALUE)).toBe("105");
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("105");
+  });
+
+  test("a moved project is named, and uninstalling leaves nothing", async () => {
+    renameSync(project.root, `${project.root} moved`);
+    const { stderr } = await environment.attempt([environment.python, "-c", VALUE]);
+    expect(stderr).toContain(`editable from ${project.root}, which is gone`);
+    await environment.pip("uninstall", "--yes", "pkg");
+    expect(await environment.run(["find", environment.folder, "-name", "*pyxbuild*"])).toBe("");
+  });
+});
+
+test("uv pip install -e with no node on PATH: a remapped package, a shared library and a program", async () => {
+  const project = new TestProject({
+    "pyproject.toml": `${BUILD_SYSTEM()}${pyproject()}
+[tool.pyxbuild.modules]
+packages = ["pkg", "pkg.sub"]
+package-dir = { pkg = "lib" }
+[[tool.pyxbuild.libraries]]
+name = "answer"
+kind = "shared"
+sources = ["native/answer.c"]
+[[tool.pyxbuild.libraries]]
+name = "say"
+kind = "executable"
+sources = ["native/say.c"]
+uses = ["lib:answer"]
+[[tool.pyxbuild.extensions]]
+name = "pkg.sub.plain"
+sources = ["native/plain.c"]
+uses = ["lib:answer"]
+`,
+    "lib/__init__.py": "",
+    "lib/sub/__init__.py": "",
+    "native/answer.c": '#include "answer_export.h"\nANSWER_API int answer(void) { return 1; }\n',
+    "native/say.c": '#include <stdio.h>\nint answer(void);\nint main(void) { printf("%d", answer()); return 0; }\n',
+    "native/plain.c": cModule("plain", "answer()", "int answer(void);"),
+  });
+  const environment = await Environment.create({ ...clients.env, PATH: pathWithoutNode() });
+  await environment.uv("pip", "install", "-e", project.root);
+  const value = "import pkg.sub.plain; print(pkg.sub.plain.value(), pkg.sub.__file__)";
+  expect(await environment.evaluate(STARTS_NOTHING + value)).toBe(`1 ${project.path("lib/sub/__init__.py")}`);
+  project.edit("native/answer.c", "return 1", "return 2");
+  expect(await environment.evaluate(value)).toMatch(/^2 /);
+  project.edit("native/answer.c", "return 2", "return 3");
+  expect(await environment.run([join(environment.folder, "bin/say")])).toBe("3");
+});
+
+test("without isolation: two projects share a namespace, and one's failure is not the other's", async () => {
+  const environment = await Environment.create(clients.env);
+  await environment.uv("pip", "install", clients.backendWheel);
+  const part = (name: string) =>
+    new TestProject({
+      "pyproject.toml": `${BUILD_SYSTEM()}[project]\nname = "space-${name}"\nversion = "1"
+[[tool.pyxbuild.extensions]]\nname = "space.${name}.plain"\nsources = ["plain.c"]\n`,
+      [`src/space/${name}/__init__.py`]: "",
+      "plain.c": cModule("plain", "1"),
+    });
+  const [first, second] = [part("first"), part("second")];
+  await environment.uv("pip", "install", "--no-build-isolation", "-e", first.root, "-e", second.root);
+  first.edit("plain.c", "FromLong(1)", "FromLong(");
+  second.edit("plain.c", "FromLong(1)", "FromLong(2)");
+  expect(await environment.evaluate("import space.second.plain as m; print(m.value())")).toBe("2");
+  expect((await environment.attempt([environment.python, "-c", "import space.first"])).stderr).toContain("ImportError");
+});

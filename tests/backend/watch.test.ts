@@ -1,0 +1,141 @@
+import { readdirSync, renameSync, statSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { execa } from "execa";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { cli, type JsonReport, pyproject, TestProject } from "../support/project.ts";
+import { python } from "../support/tools.ts";
+import { cModule } from "./clients.ts";
+
+const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 300_000, interval: 20 });
+
+function startWatch(project: TestProject, args: string[]) {
+  const options = { cwd: project.root, env: project.env, reject: false } as const;
+  const child = execa(process.execPath, [cli, "watch", "--profile", "dev", ...args], options);
+  onTestFinished(async () => {
+    child.kill("SIGINT");
+    await child;
+  });
+  const linesOf = (stream: NodeJS.ReadableStream) => {
+    const lines: string[] = [];
+    createInterface(stream).on("line", (line) => lines.push(line));
+    return lines;
+  };
+  return { child, stdout: linesOf(child.stdout), stderr: linesOf(child.stderr) };
+}
+
+const PLAIN = '[[tool.pyxbuild.extensions]]\nname = "pkg.plain"\nsources = ["native/*.c"]\n';
+
+test("follows headers, new files and the configuration, and survives errors", async () => {
+  const project = new TestProject({
+    "pyproject.toml": pyproject(PLAIN),
+    "pkg/__init__.py": "",
+    "native/plain.c": cModule("plain", "ANSWER", '#include "../../outside/answer.h"'),
+    "../outside/answer.h": "#define ANSWER 1\n",
+  });
+  const { child, stdout } = startWatch(project, ["--json"]);
+  /** The first build after `change` that compiled something, or failed. */
+  const after = async (change: () => void) => {
+    const from = stdout.length;
+    change();
+    const telling = () =>
+      stdout
+        .slice(from)
+        .map((line): JsonReport & { ok: boolean } => JSON.parse(line))
+        .find(({ ok, tasks }) => !ok || tasks.some(({ status }) => status !== "fresh"));
+    await eventually(() => expect(telling()).toBeDefined());
+    return telling();
+  };
+  const value = () => project.python("import pkg.plain; print(pkg.plain.value())");
+  const binary = () => project.path(`pkg/${readdirSync(project.path("pkg")).find((name) => name.endsWith(".so"))}`);
+
+  expect(await after(() => {})).toMatchObject({ ok: true });
+  const holding = "import pkg.plain, sys; print(flush=True); sys.stdin.read(); print(pkg.plain.value())";
+  const holder = execa(python, ["-c", holding], { cwd: project.root });
+  await new Promise((loaded) => holder.stdout.once("data", loaded));
+  const { ino } = statSync(binary());
+
+  await after(() => {
+    project.write({ "../outside/saved": "#define ANSWER 2\n" });
+    renameSync(project.path("../outside/saved"), project.path("../outside/answer.h"));
+  });
+  expect(await value()).toBe("2");
+  expect(statSync(binary()).ino).not.toBe(ino);
+  holder.stdin.end();
+  expect((await holder).stdout.trim()).toBe("1");
+
+  // Only the failed compile ever reads this header.
+  project.write({ "deep/er/new.h": "#error unfinished\n" });
+  const failed = await after(() => project.edit("native/plain.c", "../../outside/answer.h", "../deep/er/new.h"));
+  expect(JSON.stringify(failed?.diagnostics)).toContain("unfinished");
+  project.write({ "deep/er/new.h": "#define ANSWER 3\n" });
+  await eventually(async () => expect(await value()).toBe("3"));
+
+  expect(await after(() => project.write({ "pyproject.toml": "[project" }))).toMatchObject({ ok: false });
+  project.write({
+    "pyproject.toml": pyproject(`${PLAIN}[[tool.pyxbuild.extensions]]\neach = ["pkg/**/*.pyx"]\n`),
+    "pkg/sub/__init__.py": "",
+    "pkg/sub/fast.pyx": "VALUE = 4\n",
+  });
+  const fast = () => project.python("import pkg.sub.fast as m; print(m.VALUE)");
+  await eventually(() => expect(stdout.at(-1)).toMatch(/"ok":true.*fast/));
+  expect(await fast()).toBe("4");
+
+  project.remove("pkg/sub");
+  project.write({ "pkg/sub/__init__.py": "", "pkg/sub/fast.pyx": "VALUE = 5\n" });
+  await eventually(async () => expect(await fast()).toBe("5"));
+  await after(() => project.write({ "pkg/sub/fast.pyx": "VALUE = 6\n" }));
+  await eventually(async () => expect(await fast()).toBe("6"));
+
+  const added = await after(() => project.write({ "native/more.c": "int more;\n" }));
+  expect(added?.tasks).toContainEqual(expect.objectContaining({ kind: "compile", name: "native/more.c" }));
+
+  child.kill("SIGINT");
+  expect((await child).exitCode).toBe(130);
+});
+
+test("an edit during a build is built next", async () => {
+  const project = new TestProject({
+    "pyproject.toml": pyproject(`${PLAIN}[[tool.pyxbuild.generate]]
+run = ["{python}", "hold.py", "{out}/answer.h"]
+inputs = ["hold.py", "answer.txt"]
+outputs = ["{out}/answer.h"]
+`),
+    "hold.py": `import os, sys, time
+answer = open("answer.txt").read()
+open("../started", "w").close()
+while not os.path.exists("../edited"):
+    time.sleep(0.01)
+open(sys.argv[1], "w").write("#define ANSWER " + answer)
+`,
+    "answer.txt": "1",
+    "pkg/__init__.py": "",
+    "native/plain.c": cModule("plain", "ANSWER", '#include "answer.h"'),
+  });
+  const { stderr } = startWatch(project, ["--no-cache"]);
+  await eventually(() => expect(project.exists("../started")).toBe(true));
+  project.write({ "answer.txt": "2", "../edited": "" });
+  await eventually(() => expect(stderr.filter((line) => line.startsWith("watch: ")).length).toBeGreaterThan(1));
+  await eventually(async () => expect(await project.python("import pkg.plain; print(pkg.plain.value())")).toBe("2"));
+});
+
+test("runs the command after each good build and each edit of a test, and not for what the command writes", async () => {
+  const test = (label: string) =>
+    `import os, pkg.plain\nopen(f"log-{os.getpid()}", "w").close()\nprint("${label}", pkg.plain.value())\n`;
+  const project = new TestProject({
+    "pyproject.toml": pyproject(PLAIN),
+    "pkg/__init__.py": "",
+    "native/plain.c": cModule("plain", "1"),
+    "tests/run.py": test("first"),
+  });
+  const { stdout, stderr } = startWatch(project, ["--", python, "-m", "tests.run"]);
+  const ran = (count: number) =>
+    eventually(() => expect(stderr.filter((line) => line.endsWith("exited with status 0"))).toHaveLength(count));
+  await ran(1);
+  project.edit("native/plain.c", "FromLong(1)", "FromLong(");
+  await eventually(() => expect(stderr).toContainEqual(expect.stringMatching(/^watch: failed/)));
+  project.edit("native/plain.c", "FromLong(", "FromLong(2)");
+  await ran(2);
+  project.write({ "tests/run.py": test("second") });
+  await ran(3);
+  expect(stdout).toEqual(["first 1", "first 2", "second 2"]);
+});
