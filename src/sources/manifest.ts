@@ -1,5 +1,5 @@
 // The sdist's files: the defaults, the rules, what no rule may remove, and then the fixed prunes.
-import { posix } from "node:path";
+import { statSync } from "node:fs";
 import type { Observer } from "../base/observer.ts";
 import type { Context } from "../model/events.ts";
 import type { Project } from "../model/project.ts";
@@ -7,19 +7,14 @@ import type { Layout, Manifest, ManifestStep } from "../model/sources.ts";
 import { draftsForEveryPlatform } from "./every-platform.ts";
 import { isInProject, isListed, isUnpackedSdist, tidyPath } from "./folders.ts";
 import { MANIFEST_IN, readPatterns } from "./manifest/commands.ts";
-import {
-  largeFileWarnings,
-  lossWarnings,
-  readmeWarnings,
-  secretWarnings,
-  sizeOf,
-} from "./manifest/content-warnings.ts";
+import { largeFileWarnings, lossWarnings, readmeWarnings, secretWarnings } from "./manifest/content-warnings.ts";
 import { gitRules } from "./manifest/git.ts";
 import { NeededFiles } from "./manifest/needed.ts";
-import { globRule, listRule, type Rule, ruleMatches } from "./manifest/rule.ts";
+import { deciding, replayer } from "./manifest/replay.ts";
+import { globRule, listRule, type Rule } from "./manifest/rule.ts";
 import { idleRuleWarnings, shallowStarWarnings } from "./manifest/rule-warnings.ts";
-import { type Walk, walk } from "./manifest/walk.ts";
-import { type Prunes, prunesOf } from "./pruned.ts";
+import { walk } from "./manifest/walk.ts";
+import { prunesOf } from "./pruned.ts";
 import { withoutRepeats } from "./units.ts";
 import { declaredWheelFiles } from "./wheel-files.ts";
 
@@ -60,14 +55,16 @@ export async function resolveManifest(
   ];
   const result = walk(rules, prunes, observer);
   const files = result.files.sort();
-  const stepsOf = (path: string) => stepsFor(tidyPath(path), rules, prunes, result, observer);
-  const deciderOf = (path: string) => deciding(stepsOf(path));
+  const replay = replayer(rules, prunes, result);
+  const deciderOf = (path: string) => deciding(replay(path));
+  let sizes: number[] | undefined;
+  const sizeOf = (path: string) => statSync(`${project.root}/${path}`, { throwIfNoEntry: false })?.size ?? 0;
+  const weigh = () => (sizes ??= files.map(sizeOf));
 
-  const listed = new Set(files);
   const standsIn = (path: string) => project.manifest.generatedC && /\.(pyx|pxd|pxi)(\.in)?$/.test(path);
   const lost = [...required]
-    .filter(([path]) => !listed.has(path) && !standsIn(path))
-    .map(([path, user]) => ({ path, user, remover: stepsOf(path).findLast(({ effect }) => effect === "removed") }));
+    .filter(([path]) => !holds(files, path) && !standsIn(path))
+    .map(([path, user]) => ({ path, user, remover: replay(path).findLast(({ effect }) => effect === "removed") }));
   const diagnostics = [
     ...ignoredRules,
     // In an unpacked sdist, the exclusions have already done their work.
@@ -80,21 +77,41 @@ export async function resolveManifest(
     ...lossWarnings(lost),
     ...readmeWarnings(files, project),
     ...secretWarnings(files, deciderOf, observer),
-    ...(options.weigh || files.length <= ALWAYS_WEIGHED ? largeFileWarnings(files, deciderOf, project.root) : []),
+    ...(options.weigh || files.length <= ALWAYS_WEIGHED ? largeFileWarnings(files, weigh(), deciderOf) : []),
   ];
   for (const diagnostic of withoutRepeats(diagnostics)) context.report(diagnostic);
 
   return {
     files,
-    stepsOf,
+    stepsOf(written) {
+      const path = tidyPath(written);
+      return isInProject(path) && (observer.kind(path) === "file" || result.refused.has(path)) ? replay(path) : [];
+    },
     entries(withLeftOut) {
-      const others = withLeftOut ? walk([globRule("**", added(""))], prunes, observer).files : [];
-      return [...new Set([...files, ...others])].sort().map((path) => {
-        const step = deciderOf(path);
-        return { path, size: sizeOf(path, project.root), included: listed.has(path), ...(step && { step }) };
+      const entryOf = (path: string, size: number, included: boolean) => ({
+        path,
+        size,
+        included,
+        step: deciderOf(path),
       });
+      const entries = weigh().map((size, index) => entryOf(files[index] as string, size, true));
+      if (!withLeftOut) return entries;
+      for (const path of walk([globRule("**", added(""))], prunes, observer).files)
+        if (!holds(files, path)) entries.push(entryOf(path, sizeOf(path), false));
+      return entries.sort((a, b) => (a.path < b.path ? -1 : 1));
     },
   };
+}
+
+/** A binary search, which spares a large project the cost of a set of all its paths. */
+function holds(sorted: readonly string[], path: string): boolean {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((sorted[middle] as string) < path) low = middle + 1;
+    else high = middle;
+  }
+  return sorted[low] === path;
 }
 
 function defaultRules(observer: Observer): Rule[] {
@@ -111,28 +128,4 @@ function keptFiles({ metadata, metadataFiles }: Project): Map<string, ManifestSt
   const named = metadataFiles.map(({ text, at }) => [tidyPath(text), { ...added("named in [project]"), at }] as const);
   const licences = metadata.licenseFiles.map((path) => [tidyPath(path), added("licence file")] as const);
   return new Map([...named, ...licences].filter(([path]) => isInProject(path)));
-}
-
-/** The last removal, or else the first step to add the file after it. */
-function deciding(steps: readonly ManifestStep[]): ManifestStep | undefined {
-  const removal = steps.findLastIndex(({ effect }) => effect === "removed");
-  return steps[removal + 1] ?? steps[removal];
-}
-
-/** Replays the rules for one path, so that the walk need not record anything. */
-function stepsFor(path: string, rules: readonly Rule[], prunes: Prunes, result: Walk, observer: Observer) {
-  const steps: ManifestStep[] = [];
-  if (!isInProject(path) || (observer.kind(path) !== "file" && !result.refused.has(path))) return steps;
-  const key = path.normalize("NFC");
-  const isListedNow = () => steps.at(-1)?.effect === "added";
-  for (const rule of rules)
-    if ((rule.effect === "added" || isListedNow()) && ruleMatches(rule, key)) steps.push(rule.stepFor(key));
-  if (!isListedNow()) return steps;
-
-  let cause = prunes.file(posix.dirname(path), posix.basename(path)) ? "made by a build, so never shipped" : undefined;
-  for (let part = path; part !== "."; part = posix.dirname(part)) {
-    if (result.refused.has(part)) cause = `left out because ${part} ${result.refused.get(part)}`;
-    if (part !== path && prunes.folder(part)) cause = `in ${part}/, which is always pruned`;
-  }
-  return cause ? [...steps, { effect: "removed", by: cause } as const] : steps;
 }

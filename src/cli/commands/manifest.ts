@@ -13,7 +13,7 @@ import type { Invocation } from "../invocation.ts";
 import { commandContext, printJson } from "../output.ts";
 
 interface Answer {
-  readonly data: object;
+  data(): object;
   lines(): readonly string[];
 }
 
@@ -42,11 +42,11 @@ export async function run(invocation: Invocation): Promise<number> {
     const made = [...generated].map(([path, step]) => ({ path, step, size: sizeOf(path) }));
     answer = explain([...manifest.entries(false), ...made].sort((a, b) => (a.path < b.path ? -1 : 1)));
   } else {
-    const files = [...manifest.files, ...generated.keys()].sort();
-    answer = { data: { files }, lines: () => files };
+    const files = manifest.files.concat([...generated.keys()]).sort();
+    answer = { data: () => ({ files }), lines: () => files };
   }
 
-  if (invocation.json) printJson({ ...answer.data, diagnostics: context.diagnostics });
+  if (invocation.json) printJson({ ...answer.data(), diagnostics: context.diagnostics });
   else process.stdout.write(`${answer.lines().map(printable).join("\n")}\n`);
   return options.strict && context.diagnostics.some(({ severity }) => severity === "warning") ? 1 : 0;
 }
@@ -62,7 +62,10 @@ function explain(entries: readonly Explained[]): Answer {
   const width = entries.reduce((widest, { path }) => Math.min(60, Math.max(widest, path.length)), 0);
   const column = (bytes: number | undefined) => (bytes === undefined ? "?" : formatSize(bytes)).padStart(8);
   return {
-    data: { files: entries.map(({ path, size, step }) => ({ path, size: size ?? null, ...stepData(step) })), size },
+    data: () => ({
+      files: entries.map(({ path, size, step }) => ({ path, size: size ?? null, ...stepData(step) })),
+      size,
+    }),
     lines: () => [
       ...entries.map(({ path, size, step }) => `${column(size)}  ${path.padEnd(width)}  ${step ? stepText(step) : ""}`),
       `${column(size)}  total, in ${plural(entries.length, "file")}`,
@@ -89,12 +92,12 @@ function why(path: string, steps: readonly ManifestStep[], observer: Observer): 
       ? `there is no such file. ${didYouMean(nearPath(path, observer)) ?? ""}`.trim()
       : "no default and no rule adds it";
   return {
-    data: {
+    data: () => ({
       path,
       exists: kind === "file",
       included,
       steps: steps.map((step) => ({ effect: step.effect, ...stepData(step) })),
-    },
+    }),
     lines: () => [
       `${path} is ${included ? "" : "not "}in the sdist`,
       ...(steps.length > 0 ? steps.map((step) => `  ${step.effect.padEnd(7)}  ${stepText(step)}`) : [`  ${none}`]),

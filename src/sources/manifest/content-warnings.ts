@@ -1,6 +1,4 @@
 // Files that an sdist should have and lacks, or has and should not.
-import { statSync } from "node:fs";
-import { resolve } from "node:path";
 import { type Diagnostic, warning } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Project } from "../../model/project.ts";
@@ -12,10 +10,6 @@ const SECRET_NAME = /(?:^|\/)(?:\.env(?:\.[^/]*)?|\.pypirc|\.netrc|\.git-credent
 const MAYBE_SECRET = /\.env|\.pypirc$|\.netrc$|credentials$|id_[a-z25519]+$|\.(?:pem|key|p12|pfx)$/;
 
 type Origin = (path: string) => ManifestStep | undefined;
-
-export function sizeOf(path: string, root: string): number {
-  return statSync(resolve(root, path), { throwIfNoEntry: false })?.size ?? 0;
-}
 
 function isSecret(path: string, observer: Observer): boolean {
   if (!MAYBE_SECRET.test(path)) return false;
@@ -36,9 +30,9 @@ export function secretWarnings(files: readonly string[], originOf: Origin, obser
     .map((path) => unwanted(path, "looks like a secret", originOf));
 }
 
-export function largeFileWarnings(files: readonly string[], originOf: Origin, root: string): Diagnostic[] {
-  return files.flatMap((path) => {
-    const megabytes = sizeOf(path, root) / 1e6;
+export function largeFileWarnings(files: readonly string[], sizes: readonly number[], originOf: Origin): Diagnostic[] {
+  return files.flatMap((path, index) => {
+    const megabytes = (sizes[index] ?? 0) / 1e6;
     return megabytes > LARGE_MB ? unwanted(path, `is very large (${Math.round(megabytes)} MB)`, originOf) : [];
   });
 }

@@ -88,7 +88,7 @@ export function shallowStarWarnings(patterns: readonly Pattern[], prunes: Prunes
   return patterns.flatMap(({ atAnyDepth, rule, line, written }) => {
     if (!atAnyDepth) return [];
     const { files } = walk([globRule(atAnyDepth, rule.stepFor(""))], prunes, observer);
-    const missed = files.find((path) => !ruleMatches(rule, path.normalize("NFC")));
+    const missed = files.find((path) => !ruleMatches(rule, path));
     if (!missed) return [];
     const [, folder, rest] = /^(?:(.*?)\/)??\*\*(?:\/(.*))?$/.exec(atAnyDepth) ?? [];
     const hint = `For any depth, use: recursive-include ${folder ?? "."} ${rest ?? "*"}`;

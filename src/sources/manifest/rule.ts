@@ -76,6 +76,17 @@ export function listRule(steps: Iterable<readonly [path: string, step: ManifestS
   };
 }
 
+/** Most names are ASCII, which is quicker to see than to normalise. */
+export const nfc = (text: string) => (/[^ -~]/.test(text) ? text.normalize("NFC") : text);
+
+/** The rules that may match files directly in a folder, each with its test. */
+export function testsIn(folder: string, rules: readonly Rule[]): { rule: Rule; test(name: string): boolean }[] {
+  return rules.flatMap((rule) => {
+    const test = rule.testFor(nfc(folder));
+    return test ? { rule, test } : [];
+  });
+}
+
 export function ruleMatches(rule: Rule, path: string): boolean {
-  return rule.testFor(posix.dirname(path))?.(posix.basename(path)) ?? false;
+  return rule.testFor(nfc(posix.dirname(path)))?.(nfc(posix.basename(path))) ?? false;
 }

@@ -7,7 +7,7 @@ import { isInside } from "../../base/paths.ts";
 import { childPath, isDenied, MAX_DEPTH } from "../folders.ts";
 import { tooDeep } from "../packages.ts";
 import type { Prunes } from "../pruned.ts";
-import type { Rule } from "./rule.ts";
+import { nfc, type Rule, testsIn } from "./rule.ts";
 
 /** Folders that link to one another can be reached by more paths than any project has files. */
 const MAX_LINKED_FOLDERS = 10_000;
@@ -22,8 +22,6 @@ export interface Walk {
   readonly refused: Map<string, string>;
   readonly warnings: Diagnostic[];
 }
-
-const nfc = (name: string) => (/^[ -~]*$/.test(name) ? name : name.normalize("NFC"));
 
 export function walk(
   rules: readonly Rule[],
@@ -57,7 +55,7 @@ export function walk(
     return undefined;
   }
 
-  function isListedBy(tests: readonly { rule: Rule; test(name: string): boolean }[], name: string): boolean {
+  function isListedBy(tests: ReturnType<typeof testsIn>, name: string): boolean {
     let listed = false;
     for (const { rule, test } of tests) {
       const adds = rule.effect === "added";
@@ -83,16 +81,12 @@ export function walk(
     if (chain.length > MAX_DEPTH) throw tooDeep(folder);
     result.visited.push(folder);
     const real = chain.at(-1) as string;
-    const testsOf = (some: readonly Rule[]) =>
-      some.flatMap((rule) => {
-        const test = rule.testFor(nfc(folder));
-        return test ? { rule, test } : [];
-      });
-    const tests = testsOf(live);
+    const tests = testsIn(folder, live);
+    const prefix = childPath(folder, "");
 
     for (const entry of entriesOf(folder)) {
       const { name } = entry;
-      const path = childPath(folder, name);
+      const path = prefix + name;
       const link = entry.isSymbolicLink() ? observer.kind(path) : undefined;
       const isFolder = entry.isDirectory() || link === "directory";
       let below = isFolder && enters(path) ? rulesFor(path, live) : undefined;
@@ -114,7 +108,7 @@ export function walk(
       if (link && !isInside(realRoot, target) && (isInside(realRoot, real) || !isInside(real, target))) {
         const allowed = live.filter((rule) => rule.effect === "removed" || rule.spellsOut(nfc(path)));
         below = isFolder ? rulesFor(path, allowed) : undefined;
-        if (isFolder ? !below : !isListedBy(testsOf(allowed), nfc(name))) {
+        if (isFolder ? !below : !isListedBy(testsIn(folder, allowed), nfc(name))) {
           for (const rule of live) if (isFolder && rule.reaches(nfc(path))) used.add(rule);
           const hint = `To ship what it leads to, name it without a wildcard; or ${isFolder ? "prune" : "exclude"} it.`;
           refuse(path, "is a link that leads outside the project", hint);
