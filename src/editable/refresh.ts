@@ -35,7 +35,9 @@ export async function refresh(
   const context = openContext(options.directory, {});
   const layout = discoverLayout(await loadProject(context), context);
   const places = updateTree(install, layout, result.binaries, context.observer);
-  const [built, linked] = [result.settled ? result.snapshot : undefined, context.observer.snapshot()];
+  // A build is unsettled by a file saved while a task ran, but also by what changes no module, such as a git version.
+  const reliable = result.settled || result.tasks.every(({ status }) => status !== "ran");
+  const [built, linked] = [reliable ? result.snapshot : undefined, context.observer.snapshot()];
   const once = <T extends [string, ...string[]]>(all: T[]) => [
     ...new Map(all.reverse().map((sighting) => [sighting[0], sighting])).values(),
   ];

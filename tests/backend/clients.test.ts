@@ -142,6 +142,7 @@ describe("the installed backend", () => {
 
   test.each([
     ["build_wheel('out', {'profle': 'dev'})", /profle.*--profile/s],
+    ["build_wheel('out', {'strict': 'maybe'})", /`maybe`.*true or false/s],
     ["build_wheel('out', {'compiler': ['gcc', 'clang']})", /one wheel/],
     ["build_editable('out', {'target': 'aarch64-linux-gnu'})", /for the Python that installs it/],
   ])("refuses %s", async (call, message) => {

@@ -45,6 +45,10 @@ async function writeMetadata(invocation: Invocation, folder: string): Promise<st
 async function perform(invocation: Invocation): Promise<string | string[] | number> {
   const { options, args } = invocation;
   const [step = "", python = "", folder = ""] = args;
+  if (args.length > 3) {
+    const hint = "A setting that is only on or off takes true or false.";
+    throw new DiagnosticError(error(`a config setting cannot have the value \`${step}\``, undefined, hint));
+  }
   const builder: Builder = (chosen) => runBuild(invocation, chosen);
   if ([options.pythons, options.compilers, options.targets].some((chosen) => chosen.length > 1)) {
     const hint = "Give `python`, `compiler` and `target` once each, or run pyxbuild itself to build a matrix.";

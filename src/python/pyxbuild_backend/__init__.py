@@ -27,7 +27,7 @@ ConfigSettings = Optional[Mapping[str, object]]
 
 
 def _flags(config_settings: ConfigSettings) -> list[str]:
-    """`profile=dev` is `--profile=dev`, and `strict=true` is `--strict`. The command checks them."""
+    """`profile=dev` is `--profile dev`, and `strict=true` is `--strict`. The command checks them."""
     flags = []
     for key, given in (config_settings or {}).items():
         flag = "--" + key.lstrip("-").replace("_", "-")
@@ -36,7 +36,7 @@ def _flags(config_settings: ConfigSettings) -> list[str]:
             if value is None or word in ("", "true"):
                 flags.append(flag)
             elif word != "false":
-                flags.append(f"{flag}={value}")
+                flags += [flag, str(value)]
     return flags
 
 
