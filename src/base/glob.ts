@@ -2,6 +2,7 @@
 // segment is any depth. No regular expression is built from a pattern, so matching is linear in the path.
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
+import { DiagnosticError, error } from "./diagnostics.ts";
 import type { Observer } from "./observer.ts";
 import { isInside } from "./paths.ts";
 
@@ -16,6 +17,9 @@ type Test = (text: string) => boolean;
 /** Any run of characters in a segment, or of segments in a path. */
 const ANY_RUN = Symbol("any run");
 type Step = Test | typeof ANY_RUN;
+
+/** Links that fork and join again multiply the paths without forming a cycle. */
+const MAX_LINKS = 10_000;
 
 const anything: Test = () => true;
 
@@ -84,7 +88,8 @@ function characterSteps(segment: string): Step[] {
   return steps;
 }
 
-function segmentTest(segment: string): Test {
+/** A test for one segment of a pattern. Both it and the names must be in NFC already. */
+export function compileName(segment: string): Test {
   if (!isGlob(segment)) return (name) => name === segment;
   const ending = segment.slice(1);
   if (segment[0] === "*" && !isGlob(ending)) return (name) => name.endsWith(ending);
@@ -104,7 +109,7 @@ function patternSegments(pattern: string): string[] {
 
 export function compileGlob(pattern: string): Glob {
   const steps = patternSegments(pattern.normalize("NFC")).map((segment) =>
-    segment === "**" ? ANY_RUN : segmentTest(segment),
+    segment === "**" ? ANY_RUN : compileName(segment),
   );
   return {
     matches: (path) => matchesAll(steps, segmentsOf(path.normalize("NFC"))),
@@ -126,9 +131,10 @@ export function compileGlob(pattern: string): Glob {
  */
 export function expandGlob(pattern: string, observer: Observer, skipFolder?: (path: string) => boolean): string[] {
   const segments = patternSegments(pattern);
-  const tests = segments.map((segment) => segmentTest(segment.normalize("NFC")));
+  const tests = segments.map((segment) => compileName(segment.normalize("NFC")));
   const found = new Set<string>();
   const visited = new Set<string>();
+  let linksFollowed = 0;
   const realPath = (prefix: string) => realpathSync.native(resolve(observer.root, prefix));
 
   /** `prefix` is empty or ends in `/`; `above` holds the real paths of the folders that lead to it. */
@@ -154,6 +160,7 @@ export function expandGlob(pattern: string, observer: Observer, skipFolder?: (pa
         if (entry.isFile() || linked === "file") found.add(path);
       } else if (entry.isDirectory() || linked === "directory") {
         if ((wild && skipFolder?.(path)) || (linked && leadsBack(realPath(path), chain))) continue;
+        if (linked && ++linksFollowed > MAX_LINKS) throw tooManyLinks(pattern);
         visit(`${path}/`, segment === "**" ? index : index + 1, chain);
       }
     }
@@ -161,6 +168,11 @@ export function expandGlob(pattern: string, observer: Observer, skipFolder?: (pa
 
   visit(pattern.startsWith("/") ? "/" : "", 0, []);
   return [...found].sort();
+}
+
+function tooManyLinks(pattern: string): DiagnosticError {
+  const message = `${pattern} leads through more than ${MAX_LINKS} links to folders`;
+  return new DiagnosticError(error(message, undefined, "Start the pattern in a narrower folder."));
 }
 
 function leadsBack(target: string, chain: readonly string[]): boolean {

@@ -27,7 +27,21 @@ function withNewPair(text: string, table: readonly string[], pair: string): stri
   return text.slice(0, lineEnd) + newline + pair + text.slice(lineEnd);
 }
 
-/** The TOML text with one value set, and tables made on the way to it. Comments and layout stay. */
+/** The library moves the comments at the ends of lines, even in tables that it does not touch. */
+async function withCommentsBack(before: string, after: string): Promise<string> {
+  const { diffArrays } = await import("diff");
+  const unspaced = (line: string) => line.replace(/(?<![ \t])[ \t]+#/g, "#");
+  const [oldLines, newLines] = [before.split("\n"), after.split("\n")];
+  const changes = diffArrays(oldLines.map(unspaced), newLines.map(unspaced));
+  const merged = changes.flatMap(({ added, removed, count }) => {
+    const old = added ? [] : oldLines.splice(0, count);
+    const fresh = removed ? [] : newLines.splice(0, count);
+    return added || removed ? fresh : old;
+  });
+  return merged.join("\n");
+}
+
+/** The TOML text with one value set, or removed if it is undefined. Comments and layout stay. */
 export async function setTomlValue(text: string, path: readonly string[], value: unknown): Promise<string> {
   if (text.startsWith("\ufeff")) return `\ufeff${await setTomlValue(text.slice(1), path, value)}`;
   const { parse, patch, stringify } = await import("@decimalturn/toml-patch");
@@ -35,7 +49,9 @@ export async function setTomlValue(text: string, path: readonly string[], value:
   const document: Table = parse(text);
   const table = tableAt(document, keys);
   const isNew = !(key in table);
-  table[key] = value;
+  if (value === undefined && isNew) return text;
+  if (value === undefined) delete table[key];
+  else table[key] = value;
   if (isNew) {
     // The library would put a new table inline at the top of the file, where nobody looks for it.
     const pair = stringify({ [key]: value }, { inlineTableStart: 0, bracketSpacing: false }).trim();
@@ -47,5 +63,8 @@ export async function setTomlValue(text: string, path: readonly string[], value:
       // The table is written inline or with dotted keys, so it can take no header.
     }
   }
-  return patch(text, document);
+  const patched = patch(text, document);
+  const tidied = await withCommentsBack(text, patched);
+  // They differ where the edit itself is to the spaces before a `#` in a string.
+  return isDeepStrictEqual(parse(tidied), parse(patched)) ? tidied : patched;
 }

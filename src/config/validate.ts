@@ -40,9 +40,9 @@ function tableName(path: KeyPath): string {
 function typeHint({ data, parentSchema }: ErrorObject, types: string[], path: KeyPath, written: string) {
   const key = path.at(-1);
   const assign = typeof key === "string" ? `${key} = ` : "";
-  const wantsTables = parentSchema?.items && parentSchema.items.type !== "string";
+  const wantsTables = ![parentSchema?.items?.type].flat().includes("string");
   if (types.includes("array") && typeof data === "string" && !wantsTables) {
-    const words = /args|opts/.test(String(key)) ? data.trim().split(/\s+/) : [data];
+    const words = /args|opts|^run$/.test(String(key)) ? data.trim().split(/\s+/) : [data];
     return `Write ${assign}[${words.map((word) => JSON.stringify(word)).join(", ")}]`;
   }
   if (types.includes("array") && describe(data) === "a table" && wantsTables) {

@@ -1,7 +1,7 @@
 // Just enough of Python's syntax to see what a top-level name is set to.
 
-/** A string or a number as text, or a tuple of them. */
-export type Value = string | readonly string[];
+type Scalar = string | bigint;
+export type Value = Scalar | readonly Scalar[];
 
 export type Binding = { readonly line: number } & (
   | { readonly expression: readonly string[] }
@@ -70,7 +70,9 @@ function bindingIn({ tokens, line }: Statement, name: string): Binding | undefin
     const original = imports.find((words) => words.at(-1) === name)?.[0];
     return original && /^[\w.]*$/.test(module) ? { line, module, level: dots.length, name: original } : undefined;
   }
-  if (tokens[0] === name && tokens[1] === "+=") return { line, expression: [] };
+  const isCompound = /^(if|elif|else|try|except|finally|for|while|with)$/.test(tokens[0] as string);
+  const setsAt = (token: string, index: number) => token === name && /^\+?=$/.test(tokens[index + 1] ?? "");
+  if (isCompound ? tokens.some(setsAt) : tokens[0] === name && tokens[1] === "+=") return { line, expression: [] };
   const sides = split(tokens, "=");
   const expression = sides.pop() ?? [];
   const assigns = sides.some(([first, second]) => first === name && (second === undefined || second === ":"));
@@ -93,26 +95,34 @@ export function bindingOf(text: string, name: string): Binding | undefined {
 const MAX_TOKENS = 200;
 const MAX_VALUE_LENGTH = 1000;
 
+function isScalar(value: Value | undefined): value is Scalar {
+  return typeof value === "string" || typeof value === "bigint";
+}
+
 function stringOf(token: string, lookUp: (name: string) => Value | undefined): string | undefined {
   const [, prefix = "", , body] = /^([rRuUfF]?)("""|'''|"|')([^\\]*)\2$/.exec(token) ?? [];
   if (body === undefined || prefix.toLowerCase() !== "f") return body;
   const parts = body.split(/\{(\w+)\}/).map((part, index) => (index % 2 ? lookUp(part) : part));
-  return parts.every((part) => typeof part === "string" && !part.includes("{")) ? parts.join("") : undefined;
+  return parts.every((part) => isScalar(part) && !String(part).includes("{")) ? parts.join("") : undefined;
 }
 
 function unboundedValue(tokens: readonly string[], lookUp: (name: string) => Value | undefined): Value | undefined {
-  const texts = (parts: string[][]) => {
+  const all = <T extends Scalar>(parts: string[][], fits: (value: Value | undefined) => value is T) => {
     const values = parts.map((part) => evaluate(part, lookUp));
-    return values.every((value) => typeof value === "string") ? values : undefined;
+    return values.every(fits) ? values : undefined;
   };
   const [first = "", last] = [tokens[0], tokens.at(-1)];
   const items = split(tokens, ",");
-  if (items.length > 1) return texts(items.filter((item) => item.length > 0));
+  if (items.length > 1)
+    return all(
+      items.filter((item) => item.length > 0),
+      isScalar,
+    );
   const terms = split(tokens, "+");
-  if (terms.length > 1) return terms.some(([start]) => /^\d/.test(start ?? "")) ? undefined : texts(terms)?.join("");
+  if (terms.length > 1) return all(terms, (value) => typeof value === "string")?.join("");
   if (first + last === "()" || first + last === "[]") return evaluate(tokens.slice(1, -1), lookUp);
   if (tokens.length === 1) {
-    if (/^\d+$/.test(first)) return first;
+    if (/^\d+$/.test(first)) return first.length > MAX_VALUE_LENGTH ? undefined : BigInt(first);
     return /^\w+$/.test(first) ? lookUp(first) : stringOf(first, lookUp);
   }
   const joined =
@@ -129,5 +139,5 @@ function unboundedValue(tokens: readonly string[], lookUp: (name: string) => Val
  */
 export function evaluate(tokens: readonly string[], lookUp: (name: string) => Value | undefined): Value | undefined {
   const value = tokens.length > MAX_TOKENS ? undefined : unboundedValue(tokens, lookUp);
-  return value !== undefined && value.length <= MAX_VALUE_LENGTH ? value : undefined;
+  return value !== undefined && String(value).length <= MAX_VALUE_LENGTH ? value : undefined;
 }

@@ -1,0 +1,118 @@
+import { createHash, randomBytes } from "node:crypto";
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { afterEach, describe, expect, test, vi } from "vitest";
+import { CHUNK_SIZE } from "../../src/archive/deflate.ts";
+import { sourceDateEpoch } from "../../src/archive/epoch.ts";
+import { Observer } from "../../src/base/observer.ts";
+import type { WheelFile } from "../../src/model/sources.ts";
+import { askPython, loadCleanly } from "../config/support.ts";
+import { pyproject } from "../support/project.ts";
+import { membersOf, packSdist, packWheel } from "./support.ts";
+
+const fromDisk = (path: string): WheelFile => ({ scheme: "lib", path, source: path });
+const given = (path: string, content = ""): WheelFile => ({ scheme: "lib", path, content });
+
+afterEach(() => vi.unstubAllEnvs());
+
+describe.each([
+  ["sdist", packSdist, 0, 8 ** 11 - 1],
+  ["wheel", packWheel, Date.UTC(1980, 0, 1) / 1000, Date.UTC(2107, 11, 31, 23, 59, 58) / 1000],
+])("%s", (_, pack, earliest, latest) => {
+  test("every size and name comes back as it went in, with only the executable bit of its mode", async () => {
+    const sizes = [0, 1, 511, 512, 4095, 4096, CHUNK_SIZE - 1, CHUNK_SIZE, CHUNK_SIZE + 1, 20 * CHUNK_SIZE];
+    const names = [
+      "x".repeat(200),
+      `${"deep/".repeat(70)}x`,
+      "é".repeat(60),
+      "日本語/😀",
+      "-x.c",
+      "@x",
+      "a 'b' $c",
+      "a..b",
+    ];
+    const contents = Object.fromEntries([
+      ...sizes.flatMap((size) => [
+        [`random-${size}`, randomBytes(size)],
+        [`text-${size}`, Buffer.alloc(size, "some text ")],
+      ]),
+      ...[...names, "run", "private"].map((name) => [name, Buffer.from(name)]),
+    ]);
+    const project = await loadCleanly(pyproject(), contents);
+    chmodSync(join(project.root, "run"), 0o700);
+    chmodSync(join(project.root, "private"), 0o600);
+    const members = await membersOf(await pack(project, { files: Object.keys(contents).map(fromDisk) }));
+    for (const [name, content] of Object.entries<Buffer>(contents)) {
+      const sha256 = createHash("sha256").update(content).digest("hex");
+      expect(members[name], name).toEqual({
+        sha256,
+        mode: name === "run" ? "755" : "644",
+        time: Date.UTC(2020, 0, 1) / 1000,
+      });
+    }
+  });
+
+  test("any time is kept, or brought into the format's range", async () => {
+    const project = await loadCleanly(pyproject());
+    for (const [epoch, time] of [
+      [1_700_000_000, 1_700_000_000],
+      [0, earliest],
+      [-5, earliest],
+      [1e30, latest],
+    ]) {
+      expect((await membersOf(await pack(project, { files: [given("a")], epoch }))).a?.time).toBe(time);
+    }
+  });
+
+  test.each(["../a", "a/../../b", "/etc/a", "C:/a", "a\\..\\..\\b", "a//b", "./a", ""])(
+    "the name %j is refused",
+    async (name) => {
+      await expect(pack(await loadCleanly(pyproject()), { files: [given(name)] })).rejects.toThrow(
+        "cannot name a file",
+      );
+    },
+  );
+
+  test("a file listed twice is packed once; two files with one name are refused", async () => {
+    const project = await loadCleanly(pyproject(), { a: "" });
+    const once = readFileSync(await pack(project, { files: [fromDisk("a")] }));
+    expect(readFileSync(await pack(project, { files: [fromDisk("a"), fromDisk("a")] }))).toEqual(once);
+    await expect(pack(project, { files: [fromDisk("a"), given("a")] })).rejects.toThrow("would both be a");
+  });
+
+  test("a failure or an abort leaves the earlier archive and nothing else, not even a dead build's remains", async () => {
+    const project = await loadCleanly(pyproject(), { big: randomBytes(30 * CHUNK_SIZE) });
+    const path = await pack(project);
+    const before = readFileSync(path);
+    writeFileSync(join(dirname(path), ".pyxbuild-99999999-abc.partial"), "");
+    await expect(pack(project, { files: [fromDisk("big"), fromDisk("gone")] })).rejects.toThrow("cannot read gone");
+    const stop = new AbortController();
+    const packing = pack(project, { files: [fromDisk("big")], signal: stop.signal });
+    expect(readdirSync(dirname(path))).toHaveLength(2);
+    stop.abort();
+    await expect(packing).rejects.toThrow("aborted");
+    expect(readdirSync(dirname(path))).toEqual([basename(path)]);
+    expect(readFileSync(path)).toEqual(before);
+  });
+});
+
+test("a wheel holds more than 65,535 files", async () => {
+  const files = Array.from({ length: 66_000 }, (_, index) => given(`d/${index}`));
+  const path = await packWheel(await loadCleanly(pyproject()), { files });
+  const code =
+    "import zipfile\nz = zipfile.ZipFile(data)\nresult = [len(z.namelist()), z.read(z.namelist()[-1]).count(b'\\n')]";
+  expect(await askPython(code, path)).toEqual([66_003, 66_003]);
+  expect(readFileSync(path).subarray(-98).toString("latin1", 0, 4)).toBe("PK\x06\x06");
+});
+
+test("an unpacked sdist's own PKG-INFO gives way to a fresh one", async () => {
+  const project = await loadCleanly(pyproject(), { "PKG-INFO": "stale" });
+  const fresh = readFileSync(await packSdist(project));
+  expect(readFileSync(await packSdist(project, { files: [fromDisk("PKG-INFO")] }))).toEqual(fresh);
+});
+
+test("SOURCE_DATE_EPOCH is a number, or nothing, or an error", () => {
+  const read = (text: string) => vi.stubEnv("SOURCE_DATE_EPOCH", text) && sourceDateEpoch(new Observer("."));
+  expect(["0", " 17 ", "-1", "1.9", ""].map(read)).toEqual([0, 17, -1, 1, undefined]);
+  expect(() => read("2020-01-01")).toThrow("not a number");
+});
