@@ -32,7 +32,7 @@ export function cimportFiles(
   const settings = [project.defaults, ...drafts.map((draft) => draft.settings)];
   const headerFolders = [...new Set(settings.flatMap((each) => includeFoldersOf(each, observer)))];
   const searchPath = [...project.cython.includePath.map(({ text }) => text), ...headerFolders];
-  const scanner = new CythonScanner(layout, searchPath, observer);
+  const scanner = new CythonScanner(layout, searchPath, [], observer);
   const placed = new Map<string, Placed>();
   const queue: (Placed & { home: string; cython: boolean })[] = [];
 
@@ -59,7 +59,7 @@ export function cimportFiles(
     };
     const file = cython ? readCythonFile(source, observer) : undefined;
     for (const name of file?.includes ?? [])
-      follow({ name, system: false }, [...layout.importRoots, ...searchPath], true);
+      follow({ name, system: false }, [...layout.importRoots, ...searchPath, "."], true);
     for (const header of file?.headers ?? includesOf(source, observer)) follow(header, headerFolders, false);
   }
   return [...placed.values()];

@@ -153,7 +153,7 @@ function graphOf(source: Entry, name: string, settings: Settings, drafting: Draf
     .map(({ text }) => text)
     .filter((folder) => !isGenerated(folder));
   const key = folders.join("\0");
-  const scanner = scanners.get(key) ?? new CythonScanner(layout, [...folders, ...target.searchPath], observer);
+  const scanner = scanners.get(key) ?? new CythonScanner(layout, folders, target.searchPath, observer);
   scanners.set(key, scanner);
   return scanner.scan(source.text, name);
 }

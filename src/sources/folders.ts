@@ -68,6 +68,10 @@ export function isListed(path: string, observer: Observer): boolean {
   return listingOf(posix.dirname(path), observer).files.has(posix.basename(path));
 }
 
+export function isVirtualEnvironment(folder: string, observer: Observer): boolean {
+  return listingOf(folder, observer).files.has("pyvenv.cfg");
+}
+
 export function isUnpackedSdist(observer: Observer): boolean {
   return observer.kind(PKG_INFO) === "file";
 }

@@ -3,7 +3,7 @@ import { DiagnosticError, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import type { Project } from "../model/project.ts";
 import type { Package } from "../model/sources.ts";
-import { childPath, listingOf } from "./folders.ts";
+import { childPath, isVirtualEnvironment, listingOf } from "./folders.ts";
 import { isIdentifier, packageAt, subfoldersOf } from "./packages.ts";
 
 /** The names that setuptools also passes over in a flat layout. */
@@ -27,9 +27,8 @@ export interface TopLevel {
 }
 
 function holdsModules(folder: string, depth: number, observer: Observer): boolean {
-  const { files } = listingOf(folder, observer);
-  if (files.has("pyvenv.cfg")) return false;
-  if ([...files].some((name) => /\.(py|pyi|pyx|pyx\.in)$/.test(name))) return true;
+  if (isVirtualEnvironment(folder, observer)) return false;
+  if ([...listingOf(folder, observer).files].some((name) => /\.(py|pyi|pyx|pyx\.in)$/.test(name))) return true;
   return (
     depth > 0 &&
     subfoldersOf(folder, observer).some((name) => holdsModules(childPath(folder, name), depth - 1, observer))
@@ -92,7 +91,7 @@ export function flatLayout(project: Project, observer: Observer): TopLevel {
     (name) => isOwn(name) || !(BY_CONVENTION_NO_MODULE.has(name) || /^_|^test_/.test(name)),
   );
   if (modules.length > 1) {
-    const line = `py-modules = ["${likeliest(modules)}"]`;
+    const line = `py-modules = ["${likeliest(modules)}"]  # or [] for none`;
     refuse(project, `several files could be the project's module: ${modules.join(".py, ")}.py`, line);
   }
   return { packages, modules };

@@ -7,7 +7,13 @@ import type { Layout, Manifest, ManifestStep } from "../model/sources.ts";
 import { draftsForEveryPlatform } from "./every-platform.ts";
 import { isInProject, isListed, isUnpackedSdist, tidyPath } from "./folders.ts";
 import { MANIFEST_IN, readPatterns } from "./manifest/commands.ts";
-import { largeFileWarnings, lossWarnings, readmeWarnings, secretWarnings } from "./manifest/content-warnings.ts";
+import {
+  foreignFolderWarnings,
+  largeFileWarnings,
+  lossWarnings,
+  readmeWarnings,
+  secretWarnings,
+} from "./manifest/content-warnings.ts";
 import { gitRules } from "./manifest/git.ts";
 import { NeededFiles } from "./manifest/needed.ts";
 import { deciding, replayer } from "./manifest/replay.ts";
@@ -76,6 +82,7 @@ export async function resolveManifest(
     ...wheel.warnings,
     ...lossWarnings(lost),
     ...readmeWarnings(files, project),
+    ...foreignFolderWarnings(files, deciderOf, observer),
     ...secretWarnings(files, deciderOf, observer),
     ...(options.weigh || files.length <= ALWAYS_WEIGHED ? largeFileWarnings(files, weigh(), deciderOf) : []),
   ];

@@ -5,7 +5,7 @@ import { DiagnosticError, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
 import { type Layout, OUT, type Package } from "../model/sources.ts";
-import { childPath, isInProject, listingOf, MAX_DEPTH, pathBelow } from "./folders.ts";
+import { childPath, isInProject, isVirtualEnvironment, listingOf, MAX_DEPTH, pathBelow } from "./folders.ts";
 import { isPrunedFolder } from "./pruned.ts";
 
 const INIT_FILES = ["__init__.py", "__init__.pyx", "__init__.pyx.in", "__init__.pxd"];
@@ -60,7 +60,7 @@ export function packageTree(
   wanted: (name: string) => boolean = () => true,
 ): Package[] {
   if (top.name.split(".").length > MAX_DEPTH) throw tooDeep(top.folder);
-  if ((!top.regular && !namespaces) || listingOf(top.folder, observer).files.has("pyvenv.cfg")) return [];
+  if ((!top.regular && !namespaces) || isVirtualEnvironment(top.folder, observer)) return [];
   const below = subfoldersOf(top.folder, observer)
     .filter((name) => wanted(`${top.name}.${name}`))
     .map((name) => packageAt(`${top.name}.${name}`, childPath(top.folder, name), observer));

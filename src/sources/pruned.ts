@@ -35,6 +35,8 @@ export function prunesOf(project: Project, inUse: readonly string[] = []): Prune
     file: (folder, name) =>
       BUILT_MODULE.test(name) ||
       libraries.has(name) ||
+      // In a submodule or a worktree, a file stands for the folder.
+      name === ".git" ||
       isPartialName(name) ||
       (folder === "." && (name === PKG_INFO || (folders.has(".") && isOwnArchive(name)))),
   };

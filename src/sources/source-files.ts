@@ -1,11 +1,11 @@
 // From the paths and globs of `sources` and `each` to files.
-import { type Diagnostic, error, note } from "../base/diagnostics.ts";
+import { type Diagnostic, error, note, warning } from "../base/diagnostics.ts";
 import { compileGlob, expandGlob, isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
 import { projectPath } from "../base/paths.ts";
 import type { Entry, Project } from "../model/project.ts";
 import { OUT } from "../model/sources.ts";
-import { isListed, onceForEachPath } from "./folders.ts";
+import { isListed, isVirtualEnvironment, onceForEachPath } from "./folders.ts";
 import { didYouMean, nearPath } from "./near-path.ts";
 import { isPrunedFolder } from "./pruned.ts";
 import { readSource } from "./scan/source-text.ts";
@@ -51,8 +51,9 @@ export function filesOf(entry: Entry, { project, observer }: Pick<Selection, "pr
   } else if (observer.kind(text) === "file") {
     paths = [text];
   } else {
+    const isForeign = (folder: string) => isPrunedFolder(folder) || isVirtualEnvironment(folder, observer);
     // As written, since the folders above the project may hold a `[`.
-    paths = expandGlob(entry.text, observer, isPrunedFolder).map((path) => projectPath(project.root, path));
+    paths = expandGlob(entry.text, observer, isForeign).map((path) => projectPath(project.root, path));
   }
   return paths.map((path) => ({ text: path, at }));
 }
@@ -67,29 +68,32 @@ export function nothingAt({ text, at }: Entry, { project, observer }: Selection)
   return error(isGlob(text) ? `no file matches ${text}` : `${text} does not exist`, at, hint);
 }
 
-/** Never a file that Cython made, nor a `.pyx` rendered from the template beside it. */
+/** The file to build where the one named is made from it: by Tempita from a template, or by Cython. */
+function originOf({ text, at }: Entry, { observer, problems }: Selection): Entry {
+  if (text.endsWith(".pyx") && isListed(`${text}.in`, observer)) return { text: `${text}.in`, at };
+  const source = /\.(c|cpp|cc|cxx)$/.test(text) ? cythonSourceBeside(text, observer) : undefined;
+  // A fresh checkout and an sdist lack the C. Beside a .py, though, a missing C file is more likely a real one.
+  const isOutput = observer.kind(text) === "file" ? isCythonMade(text, observer) : !source?.endsWith(".py");
+  if (!source || !isOutput) return { text, at };
+  problems.push(note(`${text} is Cython's output, so ${source} is built in its place`, at, `Name ${source} instead.`));
+  return { text: source, at };
+}
+
+/** Never a file that Cython made from a source that is there, nor a `.pyx` rendered from the template beside it. */
 export function sourcesOf(entry: Entry, selection: Selection): Entry[] {
-  const { observer, problems } = selection;
-  const wild = isGlob(entry.text) && observer.kind(entry.text) !== "file";
+  const { project, observer, problems } = selection;
   const files = filesOf(entry, selection);
-  if (files.length === 0) {
-    const { text, at } = normalised(entry, selection.project.root);
-    if (text.endsWith(".pyx") && isListed(`${text}.in`, observer)) return [{ text: `${text}.in`, at }];
+  if (!isGlob(entry.text) || observer.kind(entry.text) === "file") {
+    const source = originOf(files[0] ?? normalised(entry, project.root), selection);
     // Whether shipped C stands in for a missing Cython source depends on the module's name, known only later.
-    if (!wild && isCythonSource(text)) return [{ text, at }];
-    problems.push(nothingAt(entry, selection));
+    if (files.length > 0 || isCythonSource(source.text)) return [source];
   }
-  return files.flatMap((file) => {
-    const { text, at } = file;
-    if (isGenerated(text)) return file;
-    if (text.endsWith(".pyx") && isListed(`${text}.in`, observer)) return { text: `${text}.in`, at };
-    if (!isCythonMade(text, observer)) return file;
-    if (wild) return [];
-    const source = cythonSourceBeside(text, observer);
-    if (!source) return file;
-    problems.push(
-      note(`${text} is Cython's output, so ${source} is built in its place`, at, `Name ${source} instead.`),
-    );
-    return { text: source, at };
-  });
+  const sources = files.filter(({ text }) => !isCythonMade(text, observer));
+  if (files.length === 0) {
+    problems.push(nothingAt(entry, selection));
+  } else if (sources.length === 0) {
+    const hint = "Remove the pattern: in a fresh checkout and in the sdist it matches nothing.";
+    problems.push(warning(`${entry.text} matches only files that Cython made`, entry.at, hint));
+  }
+  return sources.map((source) => originOf(source, selection));
 }

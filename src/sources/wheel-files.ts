@@ -106,7 +106,10 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
 
   const isExcluded = dataExclusion(project, layout);
   const isForBuilding = (path: string) =>
-    isCSource(path) || /\.(pyx|(pyx|pxd|pxi)\.in)$/.test(path) || isCythonMade(path, observer);
+    isCSource(path) ||
+    /\.(pyx|(pyx|pxd|pxi)\.in)$/.test(path) ||
+    isCythonMade(path, observer) ||
+    (/\.px[di]$/.test(path) && !isShipped(path, observer));
   return walk(rules, prunesOf(project), observer, enters).files.flatMap((source) => {
     const path = installPathOf(source, layout);
     return path && !isForBuilding(source) && !isExcluded(source) ? ({ scheme: "lib", path, source } as const) : [];

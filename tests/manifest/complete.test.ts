@@ -31,8 +31,9 @@ outputs = ["{out}/shapes.c"]`;
   const needed = {
     ...empty(`README.md src/g/__init__.py src/g/verbatim.c pxd/ext/sub.pxd inc/config.h inc-win/config.h native/impl.c
       native/win.h flagged/f.h inc/forced.h link/a.map prebuilt/x.o prebuilt/libold.a prebuilt/old.lib notes/a.def
-      swig/part.i swig/w.h shapes/api/s.h tools/make.py tools/a.csv inc/t.h`),
-    "src/g/a.pyx": 'from ext cimport sub\ninclude "t.pxi"\ncdef extern from *:\n  """#include "verbatim.c" """',
+      swig/part.i swig/w.h shapes/api/s.h tools/make.py tools/a.csv inc/t.h top.pxi`),
+    "src/g/a.pyx":
+      'from ext cimport sub\ninclude "top.pxi"\ninclude "t.pxi"\ncdef extern from *:\n  """#include "verbatim.c" """',
     "src/g/t.pxi.in": 'cdef extern from "t.h": pass',
     "native/a.c": '#include <config.h>\n#include "impl.c"\n#include "f.h"\n#include "../src/g/a.h"',
     "native/win.c": '#ifdef _WIN32\n#include "win.h"\n#endif',

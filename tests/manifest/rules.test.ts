@@ -30,7 +30,7 @@ test.each([
   ["Windows paths", "include a\\x\ngraft b\\c", "a/x b/c/y", "a/x b/c/y"],
   ["a name in NFD and its rule in NFC", "include é* dé/*\nexclude é2", "e\u03011 e\u03012 de\u0301/x", "de\u0301/x e\u03011"],
   ["licence files, whatever the rules", "graft .\nglobal-exclude LICENSE x", "LICENSE x", "LICENSE"],
-  ["the fixed prunes", "graft .", "build/x dist/x out/x .venv/x a/.git/x a/__pycache__/x a/m.cpython-313-darwin.so a/m.pyd PKG-INFO a/build/x a/vendored.so", "a/build/x a/vendored.so"],
+  ["the fixed prunes", "graft .", "build/x dist/x out/x .venv/x a/.git/x b/.git a/__pycache__/x a/m.cpython-313-darwin.so a/m.pyd PKG-INFO a/build/x a/vendored.so", "a/build/x a/vendored.so"],
   ["an earlier run's list", "", "pkg.egg-info/SOURCES.txt tests/test_a.py tests/helper.py", "tests/test_a.py"],
 ])("%s", async (_, rules, files, expected) => {
   expect(await listing(ruled(rules, empty(files)))).toMatchObject({ extra: expected, warnings: [] });
@@ -73,6 +73,7 @@ test.each([
   ["include d/**/*.md", "d/a/x.md d/a/b/y.md", /misses d\/a\/b\/y.md.*recursive-include d \*.md/],
   ["include .env*", ".env .env.example", /^MANIFEST.in:1: the sdist holds .env, which looks like a secret/],
   ["exclude COPYING", "COPYING", /"exclude COPYING" cannot remove COPYING/],
+  ["global-include *.pxd", "env/pyvenv.cfg env/lib/a.pxd env/lib/b.pxd", /env, which is a virtual environment.*prune env/],
   ["exclude README", "", /the sdist has no README/],
 ])("warns of %j", async (rules, files, message) => {
   expect((await listing(ruled(rules, empty(files)))).warnings).toEqual([expect.stringMatching(message)]);

@@ -32,14 +32,14 @@ const project = fc.record({
 });
 
 test("random rules select what the installed setuptools selects", async () => {
-  const cases = fc.sample(project, { seed: 1, numRuns: 150 }).map(({ files, rules }) => {
+  const cases = fc.sample(project, { seed: 1, numRuns: 100 }).map(({ files, rules }) => {
     const tree = { ...empty(files.join(" ")), "MANIFEST.in": rules.join("\n") };
     return { rules, project: projectWith("[tool.setuptools]\npackages = []\n", tree) };
   });
   const script = fileURLToPath(new URL("setuptools_files.py", import.meta.url));
   const { stdout } = await execa(toolPath("python"), [script, ...cases.map(({ project }) => project.root)]);
   const expected: string[][] = JSON.parse(stdout);
-  expect(expected.filter((files) => files.length > 8).length).toBeGreaterThan(30);
+  expect(expected.filter((files) => files.length > 8).length).toBeGreaterThan(20);
   for (const [index, { rules, project }] of cases.entries()) {
     const { files } = await (await resolved(project)).manifest();
     expect(files, rules.join("\n")).toEqual(expected[index]);

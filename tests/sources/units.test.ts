@@ -21,6 +21,8 @@ test.each([
   ["odd names", extension('name = "m"\nsources = ["n/a[1].c", "-x.c", "@y.c"]'), "n/a[1].c n/a1.c -x.c @y.c", "m=n/a[1].c,-x.c,@y.c"],
   ["a package in a folder of another name", `[tool.pyxbuild.modules]\npackage-dir = { geo = "lib" }\n${extension('each = ["lib/*.pyx"]')}`, "lib/__init__.py lib/a.pyx", "geo.a=lib/a.pyx"],
   ["setuptools' extensions beside discovered ones", '[tool.setuptools]\next-modules = [{ name = "g.x", sources = ["g/a.pyx", "m.c"] }]', "g/__init__.py g/a.pyx g/b.pyx m.c", "g.x=g/a.pyx,m.c g.b=g/b.pyx"],
+  ["C that Cython has yet to make", extension('name = "g.a"\nsources = ["g/a.c"]'), "g/__init__.py g/a.pyx", "g.a=g/a.pyx"],
+  ["a glob from the root", extension('each = ["**/*.pyx"]'), "g/__init__.py g/a.pyx env/pyvenv.cfg env/x.pyx build/y.pyx", "g.a=g/a.pyx"],
   ["shipped C in place of the source", extension('sources = ["g/a.pyx"]'), "g/__init__.py _cython_c/g/a.c", "g.a=g/a.pyx"],
 ])("%s", async (_, config, files, expected) => {
   expect(summary((await resolved(projectWith(config, empty(files)))).units())).toBe(expected);

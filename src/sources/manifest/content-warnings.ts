@@ -3,6 +3,7 @@ import { type Diagnostic, warning } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Project } from "../../model/project.ts";
 import type { ManifestStep } from "../../model/sources.ts";
+import { isListed, isVirtualEnvironment } from "../folders.ts";
 import { readSource } from "../scan/source-text.ts";
 
 const LARGE_MB = 10;
@@ -35,6 +36,22 @@ export function largeFileWarnings(files: readonly string[], sizes: readonly numb
     const megabytes = (sizes[index] ?? 0) / 1e6;
     return megabytes > LARGE_MB ? unwanted(path, `is very large (${Math.round(megabytes)} MB)`, originOf) : [];
   });
+}
+
+/** A wildcard that starts at the root also finds what tools have put there. */
+export function foreignFolderWarnings(files: readonly string[], originOf: Origin, observer: Observer): Diagnostic[] {
+  const warnings: Diagnostic[] = [];
+  let prefix = "/";
+  for (const path of files) {
+    if (path.startsWith(prefix) || !path.includes("/")) continue;
+    const folder = path.slice(0, path.indexOf("/"));
+    prefix = `${folder}/`;
+    const isCache = isListed(`${folder}/CACHEDIR.TAG`, observer);
+    const what = isVirtualEnvironment(folder, observer) ? "a virtual environment" : isCache && "a tool's cache";
+    const hint = `To leave them out, add the rule: prune ${folder}`;
+    if (what) warnings.push(warning(`the sdist holds files of ${folder}, which is ${what}`, originOf(path)?.at, hint));
+  }
+  return warnings;
 }
 
 export function readmeWarnings(files: readonly string[], project: Project): Diagnostic[] {

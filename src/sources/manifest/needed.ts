@@ -88,7 +88,7 @@ export class NeededFiles {
       .flatMap(({ graph }) => [...graph.own, ...graph.cimported])
       .filter(({ path }) => isInProject(path));
     const headerFolders = cythonFiles
-      .filter(({ headers }) => headers.length > 0)
+      .filter(({ path, headers }) => headers.length > 0 || isCythonSource(path))
       .map(({ path }) => posix.dirname(path));
     const includeFolders = includeFoldersOf(settings, observer);
     const folders = [...new Set([...headerFolders, ...includeFolders, ...libraryFolders])];
@@ -149,13 +149,13 @@ export class NeededFiles {
 
   #addGenerators(layout: Layout, folders: readonly string[]): void {
     const searchPath = [...this.#project.cython.includePath.map(({ text }) => text), ...folders];
-    const scanner = new CythonScanner(layout, searchPath, this.#observer);
+    const scanner = new CythonScanner(layout, searchPath, [], this.#observer);
     for (const { at, inputs, outputs, commands } of this.#project.generate) {
       const step = stepOf(`the generator of ${outputs[0]?.text}`, at);
       const paths = this.#filesOf(inputs).filter(isInProject);
       for (const path of paths) this.#add(path, step);
       this.#addWithIncludes(
-        paths.filter((path) => isHeader(path) || isCSource(path)),
+        paths.filter((path) => [isHeader, isCSource].some((is) => is(path.replace(/\.in$/, "")))),
         folders,
         step,
       );

@@ -31,7 +31,7 @@ export function replayer(rules: readonly Rule[], prunes: Prunes, { refused }: Wa
     const isListed = () => steps.at(-1)?.effect === "added";
     for (const { rule, test } of known.tests)
       if ((rule.effect === "added" || isListed()) && test(nfc(name))) steps.push(rule.stepFor(nfc(path)));
-    const built = prunes.file(folder, name) ? "made by a build, so never shipped" : undefined;
+    const built = prunes.file(folder, name) ? "of a kind that is always pruned" : undefined;
     const cause = known.barrier ?? built ?? refusal(path);
     if (cause && isListed()) steps.push({ effect: "removed", by: cause });
     return steps;

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Layout } from "../../model/sources.ts";
-import { childPath, isListed, listingOf, onceForEachPath } from "../folders.ts";
+import { childPath, isListed, listingOf, onceForEachPath, tidyPath } from "../folders.ts";
 import { rootAbove } from "../packages.ts";
 import { type Comments, readComments } from "./comments.ts";
 import { type Cimport, type CythonText, scanCythonText } from "./cython-text.ts";
@@ -80,11 +80,11 @@ export class CythonScanner {
   readonly #edges = new Map<string, Edges>();
   readonly #found = new Map<string, string[]>();
 
-  constructor(layout: Layout, searchPath: readonly string[], observer: Observer) {
+  /** `own` holds folders that the project names; `installed` those of Cython and other packages. */
+  constructor(layout: Layout, own: readonly string[], installed: readonly string[], observer: Observer) {
+    const folders = [...layout.importRoots, ...own, ".", ...installed];
     this.#layout = layout;
-    this.#folders = [
-      ...new Set([...layout.importRoots, ...searchPath.map((path) => projectPath(observer.root, path))]),
-    ];
+    this.#folders = [...new Set(folders.map((folder) => projectPath(observer.root, folder)))];
     this.#observer = observer;
   }
 
@@ -141,7 +141,7 @@ export class CythonScanner {
     const level = written.search(/[^.]|$/);
     const parts = written.slice(level).split(".").filter(Boolean);
     const base = level > 0 ? from.module.split(".").slice(0, -level) : [];
-    const nearby = posix.join(posix.dirname(from.path), "../".repeat(Math.max(0, level - 1)), ".");
+    const nearby = tidyPath(posix.dirname(from.path) + "/..".repeat(Math.max(0, level - 1)));
     const visits: Visit[] = [];
     const modules: string[] = [];
     // The module, then each name in case it is a submodule.
@@ -150,7 +150,7 @@ export class CythonScanner {
       if (!name) continue;
       let paths = this.#find(name, from.path);
       // Beside the file: a module named unlike its folder, or Python 2's implicit relative import.
-      if (paths.length === 0) paths = pxdsBelow(nearby.replace(/(.)\/$/, "$1"), target, this.#observer);
+      if (paths.length === 0) paths = pxdsBelow(nearby, target, this.#observer);
       if (target === parts || paths.length > 0) modules.push(name);
       for (const path of paths)
         visits.push({ path, module: posix.basename(path).startsWith("__init__.") ? `${name}.__init__` : name });
