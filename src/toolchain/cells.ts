@@ -112,8 +112,12 @@ export async function resolveCells(
     }
   }
 
-  // Cython's output is sure to need compiling, so say what is missing before installing anything.
-  for (const cell of needs.cython ? cells : []) driverOf(cell, false);
+  // Where something is sure to be compiled, say what is missing before installing anything.
+  const tables = [
+    project.defaults,
+    ...[...(project.extensions ?? []), ...project.setuptoolsExtensions].map(({ settings }) => settings),
+  ];
+  if (needs.cython && !tables.some(({ optional }) => optional)) for (const cell of cells) driverOf(cell, false);
   const namesCython = needs.requirements.some((text) => parseRequirement(text).name === "cython");
   const requirements = [...needs.requirements, ...(needs.cython && !namesCython ? ["cython>=3.0"] : [])];
   const provisioned: Cell[] = [];

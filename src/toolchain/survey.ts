@@ -1,4 +1,5 @@
 // Lists what `--python`, `--compiler` and `--target` can be given here. It installs nothing.
+import { setMaxListeners } from "node:events";
 import { basename } from "node:path";
 import { type Diagnostic, DiagnosticError } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
@@ -110,7 +111,8 @@ export async function crossCompilers(context: Context): Promise<ToolChoice[]> {
       .filter((name) => !isOwn(name))
       .map(async (name): Promise<ToolChoice> => {
         const facts = await orProblem(() => inspectDriver([name], "c", context));
-        const about = "problem" in facts ? facts : { version: facts.version, detail: `for ${facts.triple}` };
+        const about =
+          "problem" in facts ? facts : { version: facts.version, detail: `for ${name.replace(/-gcc.*/, "")}` };
         return { value: name, label: name, isDefault: false, ...about };
       }),
   );
@@ -151,7 +153,7 @@ function targetChoices(project: Project | undefined, host: Interpreter, context:
     [...new Set(["native", ...Object.keys(declared), ...suggestedTargets(native)])].map(async (value) => {
       const about = await orProblem(async () => {
         const resolved = resolveTarget(value, declared, host, quiet);
-        if (resolved.target.name === "native") return { detail: native.platformTag };
+        if (resolved.target.name === "native") return { detail: `this machine, ${native.platformTag}` };
         const compiler = await compilerFor(resolved.compiler, resolved, host, quiet);
         const tag = resolved.target.platformTag;
         return { detail: `${tag === value ? "" : `${tag}, `}with ${compiler?.name ?? `zig, ${ZIG_ON_DEMAND}`}` };
@@ -163,6 +165,8 @@ function targetChoices(project: Project | undefined, host: Interpreter, context:
 
 /** The compilers are those for the default Python on this machine. */
 export async function survey(project: Project | undefined, context: Context): Promise<Survey> {
+  // Every tool is asked at once.
+  setMaxListeners(0, context.signal);
   const found = await findPythons(context);
   const pythons = pythonChoices(found, context.observer);
   const [host] = found;

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
 import { lacks, toolPath } from "../support/tools.ts";
 import { moduleSource } from "../toolchain/support.ts";
-import { lacksPythons, pythonPath, tagOf, wheelsOf } from "./support.ts";
+import { lacksPythons, runWith, tagOf, wheelsOf } from "./support.ts";
 
 const CYTHON = {
   "pkg/__init__.py": "",
@@ -32,7 +32,7 @@ test.skipIf(await lacksPythons("3.9", "3.11", "3.13"))(
       expect((await archiveNames(wheel)).filter((name) => name.endsWith(".so"))).toEqual([
         expect.stringContaining(`fast.cpython-${digits}-`),
       ]);
-      expect(await (await install(wheel, await pythonPath(version))).run(CALL)).toBe("42");
+      expect(await runWith(version, wheel, CALL)).toBe("42");
     }
   },
 );
@@ -57,8 +57,7 @@ test.skipIf(lacks("pypy3"))("PyPy imports the wheel built for it", async () => {
   await project.build(["--wheel", "--profile", "dev", "--python", "pypy3"]);
   const wheel = project.artifact(".whl");
   expect(tagOf(wheel)).toMatch(/^pp3(\d+)-pypy3\1_pp73-manylinux_/);
-  const { run } = await install(wheel, "pypy3");
-  expect(await run(`import sys; print(sys.implementation.name); ${CALL}`)).toBe("pypy\n42");
+  expect(await runWith("pypy3", wheel, `import sys; print(sys.implementation.name); ${CALL}`)).toBe("pypy\n42");
 });
 
 test.skipIf(await lacksPythons("3.11", "3.12", "3.13"))(
@@ -71,8 +70,7 @@ test.skipIf(await lacksPythons("3.11", "3.12", "3.13"))(
     await project.build(["--wheel", "--profile", "dev", "--python", "3.11"]);
     const wheel = project.artifact(".whl");
     expect(tagOf(wheel)).toMatch(/^cp311-abi3-manylinux_/);
-    for (const version of ["3.11", "3.12", "3.13"])
-      expect(await (await install(wheel, await pythonPath(version))).run(CALL)).toBe("42");
+    for (const version of ["3.11", "3.12", "3.13"]) expect(await runWith(version, wheel, CALL)).toBe("42");
     const { stdout } = await execa(toolPath("abi3audit"), ["--strict", "--report", wheel]);
     expect(JSON.parse(stdout).specs[wheel].wheel).toMatchObject([
       { name: "fast.abi3.so", result: { is_abi3: true, is_abi3_baseline_compatible: true, non_abi3_symbols: [] } },
@@ -109,8 +107,7 @@ test.skipIf(await lacksPythons("3.11"))("an HPy module is imported; Cython with 
   const project = new TestProject({ "pyproject.toml": pyproject(config), "handles.c": HPY_MODULE });
   const args = ["--wheel", "--profile", "dev", "--python", "3.11"];
   await project.build(args);
-  const { run } = await install(project.artifact(".whl"), await pythonPath("3.11"));
-  expect(await run("import handles; print(handles.add(40, 2))")).toBe("42");
+  expect(await runWith("3.11", project.artifact(".whl"), "import handles; print(handles.add(40, 2))")).toBe("42");
 
   project.remove("handles.c");
   project.write({ "handles.pyx": "" });

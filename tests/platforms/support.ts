@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { choosePython } from "../../src/toolchain/find-pythons.ts";
 import { hostArch } from "../../src/toolchain/triples.ts";
 import { type JsonReport, scratchFolder, type TestProject } from "../support/project.ts";
-import { missing, python } from "../support/tools.ts";
+import { missing, python, toolPath } from "../support/tools.ts";
 import { contextIn } from "../toolchain/support.ts";
 
 export const ARCH = hostArch();
@@ -17,8 +17,16 @@ export async function lacksPythons(...requests: string[]): Promise<boolean> {
   return false;
 }
 
-export async function pythonPath(request: string): Promise<string> {
+async function pythonPath(request: string): Promise<string> {
   return (await choosePython(request, contextIn(scratchFolder()))).executable;
+}
+
+/** Installs a wheel for that Python and runs `code` there. It takes uv, as the current pip does not serve Python 3.9. */
+export async function runWith(request: string, wheel: string, code: string): Promise<string> {
+  const [interpreter, folder] = [await pythonPath(request), scratchFolder()];
+  const options = ["--offline", "--no-index", "--no-cache", "--python", interpreter, "--target", folder];
+  await execa(toolPath("uv"), ["pip", "install", ...options, wheel]);
+  return (await execa(interpreter, ["-c", code], { cwd: folder })).stdout;
 }
 
 export function wheelsOf(project: TestProject, report: JsonReport): string[] {

@@ -59,6 +59,8 @@ name = "tool"
 kind = "executable"
 sources = ["tool.c"]
 uses = ["lib:shapes"]
+libraries = ["kernel32"]
+library-dirs = ["sdk"]
 overrides = [{ when = "compiler == 'clang-cl'", extra-link-args = ["/ENTRY:main", "/SUBSYSTEM:CONSOLE"] }]
 
 [[tool.pyxbuild.extensions]]
@@ -117,9 +119,7 @@ describe.skipIf(lacks(MINGW, "clang", "lld-link", "llvm-lib", "llvm-dlltool", "l
   test("links DLLs, a program and an extension, with exactly the declared exports", async () => {
     const digits = (await copyPythonHeaders(() => project.path("python/include"))).replace(".", "");
     project.write({
-      "pyproject.toml": pyproject(
-        CONFIG.replace('uses = ["lib:shapes"]', '$&\nlibraries = ["kernel32"]\nlibrary-dirs = ["sdk"]'),
-      ),
+      "pyproject.toml": pyproject(CONFIG),
       "python/include/pyconfig.h": standInConfig(
         4,
         2,

@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import { formatDiagnostic } from "../../../ui/diagnostic.ts";
 import { printable } from "../../../ui/format.ts";
 import { type Palette, paletteOf } from "../../../ui/palette.ts";
 import { wantsColour } from "../../../ui/terminal.ts";
@@ -13,7 +12,7 @@ import { findPythons } from "../../toolchain/find-pythons.ts";
 import { otherTools } from "../../toolchain/other-tools.ts";
 import { crossCompilers, survey } from "../../toolchain/survey.ts";
 import type { Invocation } from "../invocation.ts";
-import { printJson } from "../print.ts";
+import { printDiagnostic, printJson } from "../print.ts";
 
 function section(title: string, choices: readonly ToolChoice[], paint: Palette): string[] {
   const named = choices.map((choice) => ({
@@ -64,8 +63,7 @@ export async function run({ options, json, signal }: Invocation): Promise<number
   if (json) {
     printJson({ ready, pythons, compilers, crossCompilers: cross, targets, tools, diagnostics });
   } else {
-    for (const diagnostic of diagnostics)
-      process.stderr.write(`${formatDiagnostic(diagnostic, wantsColour(process.stderr))}\n`);
+    for (const diagnostic of diagnostics) printDiagnostic(diagnostic);
     const paint = paletteOf(wantsColour(process.stdout));
     const lines = [
       ...section("Pythons (--python)", pythons, paint),

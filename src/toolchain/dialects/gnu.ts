@@ -15,6 +15,14 @@ function zigDefaults({ compiler, profile }: Cell): string[] {
   return compiler.name === "zig" ? ["-fno-sanitize=undefined", ...(profile === "debug" ? [] : ["-g0"])] : [];
 }
 
+/**
+ * zig builds its runtime libraries, C++'s among them, as the link line says, and keeps them for every later link. Their
+ * debug information would name its cache folder.
+ */
+function zigLinkFlags({ compiler, profile }: Cell): string[] {
+  return compiler.name === "zig" ? ["-O2", "-fno-sanitize=undefined", ...(profile === "debug" ? [] : ["-Wl,-S"])] : [];
+}
+
 function pathMapArgs({ profile }: Cell, { pathMaps }: CompileRequest): string[] {
   // A debugger needs the real folders.
   const option = profile === "debug" ? "-fmacro-prefix-map" : "-ffile-prefix-map";
@@ -65,8 +73,7 @@ export function gnuLink(
 ): Command {
   const args = [
     ...leading,
-    // zig's own runtime libraries carry debug information that names its cache folder.
-    ...(cell.compiler.name === "zig" && cell.profile !== "debug" ? ["-Wl,-S"] : []),
+    ...zigLinkFlags(cell),
     ...pythonLinkFlags(cell),
     ...request.inputs.map(asName),
     ...request.libraryDirs.map((folder) => `-L${asName(folder)}`),
