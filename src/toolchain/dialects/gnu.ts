@@ -1,4 +1,5 @@
 // The command lines of gcc and clang, whatever the binary format.
+import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { asName, commandLine, driverOf, preprocessorArgs } from "./common.ts";
@@ -29,6 +30,12 @@ function pathMapArgs({ profile }: Cell, { pathMaps }: CompileRequest): string[] 
   return pathMaps.map(([folder, standIn]) => `${option}=${folder}=${standIn}`);
 }
 
+/** clang hands a source's bare name to itself, and would read `@x.c` as a response file; so an empty input includes it. */
+function sourceArgs({ compiler }: Cell, { source, language }: CompileRequest): string[] {
+  const misread = compiler.name === "clang" && language !== "assembly" && posix.basename(source).startsWith("@");
+  return misread ? ["-include", asName(source), "-x", language, "-"] : [asName(source)];
+}
+
 export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: readonly string[]): Command {
   const { source, object, language } = request;
   if (language === "resource" || source.endsWith(".asm")) {
@@ -53,7 +60,7 @@ export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: rea
     ...(language === "assembly" || languageOf(source) === language ? [] : ["-x", language]),
     ...request.args,
     ...(depfile ? ["-MD", "-MF", asName(depfile)] : []),
-    ...["-c", asName(source), "-o", asName(object)],
+    ...["-c", ...sourceArgs(cell, request), "-o", asName(object)],
   ];
   const command = commandLine(cell, driverOf(cell, cxx), args, object);
   return depfile ? { ...command, reads: { format: "make", file: depfile } } : command;
