@@ -96,6 +96,8 @@ export interface Product {
   readonly path: string;
   /** Below site-packages or, for an executable, the scripts folder. */
   readonly installPath: string;
+  /** Where `--inplace` puts it, if not where `installPath` leads. */
+  readonly inPlaceAt?: string;
   /** The task that writes it. */
   readonly task: string;
   /** Absent for what is not a binary, such as SWIG's Python wrapper. */

@@ -6,6 +6,7 @@ import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Task } from "../model/task.ts";
 import { type CellPlan, planCell } from "../plan/cell.ts";
+import { withCoveragePlugin } from "../plan/coverage.ts";
 import { Translations } from "../plan/cython.ts";
 import type { Scope } from "../plan/scope.ts";
 import { planShippedC } from "../plan/shipped-c.ts";
@@ -46,7 +47,9 @@ export async function planGraph(
 
   const translations = new Translations();
   const compiles = options.outputs.some((output) => output !== "sdist");
-  const plans = compiles ? cells.map((cell) => planCell(scopeOf(cell), cell.units, translations)) : [];
+  const plans = compiles
+    ? cells.map((cell) => withCoveragePlugin(planCell(scopeOf(cell), cell.units, translations)))
+    : [];
   const [first] = cells;
   const modules = first && wants("sdist") ? shippedCFiles(project, layout, context) : [];
   const sdistScope =

@@ -104,9 +104,9 @@ export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): 
     const work: Task["work"] = async (succeeded) => {
       const products =
         plan?.products.filter(({ task, binary }) => succeeded(task) && binary?.kind !== "executable") ?? [];
-      const copies = products.map(({ path, installPath, binary }) => ({
+      const copies = products.map(({ path, installPath, inPlaceAt, binary }) => ({
         from: path,
-        to: destinationOf(installPath, layout),
+        to: inPlaceAt ?? destinationOf(installPath, layout),
         module: binary?.name,
       }));
       const run = async () => {

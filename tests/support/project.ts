@@ -83,6 +83,11 @@ export class TestProject {
     rmSync(this.path(name), { recursive: true });
   }
 
+  /** Program and arguments, for running under another program. */
+  command(args: string[]): string[] {
+    return [process.execPath, cli, ...args];
+  }
+
   /** Never rejects: look at `exitCode`. */
   run(args: string[] = [], options: Pick<Options, "env" | "cwd"> = {}) {
     const env = { ...this.env, ...options.env };

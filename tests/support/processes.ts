@@ -1,0 +1,28 @@
+import { readdirSync, readFileSync, readlinkSync } from "node:fs";
+import { expect } from "vitest";
+
+export const onLinux = process.platform === "linux";
+
+/** The live processes that work in a test's own project folder. */
+export function processesIn(folder: string): { pid: number; command: string }[] {
+  return readdirSync("/proc").flatMap((name) => {
+    try {
+      if (!/^\d+$/.test(name) || readlinkSync(`/proc/${name}/cwd`) !== folder) return [];
+      return { pid: Number(name), command: readFileSync(`/proc/${name}/cmdline`, "utf8").replaceAll("\0", " ") };
+    } catch {
+      return [];
+    }
+  });
+}
+
+export const PATIENTLY = { timeout: 120_000, interval: 20 };
+
+export async function processIn(folder: string, command: RegExp): Promise<number> {
+  const find = () => processesIn(folder).find((process) => command.test(process.command))?.pid;
+  await expect.poll(find, PATIENTLY).toBeDefined();
+  return find() as number;
+}
+
+export async function expectNoProcessIn(folder: string): Promise<void> {
+  await expect.poll(() => processesIn(folder), PATIENTLY).toEqual([]);
+}
