@@ -10,16 +10,19 @@ function fileLine(size: number, label: string, paint: Palette): string {
   return `${paint.dim(formatSize(size).padStart(9))}  ${label}`;
 }
 
-/** All of them, or the largest and one line for the others. */
-function binaryLines(result: BuildResult, paint: Palette, verbose: boolean): string[] {
-  const severalCells = new Set(result.binaries.map(({ cell }) => cell)).size > 1;
+function binaryLines({ binaries }: BuildResult, paint: Palette, verbose: boolean): string[] {
+  const severalCells = new Set(binaries.map(({ cell }) => cell)).size > 1;
+  const width = binaries.reduce((widest, { name }) => Math.min(40, Math.max(widest, name.length)), 0);
   const lineOf = ({ size, name, kind, cell }: BuiltBinary) => {
-    const notes = [kind === "static" || kind === "shared" ? `${kind} library` : kind, ...(severalCells ? [cell] : [])];
-    return fileLine(size, `${printable(name)}  ${paint.dim(printable(notes.join(", ")))}`, paint);
+    const what = { extension: "", executable: "executable", static: "static library", shared: "shared library" }[kind];
+    const notes = printable([what, severalCells && cell].filter(Boolean).join(", "));
+    return fileLine(size, `${printable(name).padEnd(width)}  ${paint.dim(notes)}`.trimEnd(), paint);
   };
-  return condense(result.binaries, lineOf, "binaries", paint, verbose);
+  const byName = binaries.toSorted((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
+  return condense(byName, lineOf, "binaries", paint, verbose);
 }
 
+/** All of them, or the largest and one line for the others. */
 function condense<T extends BuiltFile>(
   files: readonly T[],
   lineOf: (file: T) => string,
@@ -34,18 +37,19 @@ function condense<T extends BuiltFile>(
   return [...bySize.map(lineOf), fileLine(size, paint.dim(`${others.length} smaller ${noun} (-v lists them)`), paint)];
 }
 
-export function fileLines(result: BuildResult, paint: Palette, verbose: boolean): string[] {
+export function fileLines(result: BuildResult, paint: Palette, verbose: boolean) {
   const isArchive = ({ path }: BuiltFile) => /\.(whl|tar\.gz)$/.test(path);
   const lineOf = ({ size, path }: BuiltFile) => fileLine(size, paint.bold(printable(path)), paint);
   const inPlace = result.artifacts.filter((file) => !isArchive(file));
-  return [
+  const binaries = result.exitCode === 0 ? binaryLines(result, paint, verbose) : [];
+  return {
     // Modules in place are the binaries themselves, so one list is enough.
-    ...(inPlace.length ? condense(inPlace, lineOf, "files", paint, verbose) : binaryLines(result, paint, verbose)),
-    ...result.artifacts.filter(isArchive).map(lineOf),
-  ];
+    modules: inPlace.length ? condense(inPlace, lineOf, "files", paint, verbose) : binaries,
+    archives: result.artifacts.filter(isArchive).map(lineOf),
+  };
 }
 
-/** Such as "Built geo 1.0 in 3.2s: 7 ran, 2 cached". */
+/** Such as "Built geo 1.0 in 3.2s (7 ran, 2 cached)". */
 export function outcomeLine(result: BuildResult, title: string, paint: Palette): string {
   const counts = STATUSES.flatMap((status) => {
     const count = result.tasks.filter((task) => task.status === status).length;
@@ -64,6 +68,6 @@ export function outcomeLine(result: BuildResult, title: string, paint: Palette):
 export function summaryLines(result: BuildResult, title: string, paint: Palette, verbose: boolean): string[] {
   // A mistake found before any task has said all that there is to say.
   if (result.tasks.length === 0 && (result.exitCode === 1 || result.exitCode === 2)) return [];
-  const shown = result.exitCode === 0 ? result : { ...result, binaries: [] };
-  return [...fileLines(shown, paint, verbose), outcomeLine(result, title, paint)];
+  const { modules, archives } = fileLines(result, paint, verbose);
+  return [...modules, ...archives, outcomeLine(result, title, paint)];
 }

@@ -14,12 +14,12 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
   ],
   build: [
     ["build --wheel", "only the wheel"],
-    ["build --inplace --profile dev", "the quickest way to run your tests"],
+    ["build --inplace --profile dev", "the quickest build, for tests"],
     ["build --python 3.12 --python 3.13", "a wheel for each Python"],
-    ["build --compiler clang --explain", "with clang, saying why each task ran"],
+    ["build --compiler clang --explain", "with clang; say why tasks ran"],
     ["build --trace trace.json", "record a timeline for Perfetto"],
-    ["--manifest-only --explain", "the sdist's files, each with its rule"],
-    ["--why docs/guide.md", "why one file is in the sdist, or not"],
+    ["--manifest-only --explain", "the sdist's files and their rules"],
+    ["--why docs/guide.md", "why a file is in the sdist or not"],
   ],
   plan: [
     ["plan", "the extensions and their commands"],

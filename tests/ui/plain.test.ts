@@ -82,7 +82,7 @@ describe("plain lines", () => {
       [
         "Building geo 1.0 for cp311-gcc with 2 jobs",
         "[2/5] compile   src/geo/area.pyx (1.5s)",
-        "   9.1 kB  geo.area  extension",
+        "   9.1 kB  geo.area",
         "   2.0 kB  dist/geo-1.0.tar.gz",
         "Built geo 1.0 in 3.2s (1 ran, 1 cached)\n",
       ].join("\n"),

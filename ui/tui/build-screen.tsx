@@ -54,7 +54,7 @@ function briefLines({ diagnostics, task }: Failure, paint: Palette): string[] {
 }
 
 function logLines({ commands, log }: TaskResult, paint: Palette): string[] {
-  return [...commands.map((argv) => paint.dim(`$ ${formatCommand(argv)}`)), "", ...printableLines(log)];
+  return [...commands.map((argv) => paint.dim(`$ ${formatCommand(argv)}`)), ...printableLines(log)];
 }
 
 interface Props {
@@ -80,10 +80,14 @@ export function BuildScreen({ active, run, onRetry }: Props) {
 
   const page = (): [title: string, lines: readonly string[]] => {
     const which = failures.length > 1 ? ` ${failureIndex + 1} of ${failures.length}` : "";
+    const warnings = (result?.diagnostics ?? [])
+      .filter(({ severity }) => severity === "warning")
+      .flatMap((warning) => diagnosticLines({ ...warning, detail: undefined }, paint));
     if (log) return [`Log${which}: ${log.kind} ${printable(log.name)}`, logLines(log, paint)];
-    if (failure) return [`Failure${which}`, briefLines(failure, paint)];
+    if (failure) return [`Failure${which}`, [...briefLines(failure, paint), ...(failure.task ? warnings : [])]];
     if (!result) return ["Messages", messages];
-    const files = fileLines(result, paint, false);
+    const { archives, modules } = fileLines(result, paint, false);
+    const files = [...archives, ...modules];
     return ["Result", [...files, ...(files.length && messages.length ? [""] : []), ...messages]];
   };
   const [title, lines] = page();
@@ -108,7 +112,7 @@ export function BuildScreen({ active, run, onRetry }: Props) {
   if (failure?.task) hints.push(["l", log ? "close the log" : "log and command"]);
   if (failures.length > 1) hints.push(["tab", "next failure"]);
   if (result?.exitCode === 0) hints.push(["4", "timeline"]);
-  hints.push(["↑↓", "scroll"]);
+  if (pager.overflows) hints.push(["↑↓", "scroll"]);
   if (result && !log) hints.push(["esc", "choose again"]);
   if (log) return <Screen hints={hints}>{pager.view}</Screen>;
   return (

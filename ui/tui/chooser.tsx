@@ -4,71 +4,39 @@ import { useCallback, useState } from "react";
 import type { Survey } from "../../src/model/survey.ts";
 import type { Choice, TuiHost } from "../../src/model/tui.ts";
 import { Lines, useDisplay } from "../display.tsx";
-import { formatCommand, plural, printable } from "../format.ts";
+import { printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
-import { type Answer, problemsOf, useAnswer } from "./answer.ts";
+import { problemsOf, useAnswer } from "./answer.ts";
 import { type Hint, Rows, Rule, Screen, useBody, wrapped } from "./frame.tsx";
 import { dispatch, editedText, useKeys } from "./keys.tsx";
-import { GROUP_TITLES, type Group, isTicked, type Option, optionsOf, toggled } from "./options.ts";
-import { clamp, moved, overflowNote, useScrollTop } from "./scroll.ts";
+import { GROUP_TITLES, type Group, nameOf, type Option, optionsOf, toggled } from "./options.ts";
+import { Panel } from "./panel.tsx";
+import { Preview } from "./preview.tsx";
+import { clamp, moved } from "./scroll.ts";
 
 const GROUPS = Object.keys(GROUP_TITLES) as Group[];
-const nameOf = ({ label, version }: Option) =>
-  printable(version && !label.includes(version) ? `${label} ${version}` : label);
 
-interface PanelProps {
-  readonly group: Group;
-  readonly options: readonly Option[];
-  readonly selected: Option | undefined;
-  readonly choice: Choice;
-  readonly width: number;
-  readonly height: number;
+/** Whatever has to be cut, the install command stays. */
+function aboutLines(option: Option, width: number, height: number, paint: Palette): string[] {
+  const { problem, detail = "", isDefault } = option;
+  const name = paint.bold(nameOf(option)) + (isDefault ? " (default)" : "");
+  const remedy = problem?.install ? wrapped(`${paint.accent("To get it:")} ${printable(problem.install)}`, width) : [];
+  const text = wrapped(`${name}  ${problem ? printable(problem.reason) : paint.dim(printable(detail))}`, width);
+  return [...text.slice(0, Math.max(0, height - remedy.length)), ...remedy];
 }
 
-function Panel({ group, options, selected, choice, width, height }: PanelProps) {
-  const { paint } = useDisplay();
-  const own = options.filter((option) => option.group === group);
-  const cursor = selected?.group === group ? own.indexOf(selected) : undefined;
-  const firstTicked = own.findIndex((option) => isTicked(choice, option));
-  const [opening] = useState(Math.max(0, firstTicked));
-  const [visited, setVisited] = useState(false);
-  if (cursor !== undefined && !visited) setVisited(true);
-  const top = useScrollTop(cursor ?? (visited ? undefined : opening), own.length, height);
-  const nameWidth = Math.min(Math.max(0, ...own.map((option) => nameOf(option).length)), 26);
-  const lines = own.slice(top, top + height).map((option) => {
-    const [off, on] = group === "profile" ? ["( )", "(•)"] : ["[ ]", "[x]"];
-    const pointer = option === selected ? paint.accent("›") : " ";
-    const name = nameOf(option).padEnd(nameWidth);
-    if (option.problem) return `${pointer} ${paint.dim(` -  ${name}  ${printable(option.problem.reason)}`)}`;
-    const box = isTicked(choice, option) ? paint.good(on) : off;
-    return `${pointer} ${box} ${option === selected ? paint.bold(name) : name}  ${paint.dim(printable(option.detail ?? ""))}`;
-  });
-  const note = overflowNote(top, own.length, height);
-  return (
-    <Rows height={height + 1}>
-      <Rule title={GROUP_TITLES[group]} note={note} width={width} focused={cursor !== undefined} />
-      <Lines lines={own.length ? lines : [paint.dim("  none found")]} />
-    </Rows>
-  );
-}
-
-function aboutLines(option: Option, paint: Palette): string[] {
-  const name = paint.bold(nameOf(option));
-  const { problem, detail, isDefault } = option;
-  if (!problem) return [`${name}${isDefault ? " (default)" : ""}  ${paint.dim(printable(detail ?? ""))}`];
-  const install = problem.install ? [`${paint.accent("To get it:")} ${printable(problem.install)}`] : [];
-  return [`${name}  ${printable(problem.reason)}`, ...install];
-}
-
-function wheelLines(wheels: Answer<readonly string[]>, width: number, height: number, paint: Palette): string[] {
-  const [problem] = wheels.problems ?? [];
-  if (problem) {
-    const text = [`${paint.bad("✗")} ${printable(problem.message)}`, printable(problem.hint ?? "")];
-    return text.flatMap((line) => wrapped(line, width)).slice(0, height);
-  }
-  const names = wheels.value?.map((name) => `  ${printable(name)}`) ?? [paint.dim("  …")];
-  if (names.length <= height) return names;
-  return [...names.slice(0, height - 1), paint.dim(`  and ${names.length - height + 1} more`)];
+/** Shares out the rows: the lists take what they need, as far as the rest can spare it. */
+function layoutOf(options: readonly Option[], height: number) {
+  const longest = (...groups: Group[]) =>
+    Math.max(...groups.map((group) => options.filter((option) => option.group === group).length));
+  const [about, gap] = height < 20 ? [2, 0] : [3, 1];
+  const titles = 4;
+  const spare = height - titles - about - gap;
+  const lists = spare - clamp(Math.floor(height / 4), 2, 8);
+  const lower = Math.min(longest("compilers", "profile"), Math.floor(lists / 2));
+  const upper = Math.min(longest("pythons", "targets"), lists - lower);
+  const margin = upper + lower < lists ? 1 : 0;
+  return { upper, gap, lower, margin, about, preview: spare - upper - lower - margin };
 }
 
 interface Props {
@@ -137,22 +105,16 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
   });
   if (!active) return null;
 
-  const command = wrapped(`${paint.dim("$")} ${formatCommand(host.commandFor(choice))}`, width).slice(0, 4);
-  const wheelRows = clamp(height - 19, 2, 8);
-  const aboutRows = 3;
-  const longest = (...groups: Group[]) =>
-    Math.max(...groups.map((group) => options.filter((option) => option.group === group).length));
-  const listRows = Math.max(2, height - 5 - aboutRows - wheelRows - Math.max(2, command.length) + 1);
-  const lower = clamp(longest("compilers", "profile") + 1, 1, Math.floor(listRows / 2));
-  const upper = Math.min(listRows - lower, longest("pythons", "targets") + 1);
+  const rows = layoutOf(options, height);
   const half = Math.floor((width - 2) / 2);
-  const panel = (group: Group, rows: number) => (
-    <Panel {...{ group, options, selected, choice }} width={half} height={rows} />
+  const panel = (group: Group, listRows: number) => (
+    <Panel {...{ group, options, selected, choice }} width={half} height={listRows} />
   );
 
   const typing = targetName !== undefined;
   const prompt = `Save ${nameOf(selected)} in pyproject.toml as the target: ${paint.bold(targetName ?? "")}▏`;
-  const about = typing ? [prompt] : message ? [message] : aboutLines(selected, paint);
+  const said = typing ? prompt : message;
+  const about = said ? wrapped(said, width) : aboutLines(selected, width, rows.about, paint);
   const hints: Hint[] = [["enter", typing ? "save" : "build"]];
   if (typing) hints.push(["esc", "cancel"]);
   else
@@ -164,22 +126,21 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
     );
   return (
     <Screen hints={hints} typing={typing}>
-      <Box columnGap={2} flexShrink={0}>
-        <Box flexDirection="column" width={half}>
-          {panel("pythons", upper)}
-          {panel("compilers", lower)}
+      <Box columnGap={2} flexShrink={0} marginBottom={rows.margin}>
+        <Box flexDirection="column" width={half} rowGap={rows.gap}>
+          {panel("pythons", rows.upper)}
+          {panel("compilers", rows.lower)}
         </Box>
-        <Box flexDirection="column" width={half}>
-          {panel("targets", upper)}
-          {panel("profile", lower)}
+        <Box flexDirection="column" width={half} rowGap={rows.gap}>
+          {panel("targets", rows.upper)}
+          {panel("profile", rows.lower)}
         </Box>
       </Box>
       <Rule />
-      <Rows height={aboutRows}>
-        <Lines lines={about.flatMap((line) => wrapped(line, width)).slice(0, aboutRows)} />
+      <Rows height={rows.about}>
+        <Lines lines={about.slice(0, rows.about)} />
       </Rows>
-      <Rule title="Will build" note={wheels.value && plural(wheels.value.length, "wheel")} />
-      <Lines lines={[...command, ...wheelLines(wheels, width, wheelRows + Math.max(0, 2 - command.length), paint)]} />
+      <Preview command={host.commandFor(choice)} wheels={wheels} height={rows.preview} />
     </Screen>
   );
 }

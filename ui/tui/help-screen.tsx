@@ -13,14 +13,14 @@ const KEYS: Readonly<Record<string, readonly Hint[]>> = {
     ["space  o", "tick or untick; tick only this one"],
     ["tab  ← →", "the next list; the list alongside"],
     ["enter", "build every combination of what is ticked"],
-    ["s", "save this platform as a named target in pyproject.toml"],
+    ["s", "save this platform as a target in pyproject.toml"],
   ],
   Build: [
     ["r  x", "build again; stop"],
-    ["l  tab", "a failed task's command and whole log; the next failure"],
+    ["l  tab", "a failure's command and whole log; the next failure"],
   ],
   Sdist: [
-    ["/  a  r", "filter; show the files left out too; read the rules again"],
+    ["/  a  r", "filter; show the files left out too; reload"],
     ["space  ← →", "close or open a folder; tab goes to the next"],
   ],
   Timeline: [

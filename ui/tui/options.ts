@@ -2,6 +2,7 @@
 import { PROFILES, type Profile } from "../../src/model/options.ts";
 import type { Survey, ToolChoice } from "../../src/model/survey.ts";
 import { type Choice, TOOL_GROUPS, type ToolGroup } from "../../src/model/tui.ts";
+import { printable } from "../format.ts";
 
 export type Group = ToolGroup | "profile";
 
@@ -21,6 +22,13 @@ const PROFILE_DETAILS: Readonly<Record<Profile, string>> = {
 
 export interface Option extends ToolChoice {
   readonly group: Group;
+}
+
+/** Such as "gcc 12.2.0"; "CPython 3.13t" and 3.13.1 make "CPython 3.13.1t". */
+export function nameOf({ label, version }: ToolChoice): string {
+  const minor = / \d+\.\d+/;
+  if (!version) return printable(label);
+  return printable(minor.test(label) ? label.replace(minor, () => ` ${version}`) : `${label} ${version}`);
 }
 
 /** Every option, group by group, with those that work first. */

@@ -22,6 +22,7 @@ export function usePager(title: string, lines: readonly string[], height: number
   const [scrolled, setScrolled] = useState<{ title: string; top: number }>();
   const top = clamp(scrolled?.title === title ? scrolled.top : follow ? last : 0, 0, last);
   return {
+    overflows: last > 0,
     scroll(key: string): void {
       const next = moved(key, top, last, room);
       if (next !== undefined) setScrolled({ title, top: next });

@@ -22,9 +22,10 @@ export async function run(invocation: Invocation): Promise<number> {
     );
   }
   const { openHost } = await import("../tui/host.ts");
-  const host = await openHost(invocation);
+  const left = new AbortController();
+  const host = await openHost(invocation.options, left.signal);
   const { openTui } = await import("../../../ui/tui/open.tsx");
-  const { run: last, interrupted } = await openTui(host, invocation.signal);
+  const { run: last, interrupted } = await openTui(host, invocation.signal).finally(() => left.abort());
 
   // The screen has gone, so leave behind what the equivalent command would have.
   if (last) {

@@ -6,13 +6,13 @@ import { wheelName } from "../../archive/names.ts";
 import { wheelTag } from "../../archive/tags.ts";
 import { build } from "../../build.ts";
 import { loadProject } from "../../config/load.ts";
+import type { BuildOptions } from "../../model/options.ts";
 import type { Choice, TuiHost } from "../../model/tui.ts";
 import { openContext } from "../../pipeline/context.ts";
 import { PKG_INFO } from "../../sources/pruned.ts";
 import { listSdist } from "../../sources/sdist-listing.ts";
 import { resolveCells } from "../../toolchain/cells.ts";
 import { survey } from "../../toolchain/survey.ts";
-import type { Invocation } from "../invocation.ts";
 import { commandLine, openingChoice, rememberChoice } from "./choice.ts";
 import { saveTarget } from "./save-target.ts";
 
@@ -21,8 +21,8 @@ function shortened(path: string): string {
   return path.startsWith(home) ? `~${sep}${path.slice(home.length)}` : path;
 }
 
-/** Throws for a mistake in the configuration, before any screen opens. */
-export async function openHost({ options, signal }: Invocation): Promise<TuiHost> {
+/** Throws for a mistake in the configuration, before any screen opens. `signal` ends any look-up under way. */
+export async function openHost(options: BuildOptions, signal: AbortSignal): Promise<TuiHost> {
   // Afresh for each question: the user may edit the project while the screen is open.
   const look = async () => {
     const context = openContext(options.directory, { signal });
