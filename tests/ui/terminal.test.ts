@@ -22,28 +22,21 @@ PyMODINIT_FUNC PyInit_mark(void) { module.m_doc = made_by(); return PyModule_Cre
 `;
 const EXTENSION = '[[tool.pyxbuild.extensions]]\nname = "pkg.mark"\nsources = ["mark.c"]\n';
 
-/** Writes the ids of itself and of a child of its own, and waits for the file `go`. */
-const WAITER = `import os, pathlib, subprocess, sys, time
-child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(900)"])
-pathlib.Path("pids.partial").write_text(f"{os.getpid()} {child.pid}")
-os.rename("pids.partial", "pids")
-while not os.path.exists("go"):
-    time.sleep(0.05)
-child.kill()
-pathlib.Path(sys.argv[1]).write_text("")
+/** A compiler launcher that writes the ids of itself and of a child, and waits for the file `go`. */
+const WAITER = `sleep 900 &
+echo $$ $! > pids.partial; mv pids.partial pids
+until [ -e go ]; do sleep 0.1; done
+kill $!
+exec "$@"
 `;
-const WAITING = `${EXTENSION}[[tool.pyxbuild.generate]]
-run = ["{python}", "wait.py", "{out}/wait.h"]
-inputs = ["wait.py"]
-outputs = ["{out}/wait.h"]
-`;
+const WAITING = "--no-cache --launcher 'sh wait.sh'";
 
 function projectWith(configuration = EXTENSION, files = {}): TestProject {
   return new TestProject({
     "pyproject.toml": pyproject(configuration),
     "pkg/__init__.py": "",
     "mark.c": MODULE,
-    "wait.py": WAITER,
+    "wait.sh": WAITER,
     ...files,
   });
 }
@@ -157,14 +150,14 @@ describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
   test.each(["pyxbuild", "pyxbuild tui"])(
     "Ctrl-C in `%s` ends every child and restores the terminal",
     async (command) => {
-      const project = projectWith(WAITING);
+      const project = projectWith();
       const terminal = await openShell(project);
-      await terminal.enter(watched(`${command} --no-cache`));
+      await terminal.enter(watched(`${command} ${WAITING}`));
       if (command.endsWith("tui")) {
         await terminal.waitFor("1 wheel");
         await terminal.press("Enter");
       }
-      await terminal.waitFor(/Building pkg 1.0.*\ds +generate/s);
+      await terminal.waitFor(/Building pkg 1.0.*\ds +compile/s);
       await vi.waitFor(() => expect(project.exists("pids")).toBe(true), { timeout: 120_000 });
       const pids = project.read("pids").split(" ").map(Number);
       expect(pids.filter(isRunning)).toHaveLength(2);
@@ -180,7 +173,7 @@ describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
   );
 
   test("the bars give way to the summary, warnings stay, and Ink loads only for work", async () => {
-    const project = projectWith(WAITING, { "MANIFEST.in": "include nothing.txt\n" });
+    const project = projectWith(EXTENSION, { "MANIFEST.in": "include nothing.txt\n" });
     const inkChunks = readdirSync(join(repository, "dist/lib")).filter((name) =>
       readFileSync(join(repository, "dist/lib", name), "utf8").includes('"ink-root"'),
     );
@@ -193,15 +186,15 @@ describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
     const [working, idle] = [scratchFolder(), scratchFolder()];
 
     const terminal = await openShell(project, { env: { NO_COLOR: "1" } });
-    await terminal.enter(watched(`NODE_V8_COVERAGE=${working} pyxbuild --no-cache`));
-    expect(await terminal.waitFor(/● cythonize +─+ 0\/1/, { styles: true })).not.toContain("\x1b");
+    await terminal.enter(watched(`NODE_V8_COVERAGE=${working} pyxbuild ${WAITING}`));
+    expect(await terminal.waitFor(/● compile +─+ 0\/2/, { styles: true })).not.toContain("\x1b");
     project.write({ go: "" });
     const screen = await expectRestored(terminal, 0);
     expect(screen).toMatch(/MANIFEST.in:1: warning.*\.whl\nBuilt pkg 1.0/s);
     expect(screen).not.toMatch(/Building|─/);
     expect(loadsInk(working)).toBe(true);
 
-    await terminal.enter(`clear; NODE_V8_COVERAGE=${idle} pyxbuild --no-cache; echo "ended $?"`);
+    await terminal.enter(`clear; NODE_V8_COVERAGE=${idle} pyxbuild ${WAITING}; echo "ended $?"`);
     expect(await terminal.waitFor("ended 0")).toContain("Up to date");
     expect(readdirSync(idle)).not.toEqual([]);
     expect(loadsInk(idle)).toBe(false);
