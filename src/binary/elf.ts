@@ -1,5 +1,5 @@
 import { type Bytes, MalformedBinary } from "./bytes.ts";
-import { type BinaryInfo, sortedSet } from "./info.ts";
+import { type BinaryInfo, type ObjectSymbol, sortedSet } from "./info.ts";
 import { gccLtoSymbols } from "./lto.ts";
 
 const SHT_SYMTAB = 2;
@@ -12,12 +12,13 @@ const SHN_ABS = 0xfff1;
 const SHN_XINDEX = 0xffff;
 const STB_LOCAL = 0;
 const STB_WEAK = 2;
-const STV_INTERNAL = 1;
-const STV_HIDDEN = 2;
 const DT_NEEDED = 1;
 const DT_RPATH = 15;
 const DT_RUNPATH = 29;
 const PT_INTERP = 3;
+
+/** Default, internal, hidden and protected. */
+const VISIBILITIES = ["default", "hidden", "hidden", "marked"] as const;
 
 interface Section {
   readonly nameOffset: number;
@@ -28,11 +29,9 @@ interface Section {
   readonly info: number;
 }
 
-interface GlobalSymbol {
-  readonly name: string;
+interface GlobalSymbol extends ObjectSymbol {
   readonly section: number;
   readonly weak: boolean;
-  readonly hidden: boolean;
 }
 
 class Elf {
@@ -83,7 +82,7 @@ class Elf {
         name: table?.strings.string(entry.u32(0)) ?? "",
         section: entry.u16(at + 2),
         weak: entry.u8(at) >> 4 === STB_WEAK,
-        hidden: [STV_INTERNAL, STV_HIDDEN].includes(entry.u8(at + 1) & 3),
+        visibility: VISIBILITIES[entry.u8(at + 1) & 3] ?? "default",
       }));
   }
 
@@ -159,7 +158,7 @@ function interpreterOf(elf: Elf): string | undefined {
   return segment && elf.bytes.string(elf.word(segment, 4, 8));
 }
 
-const isExportable = (symbol: GlobalSymbol) => symbol.section !== SHN_UNDEF && !symbol.hidden;
+const isExportable = (symbol: GlobalSymbol) => symbol.section !== SHN_UNDEF && symbol.visibility !== "hidden";
 
 export function isElf(bytes: Bytes): boolean {
   return bytes.startsWith("\x7fELF");
@@ -183,13 +182,10 @@ export function readElf(bytes: Bytes): BinaryInfo {
   };
 }
 
-export function elfObjectSymbols(bytes: Bytes): string[] {
+export function elfObjectSymbols(bytes: Bytes): ObjectSymbol[] {
   const elf = new Elf(bytes);
-  const names = elf
-    .globals(SHT_SYMTAB)
-    .filter(isExportable)
-    .map(({ name }) => name);
-  if (!names.includes("__gnu_lto_slim")) return names;
+  const symbols = elf.globals(SHT_SYMTAB).filter(({ section }) => section !== SHN_UNDEF);
+  if (!symbols.some(({ name }) => name === "__gnu_lto_slim")) return symbols;
   const index = elf.half(50, 62);
   const sectionNames = elf.content(elf.sections[index === SHN_XINDEX ? (elf.sections[0]?.link ?? 0) : index]);
   return elf.sections

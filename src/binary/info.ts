@@ -20,6 +20,16 @@ export interface BinaryInfo {
   readonly minimumOs?: string;
 }
 
+/** A global that an object file defines. `marked` is protected (ELF) or used (Mach-O): a sign that survives compiling. */
+export interface ObjectSymbol {
+  readonly name: string;
+  readonly visibility: "hidden" | "default" | "marked";
+}
+
 export function sortedSet(names: Iterable<string>): string[] {
   return [...new Set(names)].sort();
+}
+
+export function exportableNames(symbols: readonly ObjectSymbol[]): string[] {
+  return sortedSet(symbols.filter(({ visibility }) => visibility !== "hidden").map(({ name }) => name));
 }

@@ -1,27 +1,29 @@
 // Objects compiled with -flto hold no machine code, and list their symbols in a table of the compiler's own.
 import { type Bytes, MalformedBinary } from "./bytes.ts";
+import type { ObjectSymbol } from "./info.ts";
 
 const GCC_UNDEFINED_KINDS = [2, 3];
-const GCC_HIDDEN_VISIBILITIES = [2, 3];
+const GCC_VISIBILITIES = ["default", "marked", "hidden", "hidden"] as const;
 
 /** Each entry is a name, a COMDAT group, a kind, a visibility, and 12 more bytes. */
-export function gccLtoSymbols(table: Bytes): string[] {
-  const names: string[] = [];
+export function gccLtoSymbols(table: Bytes): ObjectSymbol[] {
+  const symbols: ObjectSymbol[] = [];
   for (let at = 0; at < table.size; ) {
     const fields = table.endOfString(table.endOfString(at) + 1) + 1;
-    if (!GCC_UNDEFINED_KINDS.includes(table.u8(fields)) && !GCC_HIDDEN_VISIBILITIES.includes(table.u8(fields + 1)))
-      names.push(table.string(at));
+    const visibility = GCC_VISIBILITIES[table.u8(fields + 1)] ?? "default";
+    if (!GCC_UNDEFINED_KINDS.includes(table.u8(fields))) symbols.push({ name: table.string(at), visibility });
     at = fields + 14;
   }
-  return names;
+  return symbols;
 }
 
 const BITCODE_MAGIC = "BC\xc0\xde";
 const WRAPPER_MAGIC = "\xde\xc0\x17\x0b";
 const STRTAB_BLOCK = 23;
 const SYMTAB_BLOCK = 25;
-const LLVM_HIDDEN = 1;
+const LLVM_VISIBILITIES = ["default", "hidden", "marked"] as const;
 const LLVM_UNDEFINED = 1 << 3;
+const LLVM_USED = 1 << 7;
 const LLVM_GLOBAL = 1 << 10;
 const LLVM_FORMAT_SPECIFIC = 1 << 11;
 
@@ -41,7 +43,7 @@ function blobOf(block: Bytes): Bytes {
   return block.slice(Math.ceil(bit / 32) * 4, length);
 }
 
-export function bitcodeSymbols(file: Bytes): string[] {
+export function bitcodeSymbols(file: Bytes): ObjectSymbol[] {
   const bytes = file.startsWith(WRAPPER_MAGIC) ? file.slice(file.u32(8), file.u32(12)) : file;
   const blocks = new Map<number, Bytes>();
   for (let at = 4; at + 8 <= bytes.size; at += 8 + 4 * bytes.u32(at + 4))
@@ -49,12 +51,11 @@ export function bitcodeSymbols(file: Bytes): string[] {
   const [symbolBlock, stringBlock] = [blocks.get(SYMTAB_BLOCK), blocks.get(STRTAB_BLOCK)];
   if (!symbolBlock || !stringBlock) throw new MalformedBinary("it is LLVM bitcode without a symbol table");
   const [symbols, strings] = [blobOf(symbolBlock), blobOf(stringBlock)];
-  return symbols
-    .table(symbols.u32(28), symbols.u32(32), 24)
-    .filter((symbol) => {
-      const flags = symbol.u32(20);
-      return flags & LLVM_GLOBAL && !(flags & (LLVM_UNDEFINED | LLVM_FORMAT_SPECIFIC)) && (flags & 3) !== LLVM_HIDDEN;
-    })
-    .map((symbol) => strings.slice(symbol.u32(8), symbol.u32(12)).string())
-    .filter(Boolean);
+  return symbols.table(symbols.u32(28), symbols.u32(32), 24).flatMap((symbol) => {
+    const flags = symbol.u32(20);
+    if (!(flags & LLVM_GLOBAL) || flags & (LLVM_UNDEFINED | LLVM_FORMAT_SPECIFIC)) return [];
+    const name = strings.slice(symbol.u32(8), symbol.u32(12)).string();
+    const declared = LLVM_VISIBILITIES[flags & 3] ?? "default";
+    return name ? { name, visibility: declared === "default" && flags & LLVM_USED ? "marked" : declared } : [];
+  });
 }

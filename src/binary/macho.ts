@@ -1,5 +1,5 @@
 import { type Bytes, MalformedBinary } from "./bytes.ts";
-import { type BinaryInfo, sortedSet } from "./info.ts";
+import { type BinaryInfo, exportableNames, type ObjectSymbol, sortedSet } from "./info.ts";
 
 const LC_SYMTAB = 0x2;
 const LC_VERSION_MIN_MACOSX = 0x24;
@@ -11,6 +11,7 @@ const N_STAB = 0xe0;
 const N_PEXT = 0x10;
 const N_TYPE = 0x0e;
 const N_EXT = 0x01;
+const N_NO_DEAD_STRIP = 0x20;
 const N_WEAK_REF = 0x40;
 
 const ARCHES: Record<number, string> = {
@@ -23,7 +24,7 @@ const ARCHES: Record<number, string> = {
 
 interface Slice {
   readonly arch: string;
-  readonly defined: readonly string[];
+  readonly defined: readonly ObjectSymbol[];
   readonly imports: readonly string[];
   readonly needed: readonly string[];
   readonly runpaths: readonly string[];
@@ -71,16 +72,17 @@ function readSlice(file: Bytes): Slice {
   const ofKind = (...kinds: number[]) => commands.filter((command) => kinds.includes(command.u32(0)));
   const pathOf = (command: Bytes) => command.string(command.u32(8));
 
-  const defined: string[] = [];
+  const defined: ObjectSymbol[] = [];
   const imports: string[] = [];
   for (const table of ofKind(LC_SYMTAB)) {
     const strings = bytes.slice(table.u32(16), table.u32(20));
     for (const symbol of bytes.table(table.u32(8), table.u32(12), wide ? 16 : 12)) {
       const type = symbol.u8(4);
-      if (type & (N_STAB | N_PEXT) || !(type & N_EXT)) continue;
+      if (type & N_STAB || !(type & N_EXT)) continue;
       const name = strings.string(symbol.u32(0)).replace(/^_/, "");
+      const visibility = type & N_PEXT ? "hidden" : symbol.u16(6) & N_NO_DEAD_STRIP ? "marked" : "default";
       // An undefined symbol with a value is a common one, which the linker allocates.
-      if (type & N_TYPE || (wide ? symbol.u64(8) : symbol.u32(8))) defined.push(name);
+      if (type & N_TYPE || (wide ? symbol.u64(8) : symbol.u32(8))) defined.push({ name, visibility });
       else if (!(symbol.u16(6) & N_WEAK_REF)) imports.push(name);
     }
   }
@@ -106,7 +108,7 @@ export function readMachO(bytes: Bytes): BinaryInfo {
   return {
     format: "macho",
     arch: arch === "arm64+x86_64" ? "universal2" : arch,
-    exports: sortedSet(slices.flatMap((slice) => slice.defined)),
+    exports: exportableNames(slices.flatMap((slice) => slice.defined)),
     imports: sortedSet(slices.flatMap((slice) => slice.imports)),
     needed: [...new Set(slices.flatMap((slice) => slice.needed))],
     symbolVersions: {},
@@ -115,6 +117,6 @@ export function readMachO(bytes: Bytes): BinaryInfo {
   };
 }
 
-export function machOObjectSymbols(bytes: Bytes): readonly string[] {
+export function machOObjectSymbols(bytes: Bytes): readonly ObjectSymbol[] {
   return readSlice(bytes).defined;
 }

@@ -3,7 +3,7 @@ import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { archiveMembers, isArchive } from "./ar.ts";
 import { Bytes, MalformedBinary } from "./bytes.ts";
 import { elfObjectSymbols, isElf, readElf } from "./elf.ts";
-import { type BinaryInfo, sortedSet } from "./info.ts";
+import type { BinaryInfo, ObjectSymbol } from "./info.ts";
 import { bitcodeSymbols, isBitcode } from "./lto.ts";
 import { fatMembers, isFat, isThinMachO, machOObjectSymbols, readMachO } from "./macho.ts";
 import { coffSymbols, isCoff, isPe, readPe } from "./pe.ts";
@@ -28,14 +28,14 @@ export function readBinary(path: string, content: Buffer = readFileSync(path)): 
   });
 }
 
-function objectSymbols(bytes: Bytes): readonly string[] | undefined {
+function objectSymbols(bytes: Bytes): readonly ObjectSymbol[] | undefined {
   if (isElf(bytes)) return elfObjectSymbols(bytes);
   if (isThinMachO(bytes)) return machOObjectSymbols(bytes);
   if (isBitcode(bytes)) return bitcodeSymbols(bytes);
-  return isCoff(bytes) ? coffSymbols(bytes) : undefined;
+  return isCoff(bytes) ? coffSymbols(bytes).map((name) => ({ name, visibility: "default" })) : undefined;
 }
 
-function symbolsOfOneProcessor(bytes: Bytes): readonly string[] {
+function symbolsOfOneProcessor(bytes: Bytes): readonly ObjectSymbol[] {
   // An archive may hold other things beside objects, which linkers pass over too.
   if (isArchive(bytes)) return archiveMembers(bytes).flatMap((member) => objectSymbols(member) ?? []);
   const symbols = objectSymbols(bytes);
@@ -43,9 +43,7 @@ function symbolsOfOneProcessor(bytes: Bytes): readonly string[] {
   return symbols;
 }
 
-/** The names in an object file or a static library that a link could export: defined, global and not hidden. Sorted. */
-export function definedSymbols(path: string, content: Buffer = readFileSync(path)): string[] {
-  return parse(path, content, (bytes) =>
-    sortedSet((isFat(bytes) ? fatMembers(bytes) : [bytes]).flatMap(symbolsOfOneProcessor)),
-  );
+/** The globals that an object file or a static library defines. */
+export function definedSymbols(path: string, content: Buffer = readFileSync(path)): ObjectSymbol[] {
+  return parse(path, content, (bytes) => (isFat(bytes) ? fatMembers(bytes) : [bytes]).flatMap(symbolsOfOneProcessor));
 }

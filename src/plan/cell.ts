@@ -2,6 +2,7 @@
 import type { Unit } from "../model/sources.ts";
 import type { Product, Task } from "../model/task.ts";
 import { shippedHeaders } from "../sources/package-data.ts";
+import { annotationTasks } from "./annotations.ts";
 import { planCompiles } from "./compile.ts";
 import { cythonizeTask, cythonJob, type Translations, translationIdentity, translationStem } from "./cython.ts";
 import { planSources } from "./generate.ts";
@@ -67,7 +68,7 @@ export function planCell(scope: Scope, resolved: readonly Unit[], translations: 
   return {
     scope,
     units,
-    tasks: stages.flatMap(({ tasks }) => tasks),
+    tasks: [...stages.flatMap(({ tasks }) => tasks), ...annotationTasks(scope, translated)],
     products: [...stages.flatMap(({ products = [] }) => products), ...headers],
   };
 }

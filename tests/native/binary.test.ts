@@ -3,6 +3,7 @@ import { execa } from "execa";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { DiagnosticError } from "../../src/base/diagnostics.ts";
+import { exportableNames } from "../../src/binary/info.ts";
 import { definedSymbols, readBinary } from "../../src/binary/read.ts";
 import { TestProject } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
@@ -17,6 +18,8 @@ __attribute__((visibility("hidden"))) int binary_local(void) { return 2; }
 int a_function_with_a_long_name(void) { return file_local() + outside(); }
 `;
 const DEFINED = ["a_function_with_a_long_name", "counter"];
+
+const exportable = (path: string) => exportableNames(definedSymbols(path));
 
 /** Runs each line in a scratch folder that holds lib.c and outside.c. */
 async function make(...lines: string[]): Promise<TestProject> {
@@ -68,7 +71,7 @@ describe.skipIf(process.platform !== "linux")("this machine's ELF files", () => 
     expect(program.imports).toEqual(expect.arrayContaining(["outside", "puts"]));
     expect(program.runpaths).toEqual(["$ORIGIN/a", "/b"]);
     expect(program.interpreter).toMatch(/^\/.*ld/);
-    expect(definedSymbols(folder.path("libboth.a"))).toEqual([...DEFINED, "outside"]);
+    expect(exportable(folder.path("libboth.a"))).toEqual([...DEFINED, "outside"]);
     survivesDamage(folder.path("main"), readBinary);
     survivesDamage(folder.path("libboth.a"), definedSymbols);
   });
@@ -76,7 +79,7 @@ describe.skipIf(process.platform !== "linux")("this machine's ELF files", () => 
   it.for(["gcc", "clang"])("finds the symbols of an object made by %s -flto", async (compiler, { skip }) => {
     skip(lacks(compiler));
     const folder = await make(`${compiler} -flto -c lib.c`);
-    expect(definedSymbols(folder.path("lib.o"))).toEqual(DEFINED);
+    expect(exportable(folder.path("lib.o"))).toEqual(DEFINED);
     survivesDamage(folder.path("lib.o"), definedSymbols);
   });
 });
@@ -89,7 +92,7 @@ describe.skipIf(lacks("clang", "ld.lld", "lld-link", "llvm-ar"))("other platform
     ["powerpc64-linux-gnu", "ppc64"],
   ])("reads ELF for %s", async (triple, arch) => {
     const folder = await make(`clang --target=${triple} -fPIC -c lib.c`, "ld.lld -shared lib.o -o lib.so -rpath /x");
-    expect(definedSymbols(folder.path("lib.o"))).toEqual(DEFINED);
+    expect(exportable(folder.path("lib.o"))).toEqual(DEFINED);
     expect(readBinary(folder.path("lib.so"))).toMatchObject({
       format: "elf",
       arch,
@@ -106,7 +109,7 @@ describe.skipIf(lacks("clang", "ld.lld", "lld-link", "llvm-ar"))("other platform
       "lld-link /dll /noentry outside.o /export:outside /out:outside.dll",
       "lld-link /dll /noentry lib.o outside.lib /export:counter /export:a_function_with_a_long_name /out:lib.dll",
     );
-    expect(definedSymbols(folder.path("both.lib"))).toEqual([...DEFINED, "outside"]);
+    expect(exportable(folder.path("both.lib"))).toEqual([...DEFINED, "outside"]);
     expect(readBinary(folder.path("lib.dll"))).toMatchObject({
       format: "pe",
       arch,
@@ -129,7 +132,7 @@ describe.skipIf(lacks("clang", "ld.lld", "lld-link", "llvm-ar"))("other platform
       ]),
       "llvm-ar rc --format=darwin libboth.a lib.o outside.o",
     );
-    expect(definedSymbols(folder.path("libboth.a"))).toEqual([...DEFINED, "outside"]);
+    expect(exportable(folder.path("libboth.a"))).toEqual([...DEFINED, "outside"]);
     const common = {
       format: "macho",
       exports: DEFINED,

@@ -1,0 +1,68 @@
+import { readdirSync } from "node:fs";
+import { basename, join } from "node:path";
+import { execa } from "execa";
+import { expect } from "vitest";
+import { install, type JsonReport, TestProject } from "../support/project.ts";
+import { lacks, python } from "../support/tools.ts";
+
+/** The compilers that every fixture is built with, as far as this machine has them. */
+export const COMPILERS = ["gcc", "clang"].filter((compiler) => !lacks(compiler));
+
+export const QUICK = ["--profile", "dev"];
+
+/** Builds a fixture's wheel and installs it. */
+export async function installFixture(name: string, compiler: string, args = QUICK) {
+  const project = TestProject.fixture(name);
+  const report = await project.build(["--wheel", "--compiler", compiler, ...args]);
+  const environment = await install(project.artifact(".whl"));
+  const files = readdirSync(environment.folder, { recursive: true, encoding: "utf8" });
+  /** The installed file whose name starts so. */
+  const file = (start: string) =>
+    join(environment.folder, files.find((path) => basename(path).startsWith(start)) ?? start);
+  return { project, report, file, ...environment };
+}
+
+/** Python code that lets a scratch environment see the NumPy of the tests. */
+export async function borrowNumpy(): Promise<string> {
+  const { stdout } = await execa(python, ["-c", "import numpy; print(ascii(numpy.__path__[0][:-len('/numpy')]))"]);
+  return `import sys; sys.path.append(${stdout}); import numpy`;
+}
+
+/** What `nm -D` lists as defined. */
+export async function dynamicSymbols(binary: string): Promise<string[]> {
+  const { stdout } = await execa("nm", ["-D", "--defined-only", "--format=posix", binary]);
+  return stdout
+    .split("\n")
+    .map((line) => line.split(" ")[0] as string)
+    .sort();
+}
+
+/** The errors of a build that must fail with this status. */
+export async function failure(project: TestProject, exitCode: 1 | 2, args: string[] = []) {
+  const result = await project.run(["build", "--inplace", "--json", ...QUICK, ...args]);
+  expect(result.exitCode, result.all).toBe(exitCode);
+  const report: JsonReport = JSON.parse(result.stdout);
+  return { ...report, errors: report.diagnostics.filter(({ severity }) => severity === "error") };
+}
+
+/** A C extension named `name` whose `value` is the C expression. */
+export function cModule(name: string, expression: string, preamble = ""): string {
+  return `#include <Python.h>
+${preamble}
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "${name}", NULL, -1, NULL};
+PyMODINIT_FUNC PyInit_${name}(void) {
+  PyObject *module = PyModule_Create(&definition);
+  PyModule_AddIntConstant(module, "value", ${expression});
+  return module;
+}
+`;
+}
+
+/** The table for the C extension `pkg.NAME`, made from `pkg/NAME.c`. */
+export function extension(name: string, keys = ""): string {
+  return `[[tool.pyxbuild.extensions]]\nname = "pkg.${name}"\nsources = ["pkg/${name}.c"]\n${keys}\n`;
+}
+
+export function tasksRun({ tasks }: JsonReport, kind: string): string[] {
+  return tasks.filter((task) => task.kind === kind && task.status !== "fresh").map(({ name }) => name);
+}

@@ -1,0 +1,130 @@
+import { beforeAll, describe, expect, it } from "vitest";
+import { pyproject, TestProject } from "../support/project.ts";
+import { COMPILERS, cModule, dynamicSymbols, extension, failure, installFixture, QUICK } from "./support.ts";
+
+describe.each(COMPILERS)("the visibility fixture, built with %s", (compiler) => {
+  let built: Awaited<ReturnType<typeof installFixture>>;
+  beforeAll(async () => {
+    built = await installFixture("visibility", compiler);
+  });
+
+  it.each([
+    ["closed", []],
+    ["left", []],
+    ["client", []],
+    ["opened", ["opened_count", "opened_triple"]],
+    ["listed", ["answer", "geo_area", "geo_perimeter"]],
+    ["everything", ["answer", "geo_area", "geo_perimeter", "internal_helper"]],
+  ])("exports from %s exactly what is declared", async (module, symbols) => {
+    expect(await dynamicSymbols(built.file(`${module}.`))).toEqual([`PyInit_${module}`, ...symbols]);
+  });
+
+  it("lets C++ call a hidden cdef public function, and C another module's cdef api", async () => {
+    const code = "from symbols import closed, client; print(closed.total(4), client.nine_squared)";
+    expect(await built.run(code)).toBe("20 81");
+  });
+
+  it("lets ctypes call what is exported", async () => {
+    const code = `import ctypes; from symbols import listed, opened
+print(ctypes.CDLL(listed.__file__).geo_area(3, 4), ctypes.PyDLL(opened.__file__).opened_triple(5))`;
+    expect(await built.run(code)).toBe("12 15");
+  });
+
+  it("keeps equal C names apart under RTLD_GLOBAL", async () => {
+    // `everything` goes first and puts its `answer` in the global scope.
+    const code = `import os, sys; sys.setdlopenflags(os.RTLD_NOW | os.RTLD_GLOBAL)
+from symbols import everything, left, right, listed
+print(everything.answer(), left.answer(), right.answer(), listed.answer())`;
+    expect(await built.run(code)).toBe("2 3 4 1");
+  });
+
+  it("hands each macro to the compiler as written", async () => {
+    expect(await built.run("from symbols import listed; print(listed.greeting)")).toBe('say "hi" to $USER');
+  });
+
+  it("compiles a file once for each distinct set of flags", () => {
+    const compiles = (name: string) =>
+      built.report.tasks.filter((task) => task.kind === "compile" && task.name === name);
+    expect(compiles("native/module.c")).toHaveLength(4);
+    expect(compiles("native/helpers.c")).toHaveLength(3);
+  });
+});
+
+function projectWith(keys: string, preamble: string, files = {}): TestProject {
+  const module = { "pkg/__init__.py": "", "pkg/one.c": cModule("one", "1", preamble) };
+  return new TestProject({ "pyproject.toml": pyproject(extension("one", keys)), ...module, ...files });
+}
+
+const exportsOf = async (project: TestProject) =>
+  dynamicSymbols(await project.python("import pkg.one; print(pkg.one.__file__)"));
+
+describe("export-symbols", () => {
+  it("refuses a name that nothing defines, and suggests the near one", async () => {
+    const project = projectWith('export-symbols = ["geo_aera"]', "int geo_area(void) { return 1; }");
+    const { errors } = await failure(project, 1);
+    expect(errors).toMatchObject([{ file: "pyproject.toml", line: 7, hint: expect.stringContaining("geo_area") }]);
+    expect(errors[0]?.message).toMatch(/pkg\.one.*geo_aera/);
+  });
+
+  it("refuses a name that the source keeps to itself", async () => {
+    const preamble = '__attribute__((visibility("hidden"))) int shy(void) { return 1; }';
+    const { errors } = await failure(projectWith('export-symbols = ["shy"]', preamble), 1);
+    expect(errors[0]?.hint).toMatch(/static.*hidden/s);
+  });
+
+  it("warns of a glob that matches nothing", async () => {
+    const { diagnostics } = await projectWith('export-symbols = ["geo_*"]', "").build(["--inplace", ...QUICK]);
+    expect(diagnostics).toMatchObject([{ severity: "warning", line: 7, message: expect.stringContaining("geo_*") }]);
+  });
+
+  it("exports from a static library a function that nothing else calls", async () => {
+    const library = '[[tool.pyxbuild.libraries]]\nname = "parts"\nkind = "static"\nsources = ["parts.c"]\n';
+    const files = { "parts.c": "int part_one(void) { return 1; }\nint other(void) { return 2; }\n" };
+    const project = projectWith(`export-symbols = ["part_*"]\nuses = ["lib:parts"]\n${library}`, "", files);
+    await project.build(["--inplace", ...QUICK]);
+    expect(await exportsOf(project)).toEqual(["PyInit_one", "part_one"]);
+  });
+
+  it("works under link-time optimisation", async () => {
+    const keys = 'export-symbols = ["geo_*"]\nextra-compile-args = ["-flto"]\nextra-link-args = ["-flto"]';
+    const project = projectWith(keys, "int geo_area(void) { return 1; }\nint other(void) { return 2; }");
+    await project.build(["--inplace", ...QUICK]);
+    expect(await exportsOf(project)).toEqual(["PyInit_one", "geo_area"]);
+  });
+});
+
+it("hides what a source or an outside object marks for export", async () => {
+  const project = projectWith("", '__attribute__((visibility("default"))) int eager(void) { return 1; }');
+  await project.build(["--inplace", ...QUICK]);
+  expect(await exportsOf(project)).toEqual(["PyInit_one"]);
+});
+
+it("says so when the init function is not the module's", async () => {
+  const project = projectWith("", "", { "pkg/one.c": cModule("other", "1") });
+  const { errors } = await failure(project, 1);
+  expect(errors[0]?.message).toContain("PyInit_one");
+  expect(errors[0]?.hint).toContain("PyInit_other");
+});
+
+it("compiles a file once for two extensions with equal flags", async () => {
+  const shared = '[tool.pyxbuild.defaults]\nsources = ["common.c"]\n';
+  const preamble = "int common(void);";
+  const project = new TestProject({
+    "pyproject.toml": pyproject(shared + extension("one") + extension("two")),
+    "common.c": "int common(void) { return 5; }\n",
+    "pkg/__init__.py": "",
+    "pkg/one.c": cModule("one", "common()", preamble),
+    "pkg/two.c": cModule("two", "common() + 1", preamble),
+  });
+  const { tasks } = await project.build(["--inplace", ...QUICK]);
+  expect(tasks.filter(({ name }) => name === "common.c")).toHaveLength(1);
+  expect(await project.python("from pkg import one, two; print(one.value, two.value)")).toBe("5 6");
+});
+
+it("links a line of more than 32,000 characters", async () => {
+  const folders = Array.from({ length: 400 }, (_, index) => `-L${"long".repeat(20)}${index}`);
+  const project = projectWith(`extra-link-args = ${JSON.stringify(folders)}`, "");
+  const { all } = await project.run(["build", "--inplace", "--no-cache", "-v", ...QUICK]);
+  expect(all).toMatch(/@\S+\.rsp/);
+  expect(await project.python("import pkg.one; print(pkg.one.value)")).toBe("1");
+});
