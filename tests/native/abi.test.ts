@@ -1,0 +1,197 @@
+import fc from "fast-check";
+import { beforeAll, describe, expect, it } from "vitest";
+import { CLayouts } from "../../src/abi/c-layouts.ts";
+import { compareSnapshots } from "../../src/abi/compare.ts";
+import { type BinaryInterface, parseSnapshot } from "../../src/abi/snapshot.ts";
+import { DiagnosticError } from "../../src/base/diagnostics.ts";
+import { pyproject, TestProject } from "../support/project.ts";
+import { COMPILERS, cModule, extension, QUICK } from "./support.ts";
+
+type Edit = [file: "pxd" | "pyx" | "both", from: string, to: string];
+
+describe("the abi fixture", () => {
+  let snapshot: string;
+  beforeAll(async () => {
+    const project = TestProject.fixture("abi");
+    const { exitCode, all } = await project.run(["abi", "snapshot", "abi.json", ...QUICK]);
+    expect(exitCode, all).toBe(0);
+    expect(project.exists("dist")).toBe(false);
+    snapshot = project.read("abi.json");
+  });
+
+  function checkAfter(edits: Edit[], args: string[] = [], recorded = snapshot) {
+    const project = TestProject.fixture("abi");
+    project.write({ "abi.json": recorded });
+    for (const [file, from, to] of edits)
+      for (const ending of file === "both" ? ["pxd", "pyx"] : [file]) project.edit(`stable/core.${ending}`, from, to);
+    return project.run(["abi", "check", "abi.json", ...QUICK, ...args]);
+  }
+
+  it("records signatures, layouts, vtables, specialisations and exports", () => {
+    const { binaries, cython } = JSON.parse(snapshot);
+    expect(cython).toMatch(/^3\./);
+    expect(binaries["stable.core"]).toMatchObject({
+      exports: ["PyInit_core"],
+      capi: { convert: expect.stringMatching(/^int \(int, struct/) },
+      fused: { twice: { 0: "int (int)", 1: "double (double)" } },
+      classes: {
+        Square: {
+          size: expect.any(Number),
+          fields: [/__pyx_vtab/, /^int sides/, /^double scale/, /Point corner/].map((field) =>
+            expect.stringMatching(field),
+          ),
+          vtable: [/area/, /perimeter/, /move/].map((method) => expect.stringMatching(method)),
+        },
+      },
+    });
+  });
+
+  it.each(COMPILERS)("passes unchanged with %s, and only warns of another Cython", async (compiler) => {
+    const older = snapshot.replace(/"cython": ".*"/, '"cython": "2.9.9"');
+    const { exitCode, stderr } = await checkAfter([], ["--compiler", compiler], older);
+    expect(exitCode, stderr).toBe(0);
+    expect(stderr).toMatch(/warning.*Cython 2\.9\.9/);
+  });
+
+  it.each(COMPILERS)("names each break with %s", async (compiler) => {
+    const methods = ["    cdef double area(self)\n", "    cdef double perimeter(self)\n"];
+    const edits: Edit[] = [
+      ["both", "convert(int value", "convert(short value"],
+      ["pxd", "    cdef double scale", "    cdef long colour\n    cdef double scale"],
+      ["pxd", methods.join(""), methods.toReversed().join("")],
+      ["pxd", "    int\n    double", "    double\n    int"],
+      ["pxd", "    double x\n    double y", "    double y\n    double x"],
+      ["pxd", "FOOT = 5", "FOOT"],
+    ];
+    const { exitCode, stdout } = await checkAfter(edits, ["--compiler", compiler]);
+    expect(exitCode).toBe(1);
+    expect(stdout).toMatch(/stable\.core: C API entry convert changed from `int \(int.* to `int \(short/);
+    expect(stdout).toContain("field colour of class Shape was inserted before scale");
+    expect(stdout).toMatch(/the size of class Shape changed from \d+ to \d+ bytes/);
+    expect(stdout).toContain("the cdef methods of class Shape were reordered from area, perimeter to perimeter, area");
+    expect(stdout).toContain("the specialisations of fused function twice were reordered");
+    expect(stdout).toMatch(/the fields of type \w+Point were reordered/);
+    expect(stdout).toMatch(/constant \w+FOOT .* changed from `5` to `1`/);
+  });
+
+  it("accepts compatible additions", async () => {
+    const { exitCode, stdout, stderr } = await checkAfter(
+      [
+        ["pxd", "cdef int convert", "cdef class Circle:\n    pass\ncdef void fresh()\ncdef int convert"],
+        ["pyx", "cdef int convert", "cdef class Circle:\n    pass\ncdef void fresh():\n    pass\ncdef int convert"],
+        ["pxd", "    int\n    double", "    int\n    double\n    float"],
+        ["pxd", "unit=*", "unit=*, int digits=*"],
+        ["pyx", "unit=METRE", "unit=METRE, int digits=0"],
+        ["pxd", "Point to)", "Point to)\n    cdef void turn(self)"],
+        ["pyx", "corner = to", "corner = to\n    cdef void turn(self):\n        pass"],
+      ],
+      ["--json"],
+    );
+    expect(exitCode, stdout + stderr).toBe(0);
+    const { changes } = JSON.parse(stdout);
+    expect(changes.filter(({ effect }: { effect: string }) => effect === "compatible")).toHaveLength(4);
+    expect(changes).toContainEqual({
+      effect: "risky",
+      binary: "stable.core",
+      description: expect.stringContaining("turn"),
+    });
+  });
+});
+
+it("reports a module that crashes on import, and checks the rest", async () => {
+  const project = new TestProject({
+    "pyproject.toml": pyproject(extension("bad") + extension("good", 'export-symbols = ["api_*"]')),
+    "pkg/__init__.py": "",
+    "pkg/bad.c": cModule("bad", "1"),
+    "pkg/good.c": cModule("good", "1", "int api_one = 1, api_two = 2;"),
+  });
+  const abi = (action: string) => project.run(["abi", action, "abi.json", ...QUICK]);
+  expect((await abi("snapshot")).exitCode).toBe(0);
+  project.write({ "pkg/bad.c": cModule("bad", "(abort(), 1)") });
+  project.edit("pkg/good.c", ", api_two = 2", "");
+
+  const { exitCode, stdout, stderr } = await abi("check");
+  expect(exitCode).toBe(1);
+  expect(stderr).toMatch(/pkg\.bad could not be imported.*SIGABRT/);
+  expect(stdout).toContain("pkg.good: exported symbol api_two was removed");
+  expect(stdout).not.toContain("pkg.bad: the module was removed");
+
+  expect((await abi("snapshot")).exitCode).toBe(1);
+  expect(JSON.parse(project.read("abi.json")).binaries).toEqual({
+    "pkg.bad": { exports: ["PyInit_bad"] },
+    "pkg.good": { exports: ["PyInit_good", "api_one"] },
+  });
+});
+
+it.each([
+  ["check", undefined, /no such snapshot/],
+  ["check", '{"pyxbuild-abi": 99}', /format 99/],
+  ["check", '{"pyxbuild-abi": 1, "binaries": []}', /damaged/],
+  ["snapshot", "my notes", /not an ABI snapshot/],
+])("abi %s refuses the file %j before building", async (action, content, message) => {
+  const project = new TestProject({ "pyproject.toml": pyproject(), ...(content && { "abi.json": content }) });
+  const { exitCode, stderr } = await project.run(["abi", action, "abi.json"]);
+  expect([exitCode, project.exists("build")]).toEqual([2, false]);
+  expect(stderr).toMatch(message);
+  if (content) expect(project.read("abi.json")).toBe(content);
+});
+
+describe("comparing", () => {
+  const of = (binary?: Partial<BinaryInterface>, platform = "here") => ({
+    cython: null,
+    platform,
+    binaries: binary ? { m: { exports: [], ...binary } } : {},
+  });
+  const shape = (rest = {}) => ({ classes: { A: { size: 24, final: true, fields: ["int a"], vtable: [], ...rest } } });
+
+  it.each([
+    ["a removed module", {}, undefined, "breaking"],
+    ["a new module", undefined, {}, "compatible"],
+    ["a field at the end", shape(), shape({ fields: ["int a", "int b"] }), "breaking"],
+    ["a field of another type", shape(), shape({ fields: ["float a"] }), "breaking"],
+    ["a method at the end of a final class", shape(), shape({ vtable: ["int (*f)(void)"] }), "compatible"],
+    ["a class made final", shape({ final: false }), shape(), "breaking"],
+    [
+      "another order of dispatch",
+      { dispatch: { f: ["int", "long"] } },
+      { dispatch: { f: ["long", "int"] } },
+      "breaking",
+    ],
+    ["a typedef", { types: { t: ["typedef int t"] } }, { types: { t: ["typedef long t"] } }, "breaking"],
+    ["a name that objects inherit", { capi: { constructor: "int (void)" } }, {}, "breaking"],
+  ])("%s", (_, before, after, effect) => {
+    expect(compareSnapshots(of(before), of(after)).map((change) => change.effect)).toEqual([effect]);
+  });
+
+  it("leaves sizes out between platforms", () => {
+    expect(compareSnapshots(of(shape()), of(shape({ size: 12 }), "elsewhere"))).toEqual([]);
+  });
+});
+
+it("answers any snapshot file or C text without crashing", () => {
+  const binary = fc.dictionary(fc.constantFrom("exports", "capi", "classes", "fused", "types"), fc.jsonValue());
+  const files = fc.property(binary, (m) => {
+    const text = JSON.stringify({
+      "pyxbuild-abi": 1,
+      cython: null,
+      platform: "",
+      binaries: { m: { exports: [], ...m } },
+    });
+    try {
+      const snapshot = parseSnapshot(Buffer.from(text), "abi.json");
+      expect(compareSnapshots(snapshot, snapshot)).toEqual([]);
+    } catch (thrown) {
+      expect(thrown).toBeInstanceOf(DiagnosticError);
+    }
+  });
+  fc.assert(files, { seed: 5, numRuns: 500 });
+
+  const lines = ["struct s {", "enum e {", "  struct s __pyx_base;", "  enum e x;", "  A = B,", "};", "typedef s s;"];
+  const line = fc.oneof(fc.constantFrom(...lines, '  "m.""A", /*tp_name*/\n  sizeof(struct s),'), fc.string());
+  const sources = fc.property(fc.array(line, { maxLength: 30, size: "max" }), (text) => {
+    const layouts = new CLayouts(text.join("\n"));
+    const { types } = layouts.typesBehind(layouts.classLayout("m", "A")?.fields ?? ["s"]);
+    expect(Object.keys(types).every((name) => text.join("\n").includes(name))).toBe(true);
+  });
+  fc.assert(sources, { seed: 5, numRuns: 1000 });
+});
