@@ -16,6 +16,7 @@ const directory = () => new Option("-C <dir>", "the project's folder, or one ins
 const json = () => new Option("--json", "print the result as JSON");
 const buildDir = () => new Option("--build-dir <dir>", "where to keep intermediate files (default: build/pyxbuild)");
 const outDir = () => new Option("-o, --out-dir <dir>", "where to put the archives (default: dist)");
+const quiet = () => new Option("-q, --quiet", "show only warnings and errors").conflicts("verbose");
 const dryRun = () => new Option("--dry-run", "show what would be written, and write nothing");
 
 const environment = () => [
@@ -43,7 +44,7 @@ const running = () => [
   new Option("--strict", "fail on warnings"),
   new Option("--explain", "say why each task ran"),
   new Option("-v, --verbose", "show every command"),
-  new Option("-q, --quiet", "show only warnings and errors").conflicts("verbose"),
+  quiet(),
 ];
 
 const packing = () => [outDir(), new Option("--repair", "bundle outside libraries into the wheel, with auditwheel")];
@@ -76,9 +77,13 @@ const COMMANDS: readonly [name: string, summary: string, options: () => Option[]
   [
     "init",
     "write [tool.pyxbuild] from a setup.py, or start a new project",
-    () => [directory(), ...environment(), dryRun()],
+    () => [directory(), ...environment(), dryRun(), json(), quiet()],
   ],
-  ["check", "build the wheel from the sdist, install it and import every extension", () => [...running(), json()]],
+  [
+    "check",
+    "build the wheel from the sdist, install it and import every extension",
+    () => [outDir(), ...running(), json()],
+  ],
   [
     "abi",
     "record the binary interface, or compare it with a record",
@@ -88,7 +93,7 @@ const COMMANDS: readonly [name: string, summary: string, options: () => Option[]
   [
     "export",
     "write an equivalent build for another tool",
-    () => [directory(), new Option("--force", "overwrite existing files"), dryRun()],
+    () => [directory(), new Option("--force", "overwrite existing files"), dryRun(), json()],
     () => [choice("<tool>", ["setuptools"])],
   ],
   ["doctor", "list the tools found, and how to install the rest", () => [directory(), json()]],

@@ -98,6 +98,8 @@ export interface Product {
   readonly installPath: string;
   /** Where `--inplace` puts it, if not where `installPath` leads. */
   readonly inPlaceAt?: string;
+  /** Not placed by `--inplace`. */
+  readonly wheelOnly?: boolean;
   /** The task that writes it. */
   readonly task: string;
   /** Absent for what is not a binary, such as SWIG's Python wrapper. */

@@ -32,11 +32,13 @@ export async function planGraph(
 ): Promise<Graph> {
   const { project, layout, cells } = prepared;
   const wants = (output: BuildOptions["outputs"][number]) => options.outputs.includes(output);
-  const scopeOf = ({ cell, cython }: PreparedCell): Scope => ({
+  const scopeOf = ({ cell, cython, holds }: PreparedCell): Scope => ({
     project,
     layout,
     cell,
     cython,
+    holds,
+    which: (program) => context.observer.which(program),
     dialect: dialectFor(cell),
     places: {
       build: `${buildDir}/${options.profile}/${cell.label}`,

@@ -103,7 +103,9 @@ export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): 
     const cell = plan?.scope.cell;
     const work: Task["work"] = async (succeeded) => {
       const products =
-        plan?.products.filter(({ task, binary }) => succeeded(task) && binary?.kind !== "executable") ?? [];
+        plan?.products.filter(
+          ({ task, binary, wheelOnly }) => succeeded(task) && !wheelOnly && binary?.kind !== "executable",
+        ) ?? [];
       const copies = products.map(({ path, installPath, inPlaceAt, binary }) => ({
         from: path,
         to: inPlaceAt ?? destinationOf(installPath, layout),

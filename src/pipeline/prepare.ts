@@ -4,7 +4,7 @@ import { loadProject } from "../config/load.ts";
 import { parseRequirement, satisfies } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
-import type { Project } from "../model/project.ts";
+import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 import { draftsForEveryPlatform } from "../sources/every-platform.ts";
@@ -12,6 +12,7 @@ import { discoverLayout } from "../sources/layout.ts";
 import { resolveUnits } from "../sources/units.ts";
 import { resolveCells } from "../toolchain/cells.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/cython.ts";
+import { languageOf } from "../toolchain/dialects/index.ts";
 import { markerTest, runProbes } from "../toolchain/probes.ts";
 import { requirementsOfUses, resolveUses } from "../toolchain/uses.ts";
 import { hasCurrentShippedC } from "./shipped-c.ts";
@@ -27,6 +28,7 @@ export interface PreparedCell {
   readonly cell: Cell;
   readonly cython?: Cython;
   readonly units: readonly Unit[];
+  holds(when: Entry): boolean;
 }
 
 export interface Prepared {
@@ -60,6 +62,19 @@ function cythonOf(project: Project, cell: Cell, context: Context): Cython {
   );
 }
 
+/** An optional extension is how a package stays installable on a machine that cannot compile. */
+function isBuildable({ name, settings }: Unit, { compiler, missingHeaders }: Cell, context: Context): boolean {
+  const cxx = settings.language === "c++" || settings.sources.some(({ text }) => languageOf(text)?.endsWith("++"));
+  const obstacle = settings.optional && (compiler.missing?.[cxx ? "cxx" : "c"] ?? missingHeaders);
+  if (obstacle)
+    context.report({
+      ...obstacle,
+      severity: "warning",
+      message: `the optional ${name} is left out: ${obstacle.message}`,
+    });
+  return !obstacle;
+}
+
 async function prepareCell(
   project: Project,
   layout: Layout,
@@ -69,19 +84,16 @@ async function prepareCell(
 ): Promise<PreparedCell> {
   const cython = needs.cython ? cythonOf(project, cell, context) : undefined;
   const probes = await runProbes(project, cell, context);
+  const holds = markerTest(cell, probes, context.observer);
   const searchPath = [...packageFolders(cell.tools, project.root), ...(cython ? [cython.includes] : [])];
-  const declared = resolveUnits(
-    project,
-    layout,
-    { holds: markerTest(cell, probes, context.observer), searchPath },
-    context,
-  );
   const found = probes.map((name) => ({ name, value: "1" }));
-  const probed = declared.map((unit) => ({
-    ...unit,
-    settings: { ...unit.settings, defineMacros: [...found, ...unit.settings.defineMacros] },
-  }));
-  return { cell, cython, units: await resolveUses(project, probed, cell, context) };
+  const units = resolveUnits(project, layout, { holds, searchPath }, context)
+    .filter((unit) => isBuildable(unit, cell, context))
+    .map((unit) => ({
+      ...unit,
+      settings: { ...unit.settings, defineMacros: [...found, ...unit.settings.defineMacros] },
+    }));
+  return { cell, cython, holds, units: await resolveUses(project, units, cell, context) };
 }
 
 export async function prepare(options: BuildOptions, context: Context): Promise<Prepared> {
@@ -92,11 +104,7 @@ export async function prepare(options: BuildOptions, context: Context): Promise<
   const needs = await needsOf(project, layout, context, options.profile);
   const cells: PreparedCell[] = [];
   for (const cell of needs.compiler ? await resolveCells(project, options, needs, context) : []) {
-    cells.push(
-      onlySources
-        ? { cell, cython: needs.cython ? cythonOf(project, cell, context) : undefined, units: [] }
-        : await prepareCell(project, layout, cell, needs, context),
-    );
+    cells.push(await prepareCell(project, layout, cell, needs, context));
   }
   return { project, layout, cells };
 }

@@ -1,5 +1,5 @@
 import type { TaskKind } from "../model/events.ts";
-import type { Project } from "../model/project.ts";
+import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
 import type { Places, Product, Task } from "../model/task.ts";
 import type { Cell, Dialect } from "../model/toolchain.ts";
@@ -16,6 +16,9 @@ export interface Scope {
   readonly places: Places;
   /** The project's files that match a pattern. */
   glob(pattern: string): string[];
+  /** Whether a `when` marker holds in this cell. */
+  holds(when: Entry): boolean;
+  which(program: string): string | undefined;
 }
 
 /** A unit whose paths are all real ones. */

@@ -66,7 +66,7 @@ class Recorder:
 
         Utils.open_source_file = recording_open
         os.path.exists = recording_exists
-        glob.glob = recording_glob
+        glob.glob = recording_glob  # type: ignore[assignment]
         Scanning.FileSourceDescriptor.__init__ = describe_anonymously
 
     def note(self, paths: set[str], path: object) -> None:

@@ -111,7 +111,7 @@ def main() -> None:
         sys.executable,
         os.path.join(os.path.dirname(environment), "pyvenv.cfg"),
         *folders,
-        *interpreter["includeDirs"],
+        *include_dirs(),
         *([site.getusersitepackages()] if site.ENABLE_USER_SITE else []),
         *(os.path.join(folder, name) for folder in folders for name in names_in(folder) if name.endswith(".pth")),
     ]

@@ -13,7 +13,7 @@ const OUTPUTS_FORMAT = 1;
 /** Marks a folder as pyxbuild's, and tells backup programs to pass it over. */
 export const MARKER = "CACHEDIR.TAG";
 
-export const OWN_ENTRIES = [...PROFILES, "inplace.json", "compile_commands.json", ".gitignore", MARKER];
+export const OWN_ENTRIES = [...PROFILES, "editable", "inplace.json", "compile_commands.json", ".gitignore", MARKER];
 
 /** Where a project whose own folder cannot be written is built. */
 export function spareBuildDirectory(root: string): string {

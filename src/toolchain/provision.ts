@@ -6,6 +6,7 @@ import { digestOfValue } from "../base/digest.ts";
 import { withLock } from "../base/lock.ts";
 import { canWrite, userCacheFolder } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
+import { asciiLiteral } from "../base/python-literal.ts";
 import { statOf } from "../base/snapshot.ts";
 import { markerHolds } from "../config/markers.ts";
 import { parseRequirement, satisfies } from "../config/requirements.ts";
@@ -14,7 +15,7 @@ import type { BuildOptions } from "../model/options.ts";
 import type { Interpreter } from "../model/toolchain.ts";
 import { describeInterpreter } from "./interpreter.ts";
 
-const FORMAT = 1;
+const FORMAT = 2;
 const BACKEND = "pyxbuild-backend";
 
 function isMet(text: string, python: Interpreter): boolean {
@@ -68,9 +69,8 @@ export function installCommands(
 async function chainTo(folders: readonly string[], python: string, context: Context): Promise<void> {
   const code = "import sysconfig, json; print(json.dumps(sysconfig.get_path('purelib')))";
   const { stdout } = await runProgram([python, "-I", "-c", code], { signal: context.signal });
-  const line = `import site; [site.addsitedir(folder) for folder in ${JSON.stringify(folders)}]\n`;
-  const ascii = line.replace(/[^\0-\x7f]/gu, (letter) => `\\U${letter.codePointAt(0)?.toString(16).padStart(8, "0")}`);
-  writeFileSync(join(JSON.parse(stdout), "pyxbuild-base.pth"), ascii);
+  const line = `import site; list(map(site.addsitedir, ${asciiLiteral(folders)}))\n`;
+  writeFileSync(join(JSON.parse(stdout), "pyxbuild-base.pth"), line);
 }
 
 /** A Python with the requirements: `base` itself if it has them, else a cached environment that leaves `base` untouched. */

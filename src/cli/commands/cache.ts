@@ -7,7 +7,7 @@ import type { Invocation } from "../invocation.ts";
 import { printJson } from "../print.ts";
 
 /** Only these are removed: PYXBUILD_CACHE_DIR may name a folder that holds other things. */
-const SECTIONS = [RESULTS_FOLDER, "environments", "interpreters", "compilers", "editable"];
+const SECTIONS = [RESULTS_FOLDER, "environments", "interpreters", "compilers", "headers", "zig", "editable"];
 
 export async function run({ args: [action], json }: Invocation): Promise<number> {
   const folder = userCacheFolder();
