@@ -21,7 +21,7 @@ export async function contentsOf(loud: Context): Promise<Contents> {
   const layout = discoverLayout(project, context);
   const items = new Map<string, string | undefined>();
   for (const { kind, name, settings } of draftsForEveryPlatform(project, layout, context.observer).drafts)
-    if (kind === "extension") items.set(`the extension ${name}`, settings.sources[0]?.text);
+    if (kind === "extension" && name) items.set(`the extension ${name}`, settings.sources[0]?.text);
   for (const file of await wheelFiles(project, layout, context))
     items.set(file.path, "source" in file ? file.source : undefined);
   const names = [...layout.packages.filter(({ regular }) => regular), ...layout.pyModules].map(({ name }) => name);

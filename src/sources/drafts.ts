@@ -110,12 +110,14 @@ function draftsOf(spec: Spec, drafting: Drafting): Draft[] {
   });
   const expand = (entries: readonly Entry[]) =>
     distinct(entries.flatMap((entry) => sourcesOf(entry, drafting))).filter(
-      ({ text }) => !exclusions.some((excludes) => excludes(text)),
+      ({ text }) => !exclusions.some((excludes) => excludes(text) || excludes(text.replace(/\.in$/, ""))),
     );
 
   const configured = configuredSettings(spec, drafting);
   const before = problems.length;
   const sources = expand(configured.sources);
+  const each = "each" in spec ? spec.each : [];
+  const matches = expand(each);
   const incomplete = problems.slice(before).some(({ severity }) => severity === "error");
   const draft = (own: Entry[], main: Entry | undefined): Draft => ({
     kind: "kind" in spec ? spec.kind : "extension",
@@ -123,8 +125,9 @@ function draftsOf(spec: Spec, drafting: Drafting): Draft[] {
     incomplete,
     ...withComments(spec.name, main, { ...configured, sources: own }, drafting),
   });
-  if ("each" in spec && spec.each.length > 0)
-    return expand(spec.each).map((match) => draft(distinct([match, ...sources]), match));
+  // A table whose `each` is mistaken still yields a draft, so that the project is not taken for pure Python.
+  if (matches.length > 0 || (each.length > 0 && !incomplete))
+    return matches.map((match) => draft(distinct([match, ...sources]), match));
   const main = sources.find(({ text }) => isCythonSource(text));
   return [draft(sources, main)];
 }

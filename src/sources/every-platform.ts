@@ -1,4 +1,4 @@
-import { type Diagnostic, throwIfErrors } from "../base/diagnostics.ts";
+import type { Diagnostic } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import type { Project } from "../model/project.ts";
 import type { Layout } from "../model/sources.ts";
@@ -6,20 +6,21 @@ import { type Draft, draftUnits } from "./drafts.ts";
 import { withoutRepeats } from "./units.ts";
 
 /**
- * Every unit with every `when` taken to hold. A source that all platforms need and that is missing is thrown;
- * one that only some need comes back as a warning.
+ * Every unit with every `when` taken to hold. Among the problems, a missing source is an error if all platforms need it,
+ * and a warning if only some do. Nothing is thrown, so that a build can report these together with a target's own.
  */
 export function draftsForEveryPlatform(
   project: Project,
   layout: Layout,
   observer: Observer,
-): { drafts: Draft[]; warnings: Diagnostic[] } {
+): { drafts: Draft[]; problems: Diagnostic[] } {
   const pass = (holds: boolean) => {
     const problems: Diagnostic[] = [];
     const drafts = draftUnits({ project, observer, problems }, layout, { holds: () => holds, searchPath: [] });
     return { drafts, errors: withoutRepeats(problems).filter(({ severity }) => severity === "error") };
   };
   const { drafts, errors } = pass(true);
-  if (errors.length > 0) throwIfErrors(pass(false).errors);
-  return { drafts, warnings: errors.map((problem) => ({ ...problem, severity: "warning" })) };
+  const everywhere = errors.length > 0 ? pass(false).errors : [];
+  if (everywhere.length > 0) return { drafts, problems: everywhere };
+  return { drafts, problems: errors.map((problem) => ({ ...problem, severity: "warning" })) };
 }

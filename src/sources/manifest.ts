@@ -1,5 +1,6 @@
 // The sdist's files: the defaults, the rules, what no rule may remove, and then the fixed prunes.
 import { statSync } from "node:fs";
+import { throwIfErrors } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import type { Context } from "../model/events.ts";
 import type { Project } from "../model/project.ts";
@@ -45,7 +46,8 @@ export async function resolveManifest(
   const { observer } = context;
   const prunes = prunesOf(project, options.prune);
   const { patterns, warnings: ignoredRules } = readPatterns(project, observer);
-  const { drafts, warnings: missingSources } = draftsForEveryPlatform(project, layout, observer);
+  const { drafts, problems: missingSources } = draftsForEveryPlatform(project, layout, observer);
+  throwIfErrors(missingSources);
   const needed = new NeededFiles(project, layout, drafts, observer);
   const wheel = declaredWheelFiles(project, layout, drafts, observer);
   const required = new Map([["pyproject.toml", added("every build")], ...needed.files]);

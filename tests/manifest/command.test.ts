@@ -54,3 +54,16 @@ test("the sdist holds exactly that list, and loses the files of a rule that is r
   await project.build(["--sdist"]);
   expect(await archiveNames(project.artifact(".tar.gz"))).toEqual(FILES.filter((path) => path !== "docs/a.md"));
 });
+
+test("a build reports missing files and clashing names together", async () => {
+  const extension = (source: string) => `[[tool.pyxbuild.extensions]]\nsources = ["${source}"]\n`;
+  const mistaken = projectWith(["a.pyx", "a.pyx", "gone.pyx"].map(extension).join(""), empty("a.pyx"));
+  const { exitCode, stderr } = await mistaken.run(["build"]);
+  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/gone.pyx does not exist.*a is defined twice/s)]);
+});
+
+test("an each that matches nothing fails the build rather than give a pure wheel", async () => {
+  const mistaken = projectWith('[[tool.pyxbuild.extensions]]\neach = ["G/*.pyx"]', empty("g/__init__.py g/a.pyx"));
+  const { exitCode, stderr } = await mistaken.run(["build", "--wheel"]);
+  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/no file matches G.*Did you mean g\/\*\.pyx/s)]);
+});

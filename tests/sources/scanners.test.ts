@@ -86,9 +86,12 @@ test.each([
   expect(readComments(text, "a.pyx")).toMatchObject({ settings, problems: [] });
 });
 
-test.each(["# distutils: language = rust", "# distutils: sources = 'a.c"])("refuses %j", (text) => {
-  expect(readComments(`\n${text}`, "a.pyx").problems).toMatchObject([{ severity: "error", file: "a.pyx", line: 2 }]);
-});
+test.each(["# distutils: language = rust", "# distutils: name = ../up", "# distutils: sources = 'a.c"])(
+  "refuses %j",
+  (text) => {
+    expect(readComments(`\n${text}`, "a.pyx").problems).toMatchObject([{ severity: "error", file: "a.pyx", line: 2 }]);
+  },
+);
 
 describe("any input", () => {
   const words = `cimport from import include cdef extern public api class cython.cimports distutils: cython: sources

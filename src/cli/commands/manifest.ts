@@ -47,8 +47,15 @@ export async function run(invocation: Invocation): Promise<number> {
   }
 
   if (invocation.json) printJson({ ...answer.data(), diagnostics: context.diagnostics });
-  else process.stdout.write(`${answer.lines().map(printable).join("\n")}\n`);
+  else printLines(answer.lines());
   return options.strict && context.diagnostics.some(({ severity }) => severity === "warning") ? 1 : 0;
+}
+
+function printLines(lines: readonly string[]): void {
+  const text = lines.join("\n");
+  // One look at the whole text spares a long listing of plain names a call for each.
+  const isPlain = !/[^ -~\n]/.test(text) && !lines.some((line) => line.includes("\n"));
+  process.stdout.write(`${isPlain ? text : lines.map(printable).join("\n")}\n`);
 }
 
 const stepData = (step: ManifestStep | undefined) => ({ by: step?.by, file: step?.at?.file, line: step?.at?.line });

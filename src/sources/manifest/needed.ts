@@ -8,7 +8,7 @@ import type { Entry, Project, Settings } from "../../model/project.ts";
 import type { Layout, ManifestStep } from "../../model/sources.ts";
 import type { Draft } from "../drafts.ts";
 import { childPath, isInProject, listingOf } from "../folders.ts";
-import { initFilesOf } from "../packages.ts";
+import { initFilesOf, packageHolding } from "../packages.ts";
 import { isPrunedFolder } from "../pruned.ts";
 import { compileArgsOf, findIncluded, includeFoldersOf, includesOf } from "../scan/c-graph.ts";
 import { type Include, includesIn } from "../scan/c-text.ts";
@@ -21,12 +21,14 @@ export class NeededFiles {
   readonly files = new Map<string, ManifestStep>();
   readonly problems: Diagnostic[] = [];
   readonly #project: Project;
+  readonly #layout: Layout;
   readonly #observer: Observer;
   /** For each include path, the files whose includes have been followed along it. */
   readonly #followed = new Map<string, Set<string>>();
 
   constructor(project: Project, layout: Layout, drafts: readonly Draft[], observer: Observer) {
     this.#project = project;
+    this.#layout = layout;
     this.#observer = observer;
     const foldersOf = (some: readonly Draft[]) => some.flatMap(({ settings }) => includeFoldersOf(settings, observer));
     const libraryFolders = foldersOf(drafts.filter(({ kind }) => kind !== "extension"));
@@ -35,7 +37,7 @@ export class NeededFiles {
       this.#addUnit(draft, usesLibrary ? libraryFolders : []);
     }
     const everyFolder = [...new Set([...foldersOf(drafts), ...includeFoldersOf(project.defaults, observer)])];
-    this.#addGenerators(layout, everyFolder);
+    this.#addGenerators(everyFolder);
     for (const { at, define, header, compiles } of project.probes) {
       const includes = header ? [{ name: header, system: true }] : [];
       const step = stepOf(`probe ${define}`, at);
@@ -127,7 +129,10 @@ export class NeededFiles {
     for (let folder = posix.dirname(path); folder !== "."; folder = posix.dirname(folder)) {
       const markers = initFilesOf(folder, this.#observer);
       if (markers.length === 0) break;
-      for (const marker of markers) if (!marker.includes(".pyx")) this.#add(marker, step);
+      // A package brings its own __init__.py, and an __init__.pyx comes with its extension.
+      const isPackage = packageHolding(`${folder}/__init__.py`, this.#layout)?.folder === folder;
+      for (const marker of markers)
+        if (marker.endsWith(".pxd") || (marker.endsWith(".py") && !isPackage)) this.#add(marker, step);
     }
   }
 
@@ -147,9 +152,9 @@ export class NeededFiles {
       if (word.includes(".") && !isGenerated(word)) this.#add(projectPath(this.#project.root, word), step);
   }
 
-  #addGenerators(layout: Layout, folders: readonly string[]): void {
+  #addGenerators(folders: readonly string[]): void {
     const searchPath = [...this.#project.cython.includePath.map(({ text }) => text), ...folders];
-    const scanner = new CythonScanner(layout, searchPath, [], this.#observer);
+    const scanner = new CythonScanner(this.#layout, searchPath, [], this.#observer);
     for (const { at, inputs, outputs, commands } of this.#project.generate) {
       const step = stepOf(`the generator of ${outputs[0]?.text}`, at);
       const paths = this.#filesOf(inputs).filter(isInProject);

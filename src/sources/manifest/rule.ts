@@ -1,6 +1,6 @@
 // A step that adds or removes files. It answers for a folder at a time, so that a walk does little for each file.
 import { posix } from "node:path";
-import { compileGlob, isGlob } from "../../base/glob.ts";
+import { compileGlob, compileName, isGlob } from "../../base/glob.ts";
 import type { ManifestStep } from "../../model/sources.ts";
 
 /** Folders and names are in NFC; the root is `.`. */
@@ -21,8 +21,6 @@ export function escapeGlob(path: string): string {
   return path.replace(/[*?[]/g, "[$&]");
 }
 
-const everyName = () => true;
-
 export function globRule(pattern: string, step: ManifestStep): Rule {
   const segments = pattern
     .normalize("NFC")
@@ -31,7 +29,7 @@ export function globRule(pattern: string, step: ManifestStep): Rule {
   const name = segments.at(-1) === "**" ? "*" : (segments.pop() ?? "");
   // Any one name stands in for the files of a folder.
   const folders = compileGlob([...segments, "*"].join("/"));
-  const test = name === "*" ? everyName : compileGlob(name).matches;
+  const test = compileName(name);
   const coversTrees = name === "*" && segments.at(-1) === "**";
   const whole = [...segments, name].map((segment) => segment.replace(/\[([*?[])\]/g, "\0$1"));
   const firstWild = whole.findIndex((segment) => isGlob(segment.replace(/\0./g, "")));

@@ -2,6 +2,7 @@
 import { type Diagnostic, error, type Location, nearMiss, warning } from "../../base/diagnostics.ts";
 import { type Entry, NO_SETTINGS, type Settings } from "../../model/project.ts";
 import { didYouMean } from "../near-path.ts";
+import { isModuleName } from "../packages.ts";
 import { combineSettings } from "../settings.ts";
 
 export interface Comments {
@@ -69,7 +70,8 @@ function readSetting(key: string, value: string, at: Location, comments: Comment
   } else if (list) {
     layers.push({ ...NO_SETTINGS, ...list(items.map((text) => ({ text, at }))) });
   } else if (key === "name") {
-    comments.name = first;
+    if (isModuleName(first)) comments.name = first;
+    else comments.problems.push(error(`"${first}" cannot be a module's name`, at, "Use identifiers joined by dots."));
   } else if (key === "np_pythran") {
     comments.directives[key] = first;
   } else {
