@@ -1,6 +1,6 @@
 // The files that go into an archive: their names checked, their bytes read a piece at a time.
 import { closeSync, fstatSync, openSync, readSync } from "node:fs";
-import { resolve } from "node:path";
+import { isAbsolute } from "node:path";
 import { DiagnosticError, error, errorCode } from "../base/diagnostics.ts";
 import type { ArchiveFile } from "../model/sources.ts";
 
@@ -44,7 +44,7 @@ function unreadable(file: string, thrown: unknown): unknown {
 }
 
 function openSource(root: string, file: string): OpenMember {
-  const descriptor = openSync(resolve(root, file), "r");
+  const descriptor = openSync(isAbsolute(file) ? file : `${root}/${file}`, "r");
   const { size, mode } = fstatSync(descriptor);
   return {
     size,
@@ -74,14 +74,15 @@ export function openMember(root: string, file: ArchiveFile): OpenMember {
       throw unreadable(file.source, thrown);
     }
   }
-  const content = Buffer.from(file.content);
+  return { ...readerOf(Buffer.from(file.content)), mode: file.executable ? 0o755 : 0o644, close() {} };
+}
+
+export function readerOf(bytes: Buffer): Pick<OpenMember, "size" | "read"> {
   let position = 0;
   return {
-    size: content.length,
-    mode: file.executable ? 0o755 : 0o644,
+    size: bytes.length,
     read(buffer, start, end) {
-      position += content.copy(buffer, start, position, position + end - start);
+      position += bytes.copy(buffer, start, position, position + end - start);
     },
-    close() {},
   };
 }

@@ -1,13 +1,16 @@
 import { createHash, randomBytes } from "node:crypto";
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, closeSync, openSync, readdirSync, readFileSync, writeFileSync, writeSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { CHUNK_SIZE } from "../../src/archive/deflate.ts";
 import { sourceDateEpoch } from "../../src/archive/epoch.ts";
+import { openMember } from "../../src/archive/members.ts";
+import type { Output } from "../../src/archive/output.ts";
+import { ZipWriter } from "../../src/archive/zip.ts";
 import { Observer } from "../../src/base/observer.ts";
 import type { WheelFile } from "../../src/model/sources.ts";
 import { askPython, loadCleanly } from "../config/support.ts";
-import { pyproject } from "../support/project.ts";
+import { pyproject, scratchFolder } from "../support/project.ts";
 import { membersOf, packSdist, packWheel } from "./support.ts";
 
 const fromDisk = (path: string): WheelFile => ({ scheme: "lib", path, source: path });
@@ -103,6 +106,23 @@ test("a wheel holds more than 65,535 files", async () => {
     "import zipfile\nz = zipfile.ZipFile(data)\nresult = [len(z.namelist()), z.read(z.namelist()[-1]).count(b'\\n')]";
   expect(await askPython(code, path)).toEqual([66_003, 66_003]);
   expect(readFileSync(path).subarray(-98).toString("latin1", 0, 4)).toBe("PK\x06\x06");
+});
+
+test("a zip entry may start beyond 4 GiB", async () => {
+  // A hole in a sparse file stands in for the entries before it.
+  const path = join(scratchFolder(), "far.whl");
+  const descriptor = openSync(path, "w");
+  const output = {
+    position: 5 * 2 ** 30,
+    append(bytes: Buffer) {
+      output.position += writeSync(descriptor, bytes, 0, bytes.length, output.position);
+    },
+  };
+  const zip = new ZipWriter(output as unknown as Output, 0, new AbortController().signal);
+  await zip.add("a", openMember(".", given("a", "far")), () => {});
+  await zip.finish();
+  closeSync(descriptor);
+  expect((await membersOf(path)).a?.sha256).toBe(createHash("sha256").update("far").digest("hex"));
 });
 
 test("an unpacked sdist's own PKG-INFO gives way to a fresh one", async () => {
