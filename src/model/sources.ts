@@ -1,6 +1,6 @@
 // What the configuration selects on disk. Paths are relative to the project root and use `/`.
 import type { Location } from "../base/diagnostics.ts";
-import type { LibraryKind, Settings } from "./project.ts";
+import type { Entry, LibraryKind, Settings } from "./project.ts";
 
 /** Leads a path that a `generate` step writes. */
 export const OUT = "{out}";
@@ -31,6 +31,8 @@ export interface CythonFacts {
   readonly templates: readonly string[];
   /** Folders of the files that name a header beside themselves in `cdef extern`. */
   readonly headerDirs: readonly string[];
+  /** The header of each unindented `cdef extern from` in the project's own files, without `<>`. */
+  readonly externHeaders: readonly Entry[];
   /** Every module cimported, at any depth. */
   readonly cimports: readonly string[];
   readonly declaresPublic: boolean;

@@ -6,7 +6,7 @@ import type { Layout } from "../model/sources.ts";
 import type { Draft } from "./drafts.ts";
 import { isInProject } from "./folders.ts";
 import { installPathOf, moduleNameOf } from "./packages.ts";
-import { findIncluded, includeFoldersOf, includesOf } from "./scan/c-graph.ts";
+import { everyIncludeFolder, findIncluded, includesOf } from "./scan/c-graph.ts";
 import type { Include } from "./scan/c-text.ts";
 import { CythonScanner, readCythonFile } from "./scan/cython-graph.ts";
 import { isCSource } from "./source-files.ts";
@@ -29,8 +29,7 @@ export function cimportFiles(
   observer: Observer,
 ): Placed[] {
   if (pxds.length === 0) return [];
-  const settings = [project.defaults, ...drafts.map((draft) => draft.settings)];
-  const headerFolders = [...new Set(settings.flatMap((each) => includeFoldersOf(each, observer)))];
+  const headerFolders = everyIncludeFolder(project, drafts, observer);
   const searchPath = [...project.cython.includePath.map(({ text }) => text), ...headerFolders];
   const scanner = new CythonScanner(layout, searchPath, [], observer);
   const placed = new Map<string, Placed>();

@@ -98,6 +98,9 @@ export function factsOf({ source, graph }: Draft["cython"][number], observer: Ob
     source: source.text,
     templates: paths.slice(1).filter((path) => /\.(pxi|pxd)\.in$/.test(path)),
     headerDirs: [...new Set(paths.filter((path) => hasHeaderBeside(path, observer)).map(posix.dirname))],
+    externHeaders: [...own, ...cimported]
+      .filter(({ path }) => isInProject(path) && !path.includes("site-packages/"))
+      .flatMap(({ path, externs }) => externs.map(({ name, line }) => ({ text: name, at: { file: path, line } }))),
     cimports: modules,
     declaresPublic: own.some((file) => file.declaresPublic),
     declaresApi: own.some((file) => file.declaresApi),

@@ -69,3 +69,12 @@ test("a missing source is an error, or a warning if only another platform needs 
   await sometimes.manifest();
   expect(sometimes.diagnostics).toMatchObject([{ severity: "warning", message: "gone.c does not exist" }]);
 });
+
+test("a library's header is found beside its sources, for the sdist and for those who cimport", async () => {
+  const config = `[[tool.pyxbuild.libraries]]\nname = "s"\nkind = "static"\nsources = ["shapes/s.c"]
+[[tool.pyxbuild.extensions]]\nsources = ["g/a.pyx"]\nuses = ["lib:s"]`;
+  const files = { ...empty("g/__init__.py g/a.pyx shapes/s.c shapes/s.h"), "g/a.pxd": 'cdef extern from "s.h": pass' };
+  const { manifest, wheel } = await resolved(projectWith(config, files));
+  expect((await manifest()).files).toContain("shapes/s.h");
+  expect(await wheel()).toContain("g/s.h");
+});

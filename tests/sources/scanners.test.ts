@@ -24,7 +24,7 @@ test.each([
 });
 
 test("includes, extern headers and verbatim C", () => {
-  const { includes, headers } = scanCythonText(`include 'a.pxi'
+  const { includes, headers, externs } = scanCythonText(`include 'a.pxi'
 cdef extern from "b.h" namespace "n" nogil:
     int f()
 cdef extern from "<c.h>": pass
@@ -39,6 +39,10 @@ cdef:
 def g():
     """#include "no.h" """`);
   expect(includes).toEqual(["a.pxi"]);
+  expect(externs).toEqual([
+    { name: "b.h", line: 2 },
+    { name: "c.h", line: 4 },
+  ]);
   expect(headers.map(({ name, system }) => (system ? `<${name}>` : name)).join(" ")).toBe("b.h <c.h> d.c e.h f.h");
 });
 

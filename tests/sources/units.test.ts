@@ -119,6 +119,7 @@ test("a module inherits from the .pxd files that it cimports, also outside the p
   expect(cython).toMatchObject({
     directives: { boundscheck: "False", cdivision: "True" },
     cimports: ["dep", "dep.core", "g", "g.b"],
+    externHeaders: [],
     headerDirs: [installed.path("dep")],
   });
   expect(diagnostics.map(told)).toEqual([expect.stringMatching(/^g\/a.pyx:7: "libaries".*mean libraries/)]);

@@ -10,7 +10,14 @@ import type { Draft } from "../drafts.ts";
 import { childPath, isInProject, listingOf } from "../folders.ts";
 import { initFilesOf, packageHolding } from "../packages.ts";
 import { isPrunedFolder } from "../pruned.ts";
-import { compileArgsOf, findIncluded, includeFoldersOf, includesOf } from "../scan/c-graph.ts";
+import {
+  compileArgsOf,
+  everyIncludeFolder,
+  findIncluded,
+  includeFoldersOf,
+  includesOf,
+  libraryFoldersOf,
+} from "../scan/c-graph.ts";
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
 import { filesOf, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../source-files.ts";
@@ -30,13 +37,12 @@ export class NeededFiles {
     this.#project = project;
     this.#layout = layout;
     this.#observer = observer;
-    const foldersOf = (some: readonly Draft[]) => some.flatMap(({ settings }) => includeFoldersOf(settings, observer));
-    const libraryFolders = foldersOf(drafts.filter(({ kind }) => kind !== "extension"));
+    const libraryFolders = libraryFoldersOf(drafts, observer);
     for (const draft of drafts) {
-      const usesLibrary = draft.settings.uses.some(({ text }) => text.startsWith("lib:"));
+      const usesLibrary = draft.kind !== "extension" || draft.settings.uses.some(({ text }) => text.startsWith("lib:"));
       this.#addUnit(draft, usesLibrary ? libraryFolders : []);
     }
-    const everyFolder = [...new Set([...foldersOf(drafts), ...includeFoldersOf(project.defaults, observer)])];
+    const everyFolder = everyIncludeFolder(project, drafts, observer);
     this.#addGenerators(everyFolder);
     for (const { at, define, header, compiles } of project.probes) {
       const includes = header ? [{ name: header, system: true }] : [];

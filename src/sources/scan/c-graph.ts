@@ -2,7 +2,8 @@
 import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
-import type { Settings } from "../../model/project.ts";
+import type { Project, Settings } from "../../model/project.ts";
+import type { Unit } from "../../model/sources.ts";
 import { isInProject, onceForEachPath } from "../folders.ts";
 import { cythonSourceBeside, isCythonMade, isGenerated } from "../source-files.ts";
 import { type Include, includesIn } from "./c-text.ts";
@@ -23,6 +24,27 @@ export function includeFoldersOf(settings: Settings, observer: Observer): string
   return [...settings.includeDirs.map(({ text }) => text), ...flagged]
     .map((folder) => projectPath(observer.root, folder))
     .filter((folder) => isInProject(folder) && !isGenerated(folder));
+}
+
+/** Where the users of the project's libraries may find their headers. */
+export function libraryFoldersOf(units: readonly Pick<Unit, "kind" | "settings">[], observer: Observer): string[] {
+  const folders = units
+    .filter(({ kind }) => kind !== "extension")
+    .flatMap(({ settings }) => [
+      ...includeFoldersOf(settings, observer),
+      ...settings.sources.map(({ text }) => posix.dirname(text)).filter(isInProject),
+    ]);
+  return [...new Set(folders)];
+}
+
+export function everyIncludeFolder(
+  project: Project,
+  units: readonly Pick<Unit, "kind" | "settings">[],
+  observer: Observer,
+): string[] {
+  const all = [project.defaults, ...units.map(({ settings }) => settings)];
+  const named = all.flatMap((settings) => includeFoldersOf(settings, observer));
+  return [...new Set([...named, ...libraryFoldersOf(units, observer)])];
 }
 
 /**

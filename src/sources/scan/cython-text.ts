@@ -13,6 +13,8 @@ export interface CythonText {
   readonly includes: string[];
   /** From `cdef extern from` and verbatim C. */
   readonly headers: Include[];
+  /** Those that an unindented `cdef extern from` names, and so no `IF` can switch off. */
+  readonly externs: { readonly name: string; readonly line: number }[];
   declaresPublic: boolean;
   declaresApi: boolean;
   usesMemoryviews: boolean;
@@ -21,6 +23,8 @@ export interface CythonText {
 
 interface Statement {
   readonly indent: number;
+  /** Where its line begins in the text. */
+  readonly offset: number;
   /** On one line, with single spaces, and each string as its index in quotes. */
   readonly code: string;
 }
@@ -37,7 +41,7 @@ function statementsOf(text: string): { statements: Statement[]; strings: string[
   const statements: Statement[] = [];
   const strings: string[] = [];
   const token = /#[^\n]*|"""|'''|\\\n|["'()[\]{};\n]|$/g;
-  let [code, depth, position, indent] = ["", 0, 0, -1];
+  let [code, depth, position, indent, offset] = ["", 0, 0, -1, 0];
   for (let found = "start"; found !== ""; position = token.lastIndex) {
     const match = token.exec(text);
     found = match?.[0] ?? "";
@@ -48,9 +52,9 @@ function statementsOf(text: string): { statements: Statement[]; strings: string[
       token.lastIndex = text[end] === "\n" ? end : Math.min(text.length, end + found.length);
     } else if (found === "" || ((found === "\n" || found === ";") && depth === 0)) {
       if (indent < 0) indent = code.search(/\S/);
-      if (code.trim()) statements.push({ indent, code: code.replace(/\s+/g, " ").trim() });
+      if (code.trim()) statements.push({ indent, offset, code: code.replace(/\s+/g, " ").trim() });
       code = "";
-      if (found === "\n") indent = -1;
+      if (found === "\n") [indent, offset] = [-1, token.lastIndex];
     } else if (found.endsWith("\n")) {
       code += " ";
     } else if (found[0] !== "#") {
@@ -99,11 +103,21 @@ function noteDeclaration(code: string, found: CythonText): void {
   if (modifiers.includes("api") && !isType) found.declaresApi = true;
 }
 
+/** Gives the line of each offset, for offsets that never go back. */
+function lineCounter(text: string): (offset: number) => number {
+  let [position, line] = [0, 1];
+  return (offset) => {
+    for (; position < offset; position++) if (text[position] === "\n") line++;
+    return line;
+  };
+}
+
 export function scanCythonText(text: string): CythonText {
   const found: CythonText = {
     cimports: [],
     includes: [],
     headers: [],
+    externs: [],
     declaresPublic: false,
     declaresApi: false,
     usesMemoryviews: false,
@@ -111,11 +125,12 @@ export function scanCythonText(text: string): CythonText {
   };
   const { statements, strings } = statementsOf(text);
   const stringAt = (index: string | undefined) => (index === undefined ? undefined : strings[Number(index)]);
+  const lineAt = lineCounter(text);
   // In a class, `public` means visible from Python; in a `cdef:` block, declarations have no `cdef` of their own.
   let classIndent = Number.POSITIVE_INFINITY;
   let blockIndent = Number.POSITIVE_INFINITY;
 
-  for (const [index, { indent, code }] of statements.entries()) {
+  for (const [index, { indent, offset, code }] of statements.entries()) {
     if (indent <= classIndent) classIndent = Number.POSITIVE_INFINITY;
     if (indent <= blockIndent) blockIndent = Number.POSITIVE_INFINITY;
     if (code.includes("cimport")) for (const cimport of cimportsIn(code)) found.cimports.push(cimport);
@@ -126,7 +141,9 @@ export function scanCythonText(text: string): CythonText {
     const extern = /^(?:cdef )?extern from ?(?:[a-zA-Z]?"(\d+)"|\*)/.exec(code);
     if (extern) {
       const header = stringAt(extern[1]);
-      if (header) found.headers.push({ name: header.replace(/^<(.*)>$/, "$1"), system: header.startsWith("<") });
+      const name = header?.replace(/^<(.*)>$/, "$1");
+      if (name) found.headers.push({ name, system: name !== header });
+      if (name && indent === 0) found.externs.push({ name, line: lineAt(offset) });
       const body = code.endsWith(":") ? (statements[index + 1]?.code ?? "") : code;
       const verbatim = stringAt(/(?:^|: ?)[a-zA-Z]{0,2}"(\d+)"$/.exec(body)?.[1]) ?? "";
       for (const include of includesIn(verbatim.replace(/\\(")|\\n/g, (_, quote) => quote ?? "\n")))
