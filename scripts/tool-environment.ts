@@ -26,11 +26,12 @@ export function ensureEnvironment(name: string, requirements: string[]): string 
   return python;
 }
 
+export function testRequirements(): string[] {
+  const lines = readFileSync(join(repository, "tests/requirements.txt"), "utf8").split(/\r?\n/);
+  return lines.filter((line) => line && !line.startsWith("#"));
+}
+
 /** The environment that the tests and the Python linters run in. */
 export function ensureTools(): string {
-  const lines = readFileSync(join(repository, "tests/requirements.txt"), "utf8").split(/\r?\n/);
-  return ensureEnvironment(
-    "venv",
-    lines.filter((line) => line && !line.startsWith("#")),
-  );
+  return ensureEnvironment("venv", testRequirements());
 }

@@ -11,6 +11,7 @@ import { sizeLimit, trimResults } from "../cache/usage.ts";
 import type { BuildEvent, BuildResult, Context, TaskResult } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
+import { commandLinesOf } from "../plan/commands.ts";
 import { translationStem } from "../plan/cython.ts";
 import { removeObsoleteOutputs } from "../run/build-directory.ts";
 import { runGraph } from "../run/scheduler.ts";
@@ -148,6 +149,7 @@ export async function runTasks(
       strict,
       signal,
       lastMs,
+      commandLinesOf,
       now,
       emit,
       cancel: () => failure.abort(),

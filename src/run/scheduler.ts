@@ -15,6 +15,7 @@ export interface SchedulerOptions extends Limits {
   readonly signal: AbortSignal;
   /** How long a task took when it last ran. */
   lastMs(id: string): number | undefined;
+  commandLinesOf(work: Work): TaskResult["commands"];
   now(): number;
   emit(event: BuildEvent): void;
   /** Called at the first failure, to end the tasks still running. */
@@ -156,7 +157,7 @@ class Scheduler {
         "failed",
         [...diagnostics, error(`${task.subject}: --strict makes warnings fail the build`)],
       ];
-    const commands = work?.action.type === "commands" ? work.action.commands.map(({ argv }) => argv) : [];
+    const commands = work ? this.#options.commandLinesOf(work) : [];
     const { id, kind, name } = task;
     const result = { ...settled, id, kind, name, status, diagnostics, commands, startMs, ms: now() - startMs };
     this.results.set(id, result);

@@ -49,6 +49,7 @@ test("the longest chain starts first, and the last build's durations outweigh gu
         signal: new AbortController().signal,
         runner: { examine: () => ({ status: "pending", reason: "", run }) },
         lastMs: (id) => durations[id],
+        commandLinesOf: () => [],
         now: () => 0,
         emit() {},
         cancel() {},
