@@ -85,8 +85,8 @@ export async function loadProject(context: Context): Promise<Project> {
     metadataFiles: files.entries,
     buildRequires: requirementsOf(file.get("build-system").get("requires")),
     modules,
-    ...nativeOf(tools.pyxbuild),
-    setuptoolsExtensions: setuptoolsExtensionsOf(tools),
+    ...nativeOf(tools.pyxbuild, metadata.version),
+    setuptoolsExtensions: setuptoolsExtensionsOf(tools, metadata.version),
     manifest: manifestOf(tools),
     wheel: wheelOf(tools),
   };

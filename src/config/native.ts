@@ -17,14 +17,21 @@ import { markerVariables } from "./markers.ts";
 import { cythonNamesOf, settingsOf } from "./settings.ts";
 import { moduleNameOf, pathOf, pathsOf, present, whenOf, wordOf, wordsOf } from "./values.ts";
 
-function overridesOf(list: Field<Raw.Override[] | undefined>, probes: readonly string[]): Override[] {
+/** What one table may refer to in others. */
+interface Known {
+  /** The names that probes define. */
+  readonly probes: readonly string[];
+  readonly version: string;
+}
+
+function overridesOf(list: Field<Raw.Override[] | undefined>, known: Known): Override[] {
   return list.items().flatMap((table) => {
-    const [when, settings] = [whenOf(table.get("when"), probes), settingsOf(table)];
+    const [when, settings] = [whenOf(table.get("when"), known.probes), settingsOf(table, known.version)];
     return when ? [{ when, settings }] : [];
   });
 }
 
-function binaryOf(table: Field<Raw.Extension>, probes: readonly string[]) {
+function binaryOf(table: Field<Raw.Extension>, known: Known) {
   const hasSources = (one: Field<Raw.Extension>) => one.get("sources").written || one.get("each").written;
   if (![table, ...table.get("overrides").items()].some(hasSources)) {
     const hint =
@@ -35,34 +42,34 @@ function binaryOf(table: Field<Raw.Extension>, probes: readonly string[]) {
   }
   return {
     at: table.at,
-    when: whenOf(table.get("when"), probes),
+    when: whenOf(table.get("when"), known.probes),
     exclude: pathsOf(table.get("exclude"), "anywhere"),
-    settings: settingsOf(table),
-    overrides: overridesOf(table.get("overrides"), probes),
+    settings: settingsOf(table, known.version),
+    overrides: overridesOf(table.get("overrides"), known),
   };
 }
 
-export function extensionOf(table: Field<Raw.Extension>, probes: readonly string[] = []): ExtensionSpec {
+export function extensionOf(table: Field<Raw.Extension>, known: Known): ExtensionSpec {
   if (table.value.name !== undefined && table.value.each) {
     const hint = "Remove `name`, or list the files of one extension in `sources`.";
     table.get("name").fail("`each` names its extensions from their paths, so `name` cannot stand beside it", hint);
   }
   return {
-    ...binaryOf(table, probes),
+    ...binaryOf(table, known),
     name: moduleNameOf(table.get("name")),
     each: pathsOf(table.get("each"), "inside"),
   };
 }
 
-function libraryOf(table: Field<Raw.Library>, probes: readonly string[]): LibrarySpec {
-  return { ...binaryOf(table, probes), name: table.value.name, kind: table.value.kind ?? "static" };
+function libraryOf(table: Field<Raw.Library>, known: Known): LibrarySpec {
+  return { ...binaryOf(table, known), name: table.value.name, kind: table.value.kind ?? "static" };
 }
 
-function probeOf(table: Field<Raw.Probe>, probes: readonly string[]): ProbeSpec {
+function probeOf(table: Field<Raw.Probe>, known: Known): ProbeSpec {
   if (!(["function", "header", "compiles"] as const).some((key) => table.get(key).written)) {
     table.fail("this probe asks nothing", "Add `function`, `header` or `compiles`.");
   }
-  const when = whenOf(table.get("when"), probes);
+  const when = whenOf(table.get("when"), known.probes);
   if (when && markerVariables(when.text).includes("probes")) {
     table
       .get("when")
@@ -73,7 +80,7 @@ function probeOf(table: Field<Raw.Probe>, probes: readonly string[]): ProbeSpec 
   return { at: table.at, when, define, function: name, header, compiles, language, libraries, args };
 }
 
-function generateOf(table: Field<Raw.Generate>, probes: readonly string[]): GenerateSpec {
+function generateOf(table: Field<Raw.Generate>, known: Known): GenerateSpec {
   const run = table.get("run");
   const lists = run.items().filter((item) => Array.isArray(item.value));
   const commands = lists.length > 0 ? lists.map(wordsOf) : [present(run.items().map(wordOf)).map(({ text }) => text)];
@@ -100,7 +107,14 @@ function generateOf(table: Field<Raw.Generate>, probes: readonly string[]): Gene
         : member.fail(`${JSON.stringify(member.key)} cannot name an environment variable`),
     );
   const inputs = pathsOf(table.get("inputs"), "anywhere-or-out");
-  return { at: table.at, when: whenOf(table.get("when"), probes), commands, inputs, outputs: present(outputs), env };
+  return {
+    at: table.at,
+    when: whenOf(table.get("when"), known.probes),
+    commands,
+    inputs,
+    outputs: present(outputs),
+    env,
+  };
 }
 
 /** A list of words, or one string that is split as a shell would. */
@@ -163,31 +177,32 @@ type NativeKeys =
   | "limitedApi"
   | "launcher";
 
-export function nativeOf(tool: Field<Raw.Pyxbuild | undefined>): Pick<Project, NativeKeys> {
+export function nativeOf(tool: Field<Raw.Pyxbuild | undefined>, version: string): Pick<Project, NativeKeys> {
   const probes = present(
     tool
       .get("probes")
       .items()
       .map((table) => table.value.define),
   );
+  const known = { probes, version };
   const [extensions, limitedApi] = [tool.get("extensions"), tool.get("limited-api")];
   return {
     cython: cythonOf(tool.get("cython")),
-    defaults: settingsOf(tool.get("defaults")),
-    extensions: extensions.value && extensions.items().map((table) => extensionOf(table, probes)),
+    defaults: settingsOf(tool.get("defaults"), version),
+    extensions: extensions.value && extensions.items().map((table) => extensionOf(table, known)),
     libraries: tool
       .get("libraries")
       .items()
-      .map((table) => libraryOf(table, probes)),
-    overrides: overridesOf(tool.get("overrides"), probes),
+      .map((table) => libraryOf(table, known)),
+    overrides: overridesOf(tool.get("overrides"), known),
     probes: tool
       .get("probes")
       .items()
-      .map((table) => probeOf(table, probes)),
+      .map((table) => probeOf(table, known)),
     generate: tool
       .get("generate")
       .items()
-      .map((table) => generateOf(table, probes)),
+      .map((table) => generateOf(table, known)),
     targets: tool.get("targets").record(targetOf),
     limitedApi: limitedApi.value === undefined ? undefined : limitedApi.entry,
     launcher: commandOf(tool.get("launcher")),

@@ -51,7 +51,7 @@ export function cythonNamesOf(field: Field<Directives | undefined>): Record<stri
   return Object.fromEntries(present(pairs));
 }
 
-export function settingsOf(table: Field<Omit<Extension, "name"> | undefined>): Settings {
+export function settingsOf(table: Field<Omit<Extension, "name"> | undefined>, version: string): Settings {
   const macros = macrosOf(table.get("define-macros"));
   const { language, visibility, optional } = table.value ?? {};
   for (const library of table.get("libraries").items()) {
@@ -61,7 +61,9 @@ export function settingsOf(table: Field<Omit<Extension, "name"> | undefined>): S
   return {
     sources: pathsOf(table.get("sources"), "anywhere-or-out"),
     includeDirs: pathsOf(table.get("include-dirs"), "anywhere-or-out"),
-    defineMacros: macros.defined,
+    defineMacros: macros.defined.map((macro) =>
+      macro.value ? { ...macro, value: macro.value.replaceAll("{version}", version) } : macro,
+    ),
     undefMacros: [...wordsOf(table.get("undef-macros")), ...macros.undefined],
     libraries: linesOf(table.get("libraries")),
     libraryDirs: pathsOf(table.get("library-dirs"), "anywhere-or-out"),

@@ -50,7 +50,7 @@ export function warnOfUnknownKeys({ setuptools }: Tools): void {
   }
 }
 
-export function setuptoolsExtensionsOf({ pyxbuild, setuptools }: Tools): ExtensionSpec[] {
+export function setuptoolsExtensionsOf({ pyxbuild, setuptools }: Tools, version: string): ExtensionSpec[] {
   const declared = setuptools.get("ext-modules");
   if (pyxbuild.get("extensions").written) {
     warnOfShadowed(declared, pyxbuild.get("extensions"));
@@ -61,6 +61,6 @@ export function setuptoolsExtensionsOf({ pyxbuild, setuptools }: Tools): Extensi
       const hint = 'Set limited-api = "3.11", or the oldest Python that you support, in [tool.pyxbuild].';
       table.get("py-limited-api").warn("pyxbuild ignores `py-limited-api`", hint);
     }
-    return extensionOf(table);
+    return extensionOf(table, { probes: [], version });
   });
 }

@@ -11,7 +11,7 @@ const BY_ATTRIBUTE = withVersion('{ attr = "geo.__version__" }');
 
 test.each<string | Buffer>([
   "import missing\nraise SystemExit\n__version__ = '1.2.3'  # comment",
-  '"""\n__version__ = "9"\n"""\n__version__: str = "1.2.3"\ndef f():\n    __version__ = "8"\n',
+  '"""\n__version__ = "9"\n"""\n__version__: typing.Final[str] = "1.2.3"\ndef f():\n    __version__ = "8"\n',
   "__version__ = '0'\n__version__ = version = u'1.2.3'; x = f(__version__=1)",
   "__version__ = (\n    1, 2,  # minor\n    3,\n)",
   "V = 1, 2, 3\n__version__ = '.'.join(map(str, V))",

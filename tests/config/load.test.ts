@@ -27,7 +27,7 @@ requires = ["cython>=3.1"]
 version = { file = "VERSION" }
 limited-api = "3.11"
 launcher = "'my cache' -v"
-modules = { where = "./src/", packages = ["geo", "geo.*"], data = { geo = ['tables\\*.csv'] } }
+modules = { where = "./src/", packages = ["geo", "geo.*", "geo-stubs"], data = { geo = ['tables\\*.csv'] } }
 cython = { directives = { optimize.use-switch = false, language_level = 3 }, shared-runtime = "geo._rt" }
 defaults = { include-dirs = ["../shared", "{out}"], define-macros = [["FAST"], ["LEVEL", 3]] }
 overrides = [{ when = "'HAVE_X' in probes", libraries = ["m"] }]
@@ -40,7 +40,7 @@ targets.arm = { triple = "aarch64-linux-gnu", python-root = "/opt/arm", runner =
 [[tool.pyxbuild.extensions]]
 name = "geo.área"
 sources = ["a.pyx"]
-define-macros = { A = true, B = 1.0, C = '"x y"', D = false }
+define-macros = { A = true, B = 1.0, C = '"x {version}"', D = false }
 overrides = [{ when = "env.X == '1'", optional = true }]
 [tool.other]
 big = 9223372036854775807
@@ -69,7 +69,7 @@ test("every table reaches the model", async () => {
   });
   expect(project.defaults.defineMacros).toEqual([{ name: "FAST" }, { name: "LEVEL", value: "3" }]);
   expect(project.extensions?.[0]?.settings).toMatchObject({
-    defineMacros: [{ name: "A" }, { name: "B", value: "1.0" }, { name: "C", value: '"x y"' }],
+    defineMacros: [{ name: "A" }, { name: "B", value: "1.0" }, { name: "C", value: '"x 1.0rc1"' }],
     undefMacros: ["D"],
   });
 });
