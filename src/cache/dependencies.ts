@@ -4,11 +4,12 @@ import { isAbsolute, posix, resolve } from "node:path";
 import { type Digest, digestOfValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside, projectPath } from "../base/paths.ts";
+import { kindOf, statOf } from "../base/snapshot.ts";
 import type { Outcome } from "../model/task.ts";
 import { PACKAGES, type PortableNames } from "./portable.ts";
 
 /**
- * Portable name to state. A plain name is a file that was read, `?name` one that was only looked for, and `$NAME` an
+ * Portable name to state. A plain name is a file that was read, `?name` one that was only looked for, and `?$NAME` an
  * environment variable. Tasks share equal groups, so the hundreds of system headers are stored and measured once.
  */
 export type Group = Readonly<Record<string, string>>;
@@ -20,6 +21,7 @@ export interface Measured {
 
 const LOOK = "?";
 const VARIABLE = "?$";
+const PRESENT = "present";
 
 const isOutside = (name: string) => /^\??(?:\/|[A-Za-z]:|<packages>)/.test(name);
 
@@ -65,8 +67,14 @@ export class Dependencies {
     return [
       this.#group(own),
       outsideGroup,
-      measured(Object.fromEntries(shadows.map((name) => [LOOK + name, "present"]))),
+      measured(Object.fromEntries(shadows.map((name) => [LOOK + name, PRESENT]))),
     ];
+  }
+
+  /** The files that were only looked for, and are there. */
+  foundIn(groups: readonly Measured[]): string[] {
+    const looks = groups.flatMap(({ group }) => Object.keys(group).filter((name) => name.startsWith(LOOK) && group[name] === PRESENT));
+    return looks.flatMap((name) => this.#locate(name.slice(LOOK.length)) ?? []).filter((path) => kindOf(statOf(resolve(this.#observer.root, path))) === "file");
   }
 
   #filesOf(names: readonly string[]): string[] {
@@ -113,7 +121,7 @@ export class Dependencies {
       .basename(path)
       .toLowerCase()
       .split(/(?<=\.cython-)\*/);
-    if (suffix === undefined) return this.#exists(path) ? ["present"] : [];
+    if (suffix === undefined) return this.#exists(path) ? [PRESENT] : [];
     const folder = resolve(this.#observer.root, posix.dirname(path));
     const names = this.#exists(folder) ? [...this.#listing(folder)] : [];
     const versions = names.filter((name) => name.startsWith(prefix) && name.endsWith(suffix));

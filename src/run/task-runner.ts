@@ -179,7 +179,8 @@ export class TaskRunner {
 
     const result = { groups: groups.map(({ id }) => id), outputs, log, diagnostics, ms };
     const declared = work.inputs.filter((path) => key.parts[names.path(path)]);
-    if ([...declared, ...(outcome.reads ?? [])].every((path) => observer.steadySince(path, startedAt))) {
+    const touched = [...declared, ...(outcome.reads ?? []), ...dependencies.foundIn(groups)];
+    if (touched.every((path) => observer.steadySince(path, startedAt))) {
       state.set(task.id, { ...result, key }, groups);
       if (work.cacheable) store?.save(key.digest, result, groups, (name) => this.#pathOf(subject, name));
     } else {
