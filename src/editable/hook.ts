@@ -8,6 +8,7 @@ import { normalizeName } from "../config/requirements.ts";
 import type { BuiltBinary } from "../model/events.ts";
 import type { ArchiveFile, Layout } from "../model/sources.ts";
 import { type InstallRecord, recordFile } from "./record.ts";
+import { siteFolder } from "./tree.ts";
 
 export function hookName(projectName: string): string {
   return `_pyxbuild_editable_${normalizeName(projectName).replaceAll("-", "_")}`;
@@ -63,7 +64,7 @@ export function hookFiles(
     recordFile({ ...install, node }),
   ];
   // Plain lines are what type checkers follow, and what puts the .pxd files on the path that Cython searches.
-  const searchPath = [...layout.importRoots.map((root) => resolve(observer.root, root)), install.site];
+  const searchPath = [...layout.importRoots.map((root) => resolve(observer.root, root)), siteFolder(install.folder)];
   const given = [ownedNames(layout, binaries, observer), install.folder, searchPath].map(asciiLiteral);
   const lines = [
     ...searchPath.filter((folder) => !/[\p{Cc}\u2028\u2029]/u.test(folder)),

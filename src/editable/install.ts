@@ -18,11 +18,11 @@ import { describeInterpreter } from "../toolchain/interpreter.ts";
 import { hookFiles, hookName } from "./hook.ts";
 import { type Builder, refresh } from "./refresh.ts";
 import { keepRequirements } from "./requirements.ts";
-import { siteFolder } from "./tree.ts";
 
 /** Each executable becomes a command that brings the build up to date and then starts the real one. */
 function withPrograms(metadata: Metadata, binaries: readonly BuiltBinary[]): Metadata {
-  const programs = binaries.filter(({ kind }) => kind === "executable");
+  // On Windows, the libraries that go beside a program count as executables too.
+  const programs = binaries.filter(({ kind, installPath }) => kind === "executable" && !installPath.endsWith(".dll"));
   if (programs.length === 0) return metadata;
   const commands = Object.fromEntries(programs.map(({ name }) => [name, `${hookName(metadata.name)}:run_program`]));
   const { entryPoints } = metadata;
@@ -52,7 +52,7 @@ export async function buildEditable(
   const options = { ...asked, directory: root, buildDir, pythons: [python], force: false };
   // Installs that would build differently must not share a tree.
   const folder = join(installs, digestOfValue(options).slice(0, 12));
-  const install = { folder, site: siteFolder(folder, base), options, python };
+  const install = { folder, options, python };
 
   const result = await refresh({ ...install, options: { ...options, force: asked.force } }, builder);
   if (result.exitCode !== 0) return result.exitCode;

@@ -11,8 +11,6 @@ export interface InstallRecord {
   readonly name: string;
   /** Absolute, and this install's own: the build directory, the tree that is imported, and the state. */
   readonly folder: string;
-  /** Where packages go in that tree. */
-  readonly site: string;
   /** `directory` is the project's root. */
   readonly options: BuildOptions;
   readonly python: string;

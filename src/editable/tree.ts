@@ -8,18 +8,15 @@ import { isInside } from "../base/paths.ts";
 import { INCIDENTAL_NAME, statOf } from "../base/snapshot.ts";
 import type { BuiltBinary } from "../model/events.ts";
 import type { Layout } from "../model/sources.ts";
-import type { TargetPython } from "../model/toolchain.ts";
-import type { InstallRecord } from "./record.ts";
 import type { Place } from "./state.ts";
 
 const windows = process.platform === "win32";
 
-const prefixOf = (folder: string) => join(folder, "prefix");
+/** The dot keeps type checkers and test runners from meeting each source a second time. */
+const prefixOf = (folder: string) => join(folder, ".tree");
 
-export function siteFolder(folder: string, { implementation, version, freeThreaded }: TargetPython): string {
-  const name = `${implementation === "pypy" ? "pypy" : "python"}${version[0]}.${version[1]}${freeThreaded ? "t" : ""}`;
-  return join(prefixOf(folder), windows ? "Lib" : `lib/${name}`, "site-packages");
-}
+/** Stands for site-packages; programs look for shared libraries here too. */
+export const siteFolder = (folder: string) => join(prefixOf(folder), "lib");
 
 function linkTo(source: string, path: string): void {
   // Windows lets anyone make junctions and hard links, but not symbolic links.
@@ -43,12 +40,12 @@ function prune(folder: string, folders: Set<string>, copies: Map<string, string>
 
 /** Brings the tree up to date. `observer` has then seen each binary in it. */
 export function updateTree(
-  { folder, site }: Pick<InstallRecord, "folder" | "site">,
+  folder: string,
   layout: Layout,
   binaries: readonly BuiltBinary[],
   observer: Observer,
 ): Place[] {
-  const prefix = prefixOf(folder);
+  const [prefix, site] = [prefixOf(folder), siteFolder(folder)];
   const source = (path: string) => resolve(observer.root, path);
   const places: Place[] = [];
   const folders = new Set([prefix]);
@@ -62,8 +59,7 @@ export function updateTree(
 
   addFolder(site);
   for (const { kind, name, path, installPath } of binaries) {
-    if (kind === "static") continue;
-    const copy = join(kind === "executable" ? join(prefix, windows ? "Scripts" : "bin") : site, installPath);
+    const copy = join(kind === "executable" ? join(prefix, "bin") : site, installPath);
     copies.set(copy, source(path));
     addFolder(dirname(copy));
     if (kind !== "shared") places.push([kind === "executable" ? "program" : "extension", name, copy]);

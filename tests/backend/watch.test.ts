@@ -6,7 +6,7 @@ import { cli, type JsonReport, pyproject, TestProject } from "../support/project
 import { python } from "../support/tools.ts";
 import { cModule } from "./clients.ts";
 
-const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 300_000, interval: 20 });
+const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 180_000, interval: 100 });
 
 function startWatch(project: TestProject, args: string[]) {
   const options = { cwd: project.root, env: project.env, reject: false } as const;
@@ -95,27 +95,17 @@ test("follows headers, new files and the configuration, and survives errors", as
 
 test("an edit during a build is built next", async () => {
   const project = new TestProject({
-    "pyproject.toml": pyproject(`${PLAIN}[[tool.pyxbuild.generate]]
-run = ["{python}", "hold.py", "{out}/answer.h"]
-inputs = ["hold.py", "answer.txt"]
-outputs = ["{out}/answer.h"]
-`),
-    "hold.py": `import os, sys, time
-answer = open("answer.txt").read()
-open("../started", "w").close()
-while not os.path.exists("../edited"):
-    time.sleep(0.01)
-open(sys.argv[1], "w").write("#define ANSWER " + answer)
-`,
-    "answer.txt": "1",
+    "pyproject.toml": pyproject(PLAIN),
+    "../hold.sh": '"$@" || exit\ntouch ../compiled\nuntil [ -e ../edited ]; do sleep 0.05; done\n',
     "pkg/__init__.py": "",
     "native/plain.c": cModule("plain", "ANSWER", '#include "answer.h"'),
+    "native/answer.h": "#define ANSWER 1\n",
   });
-  const { stderr } = startWatch(project, ["--no-cache"]);
-  await eventually(() => expect(project.exists("../started")).toBe(true));
-  project.write({ "answer.txt": "2", "../edited": "" });
-  await eventually(() => expect(stderr.filter((line) => line.startsWith("watch: ")).length).toBeGreaterThan(1));
-  await eventually(async () => expect(await project.python("import pkg.plain; print(pkg.plain.value())")).toBe("2"));
+  const { stderr } = startWatch(project, ["--no-cache", "--launcher", "sh ../hold.sh"]);
+  await eventually(() => expect(project.exists("../compiled"), stderr.join("\n")).toBe(true));
+  project.write({ "native/answer.h": "#define ANSWER 2\n", "../edited": "" });
+  await eventually(() => expect(stderr.filter((line) => line.startsWith("watch: ready")).length).toBeGreaterThan(1));
+  expect(await project.python("import pkg.plain; print(pkg.plain.value())")).toBe("2");
 });
 
 test("runs the command after each good build and each edit of a test, and not for what the command writes", async () => {
