@@ -89,7 +89,10 @@ describe("the abi fixture", () => {
     );
     expect(exitCode, stdout + stderr).toBe(0);
     const { changes } = JSON.parse(stdout);
-    expect(changes.filter(({ effect }: { effect: string }) => effect === "compatible")).toHaveLength(4);
+    for (const added of ["class Circle", "entry fresh", "specialisation 2", "argument digits"])
+      expect(changes).toContainEqual(
+        expect.objectContaining({ effect: "compatible", description: expect.stringContaining(added) }),
+      );
     expect(changes).toContainEqual({
       effect: "risky",
       binary: "stable.core",
