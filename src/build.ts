@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { DiagnosticError, diagnosticsOf, error } from "./base/diagnostics.ts";
 import { withLock } from "./base/lock.ts";
 import type { Snapshot } from "./base/snapshot.ts";
-import type { BuildEvent, BuildResult } from "./model/events.ts";
+import type { BuildEvent, BuildResult, Companion } from "./model/events.ts";
 import { type BuildOptions, DEFAULT_OPTIONS } from "./model/options.ts";
 import { type ContextHooks, openContext, type RecordingContext } from "./pipeline/context.ts";
 import { planGraph } from "./pipeline/graph.ts";
@@ -19,6 +19,7 @@ export interface BuildHooks extends ContextHooks {
 }
 
 export interface ObservedResult extends BuildResult {
+  readonly companions?: readonly Companion[];
   /** All that the build saw, outputs included. Undefined if no project was found. */
   readonly snapshot: Snapshot | undefined;
   /** Whether another build would have nothing to do for as long as the snapshot holds. */

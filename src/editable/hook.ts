@@ -4,8 +4,8 @@ import { expandGlob } from "../base/glob.ts";
 import { Observer } from "../base/observer.ts";
 import { pythonScript } from "../base/paths.ts";
 import { asciiLiteral } from "../base/python-literal.ts";
+import type { ObservedResult } from "../build.ts";
 import { normalizeName } from "../config/requirements.ts";
-import type { BuiltBinary } from "../model/events.ts";
 import type { ArchiveFile, Layout } from "../model/sources.ts";
 import { type InstallRecord, recordFile } from "./record.ts";
 import { siteFolder } from "./tree.ts";
@@ -32,10 +32,13 @@ function nodeFiles(): { node: string; files: ArchiveFile[] } {
 }
 
 /** The names whose import sets off the check. A namespace may be shared with other projects, so it is not one. */
-function ownedNames(layout: Layout, binaries: readonly BuiltBinary[], observer: Observer): string[] {
+function ownedNames(layout: Layout, { binaries, companions = [] }: ObservedResult, observer: Observer): string[] {
   const regular = layout.packages.filter((found) => found.regular).map((found) => found.name);
   const extensions = binaries.filter(({ kind }) => kind === "extension").map(({ name }) => name);
-  const names = [...regular, ...layout.pyModules.map(({ name }) => name), ...extensions];
+  const generated = companions.flatMap(
+    ({ installPath }) => /^(.*)\.py$/.exec(installPath)?.[1]?.replaceAll("/", ".") ?? [],
+  );
+  const names = [...regular, ...generated, ...layout.pyModules.map(({ name }) => name), ...extensions];
   const isNamespace = (parts: string[]) =>
     !regular.includes(parts.join(".")) &&
     layout.importRoots.some((root) => observer.kind(join(root, ...parts)) === "directory");
@@ -50,7 +53,7 @@ function ownedNames(layout: Layout, binaries: readonly BuiltBinary[], observer: 
 export function hookFiles(
   install: Omit<InstallRecord, "node">,
   layout: Layout,
-  binaries: readonly BuiltBinary[],
+  built: ObservedResult,
   observer: Observer,
 ): ArchiveFile[] {
   const hook = hookName(install.name);
@@ -65,7 +68,7 @@ export function hookFiles(
   ];
   // Plain lines are what type checkers follow, and what puts the .pxd files on the path that Cython searches.
   const searchPath = [...layout.importRoots.map((root) => resolve(observer.root, root)), siteFolder(install.folder)];
-  const given = [ownedNames(layout, binaries, observer), install.folder, searchPath].map(asciiLiteral);
+  const given = [ownedNames(layout, built, observer), install.folder, searchPath].map(asciiLiteral);
   const lines = [
     ...searchPath.filter((folder) => !/[\p{Cc}\u2028\u2029]/u.test(folder)),
     `import ${hook}; ${hook}.install(${given.join(", ")})`,

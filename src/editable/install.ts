@@ -62,7 +62,7 @@ export async function buildEditable(
   const { project, layout, cells } = await prepare({ ...options, outputs: ["modules"] }, quiet);
   const seen = { PATH: process.env.PATH ?? null, ...quiet.observer.snapshot().env, ...result.snapshot?.env };
   const env = Object.fromEntries(Object.entries(seen).filter(([name]) => !name.startsWith("PYXBUILD_")));
-  const hook = hookFiles({ ...install, name: project.metadata.name, env }, layout, result.binaries, quiet.observer);
+  const hook = hookFiles({ ...install, name: project.metadata.name, env }, layout, result, quiet.observer);
   const outsidePackages = (await wheelFiles(project, layout, quiet)).filter(({ scheme }) => scheme !== "lib");
   const tag = cells[0] ? wheelTag(cells[0].cell).tag : "py3-none-any";
   const path = join(wheelFolder, wheelName(project.metadata, tag));

@@ -34,7 +34,7 @@ export async function refresh(
 
   const context = openContext(options.directory, {});
   const layout = discoverLayout(await loadProject(context), context);
-  const places = updateTree(folder, layout, result.binaries, context.observer);
+  const places = updateTree(folder, layout, result, context.observer);
   // A build is unsettled by a file saved while a task ran, but also by what changes no module, such as a git version.
   const reliable = result.settled || result.tasks.every(({ status }) => status !== "ran");
   const [built, linked] = [reliable ? result.snapshot : undefined, context.observer.snapshot()];

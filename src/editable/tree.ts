@@ -6,7 +6,7 @@ import { isPartialName, replaceFile } from "../base/atomic.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
 import { INCIDENTAL_NAME, statOf } from "../base/snapshot.ts";
-import type { BuiltBinary } from "../model/events.ts";
+import type { ObservedResult } from "../build.ts";
 import type { Layout } from "../model/sources.ts";
 import type { Place } from "./state.ts";
 
@@ -38,11 +38,11 @@ function prune(folder: string, folders: Set<string>, copies: Map<string, string>
   }
 }
 
-/** Brings the tree up to date. `observer` has then seen each binary in it. */
+/** Brings the tree up to date. `observer` has then seen each built file in it. */
 export function updateTree(
   folder: string,
   layout: Layout,
-  binaries: readonly BuiltBinary[],
+  { binaries, companions = [] }: ObservedResult,
   observer: Observer,
 ): Place[] {
   const [prefix, site] = [prefixOf(folder), siteFolder(folder)];
@@ -61,9 +61,10 @@ export function updateTree(
   for (const { kind, name, path, installPath } of binaries) {
     const copy = join(kind === "executable" ? join(prefix, "bin") : site, installPath);
     copies.set(copy, source(path));
-    addFolder(dirname(copy));
     if (kind !== "shared") places.push([kind === "executable" ? "program" : "extension", name, copy]);
   }
+  for (const { path, installPath } of companions) copies.set(join(site, installPath), source(path));
+  for (const copy of copies.keys()) addFolder(dirname(copy));
   for (const { name } of layout.packages) addFolder(join(site, ...name.split(".")));
   for (const { name, folder: packageFolder } of layout.packages) {
     const built = join(site, ...name.split("."));

@@ -52,6 +52,9 @@ export interface BuiltBinary extends BuiltFile {
   readonly generatedC?: string;
 }
 
+/** What the build made for the wheel beside binaries, such as SWIG's Python wrapper. */
+export type Companion = Pick<BuiltBinary, "path" | "installPath">;
+
 export interface BuildResult {
   /** As the command's: 0 done, 1 a step failed, 2 bad configuration, 130 interrupted. */
   readonly exitCode: 0 | 1 | 2 | 130;

@@ -8,7 +8,7 @@ import { projectPath, userCacheFolder } from "../base/paths.ts";
 import { statOf } from "../base/snapshot.ts";
 import { Store } from "../cache/store.ts";
 import { sizeLimit, trimResults } from "../cache/usage.ts";
-import type { BuildEvent, BuildResult, Context, TaskResult } from "../model/events.ts";
+import type { BuildEvent, BuildResult, Companion, Context, TaskResult } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
 import { commandLinesOf } from "../plan/commands.ts";
@@ -95,13 +95,17 @@ function builtFiles({ plans }: Graph, results: readonly TaskResult[], runner: Ta
         : [],
     ),
   );
-  return { artifacts: packages.flatMap(({ id }) => runner.outputsOf(id).map(built)), binaries };
+  const companions = plans
+    .flatMap(({ products }) => products)
+    .filter(({ task, binary }) => !binary && runner.outputsOf(task).length > 0)
+    .map(({ path, installPath }) => ({ path, installPath }));
+  return { artifacts: packages.flatMap(({ id }) => runner.outputsOf(id).map(built)), binaries, companions };
 }
 
 export async function runTasks(
   graph: Graph,
   run: Run,
-): Promise<Pick<BuildResult, "tasks" | "artifacts" | "binaries"> & { ok: boolean }> {
+): Promise<Pick<BuildResult, "tasks" | "artifacts" | "binaries"> & { ok: boolean; companions: Companion[] }> {
   const { project, options, context, state, now, emit } = run;
   const { root, metadata } = project;
   const cacheLimit = sizeLimit(process.env.PYXBUILD_CACHE_SIZE);
