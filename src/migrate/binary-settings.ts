@@ -17,7 +17,7 @@ const SEARCHED_ANYWAY = /^\/(usr\/)?(include|lib(32|64)?(\/\w+-linux-\w+)?)$/;
 const OPENMP = /^([-/]f?openmp(=\w+|:\w+)?|-l(gomp|omp|iomp5))$/;
 /** pyxbuild finds these by itself, from what the compilers open. */
 const TRACKED = /\.(h|hh|hpp|hxx|pxd|pxi)$/;
-const ABSOLUTE_IN_FLAG = /^(-\w+[=,]?|-Wl,.*[=,]|--[\w-]+=|")?(\/[^/:]+\/|[A-Za-z]:[\\/])/;
+const ABSOLUTE_IN_FLAG = /^(-[A-Z]|-isystem|-Wl,.*[=,]|-[\w-]+=)?(\/[^/:]+\/|[A-Za-z]:[\\/])/;
 
 /** Relative to the project; undefined for a place that only this machine has. */
 export function portablePath(path: string, { scratchRoot }: Recording): string | undefined {
@@ -157,8 +157,10 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
   const compileArgs = words("extra-compile-args");
   const standardOf = (flag: string) => /^[-/]std[=:]\w*?(\+\+)?\w+$/.exec(flag)?.[0].includes("++");
   const macros = flags.macros.filter(([name, value = ""]) => {
-    if (ABSOLUTE_IN_FLAG.test(value)) leaveOut(`${name}=${value}`, "define-macros");
-    return name !== "Py_LIMITED_API" && !ABSOLUTE_IN_FLAG.test(value);
+    // Any other path in a macro, such as /dev/urandom, is meant for the machine that runs the code.
+    const isLocal = [recording.scratchRoot, "site-packages"].some((folder) => value.includes(folder));
+    if (isLocal) leaveOut(`${name}=${value.replaceAll(recording.scratchRoot, "…")}`, "define-macros");
+    return name !== "Py_LIMITED_API" && !isLocal;
   });
   return compact({
     language: isCpp && (hasCython || !hasCpp) ? "c++" : undefined,

@@ -1,7 +1,7 @@
 // pyproject.toml as it is, and with the new tables in it.
 import { isDeepStrictEqual } from "node:util";
 import { parse, TomlError } from "smol-toml";
-import { DiagnosticError, error } from "../base/diagnostics.ts";
+import { DiagnosticError, error, type Location } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import { decodeText } from "../base/text.ts";
 import { setTomlValue } from "../config/edit.ts";
@@ -35,6 +35,12 @@ export function valueAt(table: TomlTable, ...path: string[]): TomlValue | undefi
 export function stringsAt(table: TomlTable, ...path: string[]): string[] {
   const value = valueAt(table, ...path);
   return Array.isArray(value) ? value.filter((item) => typeof item === "string") : [];
+}
+
+export function lineMatching({ text }: Document, pattern: RegExp): Location {
+  const lines = text.split("\n");
+  const index = lines.findIndex((line) => pattern.test(line));
+  return index < 0 ? { file: PYPROJECT } : { file: PYPROJECT, line: index + 1, source: lines[index] };
 }
 
 export function readDocument(observer: Observer): Document {

@@ -4,7 +4,7 @@ import { normalizeName } from "../config/requirements.ts";
 import { PYPROJECT } from "../config/root.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
-import { type Document, readDocument, valueAt } from "./document.ts";
+import { type Document, lineMatching, readDocument, valueAt } from "./document.ts";
 import { type Migration, migrate } from "./migrate.ts";
 import { hasCode, minimalConfiguration, projectNameFor, starterFiles } from "./new-project.ts";
 
@@ -21,12 +21,9 @@ export interface InitPlan extends Omit<Migration, "text"> {
   readonly changes: readonly FileChange[];
 }
 
-function refuseIfTaken({ data, text }: Document, hasScript: boolean): void {
-  const at = (pattern: RegExp) => {
-    const lines = text.split("\n");
-    const index = lines.findIndex((line) => pattern.test(line));
-    return index < 0 ? { file: PYPROJECT } : { file: PYPROJECT, line: index + 1, source: lines[index] };
-  };
+function refuseIfTaken(document: Document, hasScript: boolean): void {
+  const { data } = document;
+  const at = (pattern: RegExp) => lineMatching(document, pattern);
   if (valueAt(data, "tool", "pyxbuild")) {
     const hint = "Run `pyxbuild` to build it. To start over, remove the [tool.pyxbuild] tables first.";
     throw new DiagnosticError(error("this project is set up for pyxbuild already", at(/tool\.pyxbuild/), hint));

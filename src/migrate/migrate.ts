@@ -1,14 +1,13 @@
 // From a setuptools project to its new pyproject.toml.
 import type { Diagnostic } from "../base/diagnostics.ts";
 import { parseRequirement } from "../config/requirements.ts";
-import { PYPROJECT } from "../config/root.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { isCSource } from "../sources/source-files.ts";
 import { binaryTables } from "./binary-tables.ts";
 import { buildSystemTable, GIT_VERSIONING } from "./build-system.ts";
 import { contentTables } from "./content-tables.ts";
-import { type Document, stringsAt, valueAt, withTables } from "./document.ts";
+import { type Document, lineMatching, stringsAt, valueAt, withTables } from "./document.ts";
 import { type Leftover, scriptLeftovers, withSource } from "./leftovers.ts";
 import { systemPackages } from "./pkg-config.ts";
 import { projectTables } from "./project-tables.ts";
@@ -24,11 +23,24 @@ export interface Migration {
   readonly errors: readonly Diagnostic[];
 }
 
-function backendLeftovers({ data, text }: Document): Leftover[] {
-  const backend = valueAt(data, "build-system", "build-backend");
+function backendLeftovers(document: Document): Leftover[] {
+  const backend = valueAt(document.data, "build-system", "build-backend");
   if (typeof backend !== "string" || backend.startsWith("setuptools.")) return [];
-  const at = { file: PYPROJECT, line: text.split("\n").findIndex((line) => line.includes("build-backend")) + 1 };
+  const at = lineMatching(document, /build-backend/);
   return [{ what: `The backend ${backend} was replaced, and was not run`, instead: "[[tool.pyxbuild.generate]]", at }];
+}
+
+/** These plug-ins put the version in a module as they build. */
+function versionFileLeftovers(document: Document, { definitions }: Recording, usesVersioneer: boolean): Leftover[] {
+  const key = ["version_file", "write_to"].find((name) => valueAt(document.data, "tool", "setuptools_scm", name));
+  if (!key && !usesVersioneer) return [];
+  return [
+    {
+      what: "A plug-in writes the version into a module, which pyxbuild will not",
+      instead: '__version__ = importlib.metadata.version("NAME") in the package, or "{version}" in define-macros',
+      at: key ? lineMatching(document, new RegExp(key)) : definitions.cmdclass,
+    },
+  ];
 }
 
 /** C and Cython sources are left out of a wheel by design. */
@@ -65,10 +77,14 @@ export async function migrate(document: Document, options: BuildOptions, context
   const plugins = [...declared, ...recording.setupRequires, ...recording.undeclaredRequires]
     .map((text) => parseRequirement(text).name)
     .filter((name) => GIT_VERSIONING.test(name));
-  const fromGit = plugins.length > 0 || recording.reads.some(({ path }) => path === "versioneer.py");
-  const metadata = await projectTables(document, recording, fromGit, context);
+  const usesVersioneer = plugins.includes("versioneer") || recording.reads.some(({ path }) => path === "versioneer.py");
+  const metadata = await projectTables(document, recording, plugins.length > 0 || usesVersioneer, context);
 
-  const leftovers = [...backendLeftovers(document), ...metadata.leftovers];
+  const leftovers = [
+    ...backendLeftovers(document),
+    ...metadata.leftovers,
+    ...versionFileLeftovers(document, recording, usesVersioneer),
+  ];
   const translation = { recording, systemPackages: await systemPackages(recording, context), leftovers };
   const { "limited-api": limitedApi, extensions, ...shared } = binaryTables(translation, context.observer);
   const { modules, wheel } = contentTables(recording);

@@ -43,10 +43,10 @@ class Activity:
         return {"file": file, "line": line} if file else None
 
     def scripts(self, installed: list[dict[str, str]]) -> list[str]:
-        """setup.py and the project's modules that it imported, less those that the wheel installs."""
+        """setup.py and the project's modules that it imported, less those that the wheel installs and Versioneer."""
         files = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
         imported = {self.relative(file) for file in files if isinstance(file, str) and file.endswith(".py")}
-        imported -= {self.relative(file["source"]) for file in installed} | {"setup.py"}
+        imported -= {self.relative(file["source"]) for file in installed} | {"setup.py", "versioneer.py"}
         return [name for name in ["setup.py", *sorted(filter(None, imported))] if (self.root / name).is_file()]
 
     def _caller(self) -> tuple[dict[str, Any] | None, bool]:

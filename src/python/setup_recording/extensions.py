@@ -23,7 +23,7 @@ LISTS = {
     "depends": ("depends", "", ""),
 }
 
-# All that their commands do is to note a version and a file list from git.
+# What their commands do is reported once, with the version.
 VERSION_PLUGINS = ("setuptools_scm", "vcs_versioning", "versioneer")
 
 
