@@ -1,0 +1,125 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { applyPatch } from "diff";
+import { execa } from "execa";
+import { describe, expect, it } from "vitest";
+import { projectNameFor } from "../../src/migrate/new-project.ts";
+import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { python } from "../support/tools.ts";
+import { cModule, migrated, setupPy } from "./support.ts";
+
+const listing = (project: TestProject) => readdirSync(project.root, { recursive: true }).sort();
+
+describe("init in a setuptools project", () => {
+  it("says that it runs the project's code, runs it elsewhere, and with --dry-run only shows the change", async () => {
+    const before = "[tool.other]\nkey = 1\n";
+    const project = new TestProject({
+      "pyproject.toml": before,
+      "setup.py": setupPy("", 'open("pkg/stamp.py", "w").close()'),
+      "pkg/__init__.py": "",
+    });
+    const files = listing(project);
+    const { stdout, stderr, exitCode } = await project.run(["init", "--dry-run"]);
+    expect(exitCode).toBe(0);
+    expect(stderr.split("\n")[0]).toContain("runs the project's code");
+    expect(stderr).toMatch(/Wrote pkg\/stamp\.py.*\n.*tool\.pyxbuild\.generate.*\n.*setup\.py:2/);
+    expect(project.read("pyproject.toml")).toBe(before);
+
+    await migrated(project);
+    expect(applyPatch(before, `${stdout}\n`)).toBe(project.read("pyproject.toml"));
+    expect(listing(project)).toEqual(files);
+  });
+
+  it("lists what it cannot carry over, with the line and the key", async () => {
+    const { project, leftovers } = await migrated({
+      "setup.py": `import sys
+from os import environ as env
+from setuptools import Command, Extension, setup
+import helper
+class Docs(Command):
+    pass
+libraries = ["ws2_32"] if sys.platform == "win32" else []
+debug = env.get("DEBUG")
+setup(
+    name="pkg", version="1.0", packages=["pkg"], cmdclass={"docs": Docs},
+    tests_require=["pytest"],
+    ext_modules=[Extension("pkg.a", ["a.c"], libraries=libraries,
+        include_dirs=["/opt/vendor/include"],
+        extra_link_args=["-Wl,-rpath,/opt/vendor/lib"],
+        extra_compile_args=["-isystem", "/opt/vendor/more", "-O1"])],
+)
+`,
+      "helper.py": "import platform\nPYPY = platform.python_implementation() == 'PyPy'\n",
+      "a.c": cModule("a"),
+    });
+    const advice = Object.fromEntries(leftovers.map(({ at, instead }) => [`${at?.file}:${at?.line}`, instead]));
+    expect(advice).toEqual({
+      "setup.py:5": expect.stringContaining("no custom commands"),
+      "setup.py:7": expect.stringContaining("sys_platform"),
+      "setup.py:8": expect.stringContaining("env.NAME"),
+      "setup.py:11": expect.stringContaining("dependency-groups"),
+      "setup.py:13": expect.stringContaining("pkg-config"),
+      "setup.py:14": expect.stringContaining("pkg-config"),
+      "setup.py:15": expect.stringContaining("pkg-config"),
+      "helper.py:2": expect.stringContaining("implementation_name"),
+    });
+    expect(project.read("pyproject.toml")).toContain('extra-compile-args = ["-O1"]');
+    expect(project.read("pyproject.toml")).not.toContain("/opt");
+  });
+
+  it.each([
+    ["x = 1\nraise RuntimeError('no licence')\n", /setup\.py:2.*RuntimeError: no licence/s],
+    ["import not_installed_anywhere\n", /not_installed_anywhere.*\[build-system\] requires/s],
+    ["print('hello')\n", /never called setup\(\)/],
+    ["import os; os._exit(3)\n", /exited with status 3/],
+  ])("explains a setup.py that fails, and writes nothing: %j", async (script, message) => {
+    const project = new TestProject({ "setup.py": script });
+    const { exitCode, stderr } = await project.run(["init"]);
+    expect([exitCode, stderr]).toEqual([1, expect.stringMatching(message)]);
+    expect(listing(project)).toEqual(["setup.py"]);
+  });
+
+  it("writes a configuration that needs mending, and says where", async () => {
+    const project = new TestProject({
+      "setup.py": setupPy('ext_modules=[Extension("pkg.a", ["made.c"])]', 'open("made.c", "w").close()'),
+      "pkg/__init__.py": "",
+    });
+    const { exitCode, stderr } = await project.run(["init"]);
+    expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/Wrote made\.c.*pyproject\.toml:\d+.*made\.c/s)]);
+    expect(project.read("pyproject.toml")).toContain('sources = ["made.c"]');
+  });
+
+  it.each([
+    [pyproject("[tool.pyxbuild]\n"), /pyproject\.toml:4.*already/s],
+    [pyproject('[build-system]\nrequires = []\nbuild-backend = "mesonpy"\n'), /pyproject\.toml:6.*mesonpy/s],
+    ["[project\n", /pyproject\.toml:1/],
+  ])("leaves alone a pyproject.toml that it should not change: %j", async (text, message) => {
+    const project = new TestProject({ "pyproject.toml": text });
+    const { exitCode, stderr } = await project.run(["init"]);
+    expect([exitCode, stderr]).toEqual([2, expect.stringMatching(message)]);
+    expect(project.read("pyproject.toml")).toBe(text);
+  });
+});
+
+describe("init elsewhere", () => {
+  it("starts a project that passes its own test, also below another project", async () => {
+    const outer = new TestProject({ "pyproject.toml": pyproject() }, scratchFolder());
+    const project = new TestProject({ "README.md": "Mine\n" }, join(outer.root, "Café Maths"));
+    const { config } = await migrated(project);
+    expect(config.project.name).toBe("cafe-maths");
+    expect([project.read("README.md"), outer.read("pyproject.toml")]).toEqual(["Mine\n", pyproject()]);
+    expect((await project.build(["--inplace", "--profile", "dev"])).diagnostics).toEqual([]);
+    const { stderr } = await execa(python, ["-m", "unittest"], { cwd: project.root });
+    expect(stderr).toMatch(/Ran 2 tests.*OK/s);
+  });
+
+  it("adds only pyproject.toml to a folder that has code", async () => {
+    const { project } = await migrated({ "pkg/fast.pyx": "" });
+    expect(listing(project)).toEqual(["pkg", join("pkg", "__init__.py"), join("pkg", "fast.pyx"), "pyproject.toml"]);
+  });
+
+  it("names a project so that it can be imported", () => {
+    const names = ["3d", "class", "test", "日本", "A__b."].map((folder) => projectNameFor(join("/", folder)));
+    expect(names).toEqual(["my-3d", "my-class", "my-test", "my-project", "a-b"]);
+  });
+});

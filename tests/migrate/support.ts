@@ -1,0 +1,31 @@
+import { parse } from "smol-toml";
+import { expect } from "vitest";
+import type { Leftover } from "../../src/migrate/leftovers.ts";
+import { type Files, TestProject } from "../support/project.ts";
+
+/** A C extension whose `value()` returns the expression. */
+export function cModule(name: string, expression = "1", preamble = ""): string {
+  return `#include <Python.h>
+${preamble}
+static PyObject *value(PyObject *self, PyObject *args) { return PyLong_FromLong(${expression}); }
+static PyMethodDef methods[] = {{"value", value, METH_NOARGS, NULL}, {NULL}};
+static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}", NULL, -1, methods};
+PyMODINIT_FUNC PyInit_${name}(void) { return PyModule_Create(&module); }
+`;
+}
+
+/** A setup.py for `pkg` 1.0 with further arguments, after `preamble`, which starts on line 2. */
+export function setupPy(args: string, preamble = ""): string {
+  return `from setuptools import Extension, setup\n${preamble}\nsetup(name="pkg", version="1.0", packages=["pkg"], ${args})\n`;
+}
+
+/** Runs `pyxbuild init`, which must succeed, on a project with an empty package `pkg` unless told otherwise. */
+export async function migrated(files: Files | TestProject) {
+  const project = files instanceof TestProject ? files : new TestProject({ "pkg/__init__.py": "", ...files });
+  const { exitCode, stdout, all } = await project.run(["init", "--json"]);
+  expect(exitCode, all).toBe(0);
+  // biome-ignore lint/suspicious/noExplicitAny: the tests state the shape that they expect
+  const config: any = JSON.parse(JSON.stringify(parse(project.read("pyproject.toml"))));
+  const leftovers: Leftover[] = JSON.parse(stdout).leftovers;
+  return { project, config, tool: config.tool.pyxbuild, leftovers };
+}
