@@ -3,6 +3,8 @@ import { fileURLToPath } from "node:url";
 import type { Archives } from "./own-build.ts";
 import type { Workspace } from "./workspace.ts";
 
+export const DESCRIBE_SCRIPT = fileURLToPath(new URL("describe_archives.py", import.meta.url));
+
 export interface Explanation {
   /** For lines of describe_archives.py, led by `+` where only pyxbuild has them and by `-` where only the project does. */
   readonly matches: RegExp;
@@ -12,7 +14,66 @@ export interface Explanation {
   readonly why: string;
 }
 
-export const EXPLANATIONS: readonly Explanation[] = [];
+export const EXPLANATIONS: readonly Explanation[] = [
+  {
+    matches: /^-sdist .*\.egg-info\/|^-wheel \.dist-info\/top_level\.txt$/,
+    what: "No `.egg-info` folder in the sdist, no `top_level.txt` in the wheel",
+    why: "They are setuptools' own records, and no packaging standard has them.",
+  },
+  {
+    matches: /^-sdist setup\.(py|cfg)$/,
+    what: "No `setup.py` or `setup.cfg` in the sdist",
+    why: "The build does not use them. They ship where a manifest rule names them.",
+  },
+  {
+    matches: /^-sdist .*\.(c|cpp|h) \(from Cython\)$/,
+    what: "No generated C in the sdist",
+    why: "Cython writes to the build directory. `manifest.generated-c` ships its output.",
+  },
+  {
+    matches: /^-wheel .*\.(c|cpp|pyx)( \(from Cython\))?$/,
+    what: "No `.c` or `.pyx` files in the wheel",
+    why: "setuptools takes sources that are in the sdist for package data. pyxbuild ships those that `modules.data` names.",
+  },
+  {
+    matches: /^\+wheel .*\/_cyruntime\.[^/]*(so|pyd)$/,
+    what: "A `_cyruntime` module in the wheel",
+    why: "The Cython modules share one copy of Cython's helper code. `cython.shared-runtime = false` turns that off.",
+  },
+  {
+    matches: /^\+wheel yaml\/_yaml\.(pxd|h)$/,
+    projects: ["PyYAML"],
+    what: "`yaml/_yaml.pxd` and its header in the wheel",
+    why: "A module's `.pxd` always ships, so that others can cimport it.",
+  },
+  {
+    matches: /^-sdist .*__pycache__\//,
+    projects: ["PyYAML"],
+    what: "No `__pycache__` in the sdist",
+    why: "It is always pruned.",
+  },
+  {
+    matches: /^-metadata Dynamic: /,
+    what: "No `Dynamic` fields",
+    why: "The sdist's metadata is final, since no script computes it.",
+  },
+  {
+    matches: /^-metadata Tag: .*-linux_|^\+metadata Tag: .*-(many|musl)linux_/,
+    what: "A `manylinux` tag in place of `linux`",
+    why: "pyxbuild reads the binaries and gives the tag that they qualify for.",
+  },
+  {
+    matches: /^\+metadata Description-Content-Type: text\/x-rst$/,
+    what: "`Description-Content-Type: text/x-rst`",
+    why: "`[project]` needs a type for the readme; this is the one that an absent field stands for.",
+  },
+  {
+    matches: /^-metadata Platform: /,
+    projects: ["PyYAML"],
+    what: "No `Platform` field",
+    why: "`[project]` has no key for it. `init` says so.",
+  },
+];
 
 export function explanationOf(difference: string, project: string): Explanation | undefined {
   return EXPLANATIONS.find(
@@ -21,9 +82,8 @@ export function explanationOf(difference: string, project: string): Explanation 
 }
 
 export async function differencesBetween(space: Workspace, own: Archives, ours: Archives): Promise<string[]> {
-  const script = fileURLToPath(new URL("describe_archives.py", import.meta.url));
   const describe = async ({ sdist, wheel }: Archives) =>
-    new Set((await space.run([space.python, "-X", "utf8", script, sdist, wheel])).split(/\r?\n/));
+    new Set((await space.run([space.python, "-X", "utf8", DESCRIBE_SCRIPT, sdist, wheel])).split(/\r?\n/));
   const [before, after] = [await describe(own), await describe(ours)];
   return [
     ...[...before].filter((line) => !after.has(line)).map((line) => `-${line}`),
