@@ -20,7 +20,7 @@ const BY_CONVENTION_NO_MODULE = new Set(
 /** How far down a namespace package's first module is looked for. */
 const NAMESPACE_DEPTH = 8;
 
-export interface TopLevel {
+interface TopLevel {
   readonly packages: readonly Package[];
   /** Names of `.py` files. */
   readonly modules: readonly string[];

@@ -34,10 +34,10 @@ export function prunesOf(project: Project, inUse: readonly string[] = []): Prune
     folder: (path) => isPrunedFolder(path) || folders.has(path),
     file: (folder, name) =>
       BUILT_MODULE.test(name) ||
-      libraries.has(name) ||
+      (libraries.size > 0 && libraries.has(name)) ||
       // In a submodule or a worktree, a file stands for the folder.
       name === ".git" ||
-      isPartialName(name) ||
+      (name[0] === "." && isPartialName(name)) ||
       (folder === "." && (name === PKG_INFO || (folders.has(".") && isOwnArchive(name)))),
   };
 }

@@ -1,6 +1,6 @@
 // One pass over the folders that some rule can add from, applying all the rules to each file in turn.
 import { type Dirent, realpathSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { resolve, sep } from "node:path";
 import { type Diagnostic, DiagnosticError, error, warning } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isInside } from "../../base/paths.ts";
@@ -76,51 +76,63 @@ export function walk(
     }
   }
 
+  function isMisnamed(name: string, path: string): boolean {
+    if (!name.includes("\ufffd") || observer.kind(path) !== "missing") return false;
+    refuse(path, "has a name that is not UTF-8", "Rename it.");
+    return true;
+  }
+
+  function visitLink(folder: string, name: string, live: readonly Rule[], chain: readonly string[]): void {
+    const path = childPath(folder, name);
+    const kind = observer.kind(path);
+    const isWantedBy = (some: readonly Rule[]) =>
+      kind === "directory"
+        ? enters(path) && rulesFor(path, some) !== undefined
+        : isListedBy(testsIn(folder, some), nfc(name)) && !prunes.file(folder, name);
+    if (!isWantedBy(live)) return;
+    if (kind === "missing") {
+      refuse(path, "is a link to nothing", "Mend the link or remove it.");
+      return;
+    }
+    const target = realpathSync.native(resolve(observer.root, path));
+    if (kind === "directory" && chain.some((above) => isInside(target, above))) {
+      result.refused.set(path, "is a link to a folder above it");
+      return;
+    }
+    // Below a link that was named, links that stay in the same folder need no naming.
+    const leadsOut = !isInside(realRoot, target) && !isInside(chain.at(-1) as string, target);
+    const allowed = leadsOut ? live.filter((rule) => rule.effect === "removed" || rule.spellsOut(nfc(path))) : live;
+    if (!isWantedBy(allowed)) {
+      for (const rule of live) if (kind === "directory" && rule.reaches(nfc(path))) used.add(rule);
+      const hint = `To ship what it leads to, name it without a wildcard; or ${kind === "file" ? "exclude" : "prune"} it.`;
+      refuse(path, "is a link that leads outside the project", hint);
+    } else if (kind === "file") {
+      files.push(path);
+    } else if (++linkedFolders > MAX_LINKED_FOLDERS) {
+      const message = `links lead to more than the limit of ${MAX_LINKED_FOLDERS} folders`;
+      throw new DiagnosticError(error(message, { file: path }, "Prune the folders that link to one another."));
+    } else {
+      visit(path, rulesFor(path, allowed) ?? [], [...chain, target]);
+    }
+  }
+
   /** `chain` holds the real paths of this folder and those that lead to it. */
   function visit(folder: string, live: readonly Rule[], chain: readonly string[]): void {
     if (chain.length > MAX_DEPTH) throw tooDeep(folder);
     result.visited.push(folder);
-    const real = chain.at(-1) as string;
     const tests = testsIn(folder, live);
     const prefix = childPath(folder, "");
-
     for (const entry of entriesOf(folder)) {
       const { name } = entry;
       const path = prefix + name;
-      const link = entry.isSymbolicLink() ? observer.kind(path) : undefined;
-      const isFolder = entry.isDirectory() || link === "directory";
-      let below = isFolder && enters(path) ? rulesFor(path, live) : undefined;
-      if (isFolder ? !below : !(entry.isFile() || link) || !isListedBy(tests, nfc(name)) || prunes.file(folder, name))
-        continue;
-      if (name.includes("\ufffd") && observer.kind(path) === "missing") {
-        refuse(path, "has a name that is not UTF-8", "Rename it.");
-        continue;
+      if (entry.isFile()) {
+        if (isListedBy(tests, nfc(name)) && !prunes.file(folder, name) && !isMisnamed(name, path)) files.push(path);
+      } else if (entry.isDirectory()) {
+        const below = enters(path) && rulesFor(path, live);
+        if (below && !isMisnamed(name, path)) visit(path, below, [...chain, chain.at(-1) + sep + name]);
+      } else if (entry.isSymbolicLink()) {
+        visitLink(folder, name, live, chain);
       }
-      if (link === "missing") {
-        refuse(path, "is a link to nothing", "Mend the link or remove it.");
-        continue;
-      }
-      const target = link ? realpathSync.native(resolve(observer.root, path)) : isFolder ? join(real, name) : "";
-      if (link && isFolder && chain.some((above) => isInside(target, above))) {
-        result.refused.set(path, "is a link to a folder above it");
-        continue;
-      }
-      if (link && !isInside(realRoot, target) && (isInside(realRoot, real) || !isInside(real, target))) {
-        const allowed = live.filter((rule) => rule.effect === "removed" || rule.spellsOut(nfc(path)));
-        below = isFolder ? rulesFor(path, allowed) : undefined;
-        if (isFolder ? !below : !isListedBy(testsIn(folder, allowed), nfc(name))) {
-          for (const rule of live) if (isFolder && rule.reaches(nfc(path))) used.add(rule);
-          const hint = `To ship what it leads to, name it without a wildcard; or ${isFolder ? "prune" : "exclude"} it.`;
-          refuse(path, "is a link that leads outside the project", hint);
-          continue;
-        }
-      }
-      if (link && isFolder && ++linkedFolders > MAX_LINKED_FOLDERS) {
-        const message = `links lead to more than the limit of ${MAX_LINKED_FOLDERS} folders`;
-        throw new DiagnosticError(error(message, { file: path }, "Prune the folders that link to one another."));
-      }
-      if (below) visit(path, below, [...chain, target]);
-      else files.push(path);
     }
   }
 

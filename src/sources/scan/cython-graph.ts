@@ -9,7 +9,7 @@ import { type Comments, readComments } from "./comments.ts";
 import { type Cimport, type CythonText, scanCythonText } from "./cython-text.ts";
 import { readSource, sourceText } from "./source-text.ts";
 
-export interface CythonFile extends CythonText {
+interface CythonFile extends CythonText {
   readonly path: string;
   readonly size: number;
   readonly comments: Comments;
