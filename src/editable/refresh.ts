@@ -2,7 +2,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isInside } from "../base/paths.ts";
 import { compareSnapshot } from "../base/snapshot.ts";
 import type { ObservedResult } from "../build.ts";
 import { loadProject } from "../config/load.ts";
@@ -12,11 +11,14 @@ import { openBuildDirectory } from "../run/build-directory.ts";
 import { discoverLayout } from "../sources/layout.ts";
 import { bundleFolder } from "./hook.ts";
 import { type InstallRecord, readRecord } from "./record.ts";
-import { writeState } from "./state.ts";
+import { keptEnvironments } from "./requirements.ts";
+import { condensed, writeState } from "./state.ts";
 import { updateTree } from "./tree.ts";
 
 /** A build that shows its own progress and diagnostics. */
 export type Builder = (options: BuildOptions) => Promise<ObservedResult>;
+
+const WORK = "work";
 
 /** Longer than the time for which a new file's signature is distrusted. */
 const SETTLING_MS = 50;
@@ -29,7 +31,7 @@ export async function refresh(
   const { folder, options, python } = install;
   // After a clean, the folder around this install's must again be marked as pyxbuild's.
   openBuildDirectory(options.directory, options.buildDir);
-  const result = await builder({ ...options, outputs: ["modules"], pythons: [python], buildDir: join(folder, "work") });
+  const result = await builder({ ...options, outputs: ["modules"], pythons: [python], buildDir: join(folder, WORK) });
   if (result.exitCode !== 0) return result;
 
   const context = openContext(options.directory, {});
@@ -37,17 +39,10 @@ export async function refresh(
   const places = updateTree(folder, layout, result, context.observer);
   // A build is unsettled by a file saved while a task ran, but also by what changes no module, such as a git version.
   const reliable = result.settled || result.tasks.every(({ status }) => status !== "ran");
-  const [built, linked] = [reliable ? result.snapshot : undefined, context.observer.snapshot()];
-  const once = <T extends [string, ...string[]]>(all: T[]) => [
-    ...new Map(all.reverse().map((sighting) => [sighting[0], sighting])).values(),
-  ];
-  const snapshot = built && {
-    // This copy of pyxbuild may be the installer's, which is about to go.
-    files: once([...built.files, ...linked.files]).filter(([path]) => !isInside(bundleFolder(), path)),
-    directories: once([...built.directories, ...linked.directories]),
-    kinds: once([...built.kinds, ...linked.kinds]),
-    env: {},
-  };
+  // Intermediate files reach no import; the others never change, but may go without making any module stale.
+  const unimportant = [join(folder, WORK), bundleFolder(), keptEnvironments()];
+  const snapshot =
+    reliable && result.snapshot ? condensed([result.snapshot, context.observer.snapshot()], unimportant) : undefined;
   if (snapshot?.files.some(([, signature]) => !signature)) {
     // Signs what was just written, so that the next import hashes nothing.
     await sleep(SETTLING_MS);

@@ -31,6 +31,8 @@ const PYTHON = process.platform === "win32" ? "Scripts/python.exe" : "bin/python
 /** As pip, build, PDM and uv name them. Under another installer, the first import provides the requirements afresh. */
 const isTemporary = (path: string) => /[\\/]((pip-|pdm-)?build-env-[^\\/]+|builds-v\d+)[\\/]/.test(path);
 
+export const keptEnvironments = () => join(userCacheFolder(), "editable");
+
 const searchPath = () => (process.env.PATH ?? "").split(delimiter);
 
 const namesIn = (folder: string) => (statOf(folder)?.isDirectory() ? readdirSync(folder).sort() : []);
@@ -118,7 +120,7 @@ export async function keepRequirements(
   const distributions = entries.filter((entry) => entry.endsWith(".dist-info"));
   const contents = distributions.map((distribution) => [basename(distribution), contentOf(distribution)]).sort();
   const key = digestOfValue([FORMAT, base.basePrefix, base.version, base.extensionSuffix, contents]);
-  const shared = join(userCacheFolder(), "editable");
+  const shared = keptEnvironments();
   const folder = join(canWrite(shared) ? shared : spare, key.slice(0, 24));
   const python = join(folder, PYTHON);
 

@@ -1,8 +1,9 @@
 // The file that the import hook reads (src/python/editable/state.py). It is records of four fields, all joined by NUL,
 // because importing Python's JSON parser would cost more than the whole freshness check.
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { writeAtomically } from "../base/atomic.ts";
-import { INCIDENTAL_NAME, type Snapshot } from "../base/snapshot.ts";
+import { isInside } from "../base/paths.ts";
+import { INCIDENTAL_NAME, type Snapshot, statOf } from "../base/snapshot.ts";
 
 const FORMAT = "1";
 
@@ -10,6 +11,27 @@ const FORMAT = "1";
 export type Place =
   | [kind: "extension" | "module" | "program", name: string, file: string]
   | [kind: "package", name: string, source: string, built: string];
+
+/** The outermost folder of `path` that is missing, or else `path`: nothing can appear there unless that does. */
+function firstMissing(path: string): string {
+  const parent = dirname(path);
+  return parent === path || statOf(parent) ? path : firstMissing(parent);
+}
+
+/** The snapshots as one, in as few entries as will do, since every import pays for each. The first sighting wins. */
+export function condensed(snapshots: readonly Snapshot[], withoutFolders: readonly string[]): Snapshot {
+  const kept = <T extends [string, ...string[]]>(all: T[]) =>
+    [...new Map(all.reverse().map((entry) => [entry[0], entry])).values()].filter(
+      ([path]) => !withoutFolders.some((folder) => isInside(folder, path)),
+    );
+  const kinds = kept(snapshots.flatMap((snapshot) => snapshot.kinds));
+  return {
+    files: kept(snapshots.flatMap((snapshot) => snapshot.files)),
+    directories: kept(snapshots.flatMap((snapshot) => snapshot.directories)),
+    kinds: kept(kinds.map(([path, kind]) => [kind === "missing" ? firstMissing(path) : path, kind])),
+    env: {},
+  };
+}
 
 /** Without a snapshot, every process builds again. */
 export function writeState(folder: string, places: readonly Place[], snapshot: Snapshot | undefined): void {

@@ -9,10 +9,17 @@ const INSTALLED =
   /^\/(usr\/(local\/)?)?(s?bin|lib\w*)\/|^\/usr\/include\/|[\\/]((site|dist)-packages|node_modules)[\\/]/;
 
 /** The folders to watch, and in them the files whose content matters. */
-export function pathsToWatch(root: string, snapshot: Snapshot | undefined, more: readonly string[]): Set<string> {
+export function pathsToWatch(
+  { root, outputFolders }: { root: string; outputFolders: readonly string[] },
+  snapshot: Snapshot | undefined,
+  more: readonly string[],
+): Set<string> {
   const { files = [], directories = [], kinds = [] } = snapshot ?? {};
-  const own = (path: string) => isInside(root, path);
-  const read = files.filter(([path, , digest]) => own(path) || (digest && !INSTALLED.test(path))).map(([path]) => path);
+  const isOutput = (path: string) => outputFolders.some((folder) => isInside(folder, path));
+  const own = (path: string) => isInside(root, path) && !isOutput(path);
+  const read = files
+    .filter(([path, , digest]) => own(path) || (digest && !isOutput(path) && !INSTALLED.test(path)))
+    .map(([path]) => path);
   const paths = new Set([root, ...read, ...more]);
   const folders = [...read, ...kinds.map(([path]) => path).filter((path) => path !== root && own(path))].map(dirname);
   for (let folder of new Set([...folders, ...more.map(dirname), ...directories.map(([path]) => path).filter(own)])) {
@@ -52,6 +59,8 @@ export class FolderWatcher {
     // `raw` comes at once and for every name; `all` is throttled, but it is all that there is when polling.
     this.#watcher = watcher.on("raw", this.#onEvent).on("all", this.#onEvent).on("error", this.#onError);
     await new Promise<void>((ready) => watcher.once("ready", ready));
+    // Anything may have happened while these paths were not watched.
+    this.#onEvent();
   }
 
   async close(): Promise<void> {

@@ -55,12 +55,12 @@ export async function watchProject(request: WatchRequest): Promise<void> {
       if (!settled && edited && sources && sources.newestMs >= startedMs) continue;
 
       // The snapshot decides, not the event: so an edit made during the build counts, and the build's own writes do not.
-      for (;;) {
-        const now = sources && scan();
-        await watcher.follow(pathsToWatch(root, snapshot, now?.paths ?? []));
+      for (let now = sources; ; ) {
+        await watcher.follow(pathsToWatch(request, snapshot, now?.paths ?? []));
+        await nextEvent();
+        now = sources && scan();
         if (signal.aborted || now?.signature !== sources?.signature) break;
         if (snapshot && compareSnapshot(snapshot) === "changed") break;
-        await nextEvent();
       }
     }
   } finally {

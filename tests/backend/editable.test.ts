@@ -159,6 +159,7 @@ print(*sorted(module.name for module in pkgutil.iter_modules(pkg.__path__)))`;
 
   test("with the cache gone, the build requirements are provided afresh", async () => {
     rmSync(environment.env.PYXBUILD_CACHE_DIR as string, { recursive: true });
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("104");
     setAnswer(5);
     expect(await environment.evaluate(VALUE)).toBe("105");
     expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("105");

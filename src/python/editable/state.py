@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 from importlib.machinery import ExtensionFileLoader, ModuleSpec, SourceFileLoader
 
@@ -28,10 +27,12 @@ class State:
     def _save(self) -> None:
         """Only spares the next process some hashing, so it may fail."""
         partial = os.path.join(os.path.dirname(self._path), f".pyxbuild-{os.getpid()}-0.partial")
-        with contextlib.suppress(OSError):
+        try:
             with open(partial, "wb") as file:
                 file.write("\0".join(field for record in self._records for field in record).encode())
             os.replace(partial, self._path)
+        except OSError:
+            pass
 
     def spec(self, name: str) -> ModuleSpec | None:
         """None leaves the name to Python's own search, which is how a new .py file is found."""
