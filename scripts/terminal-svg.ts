@@ -30,7 +30,7 @@ function textElements(screen: string, theme: Theme): string[] {
     } else {
       const { length } = [...piece];
       const place = `x="${(column * CELL.width).toFixed(1)}" y="${row * CELL.height + FONT_SIZE}"`;
-      const look = `fill="${style.fill}"${style.bold ? ' font-weight="bold"' : ""}${style.dim ? ' opacity=".6"' : ""}`;
+      const look = `fill="${style.fill}"${style.bold ? ' font-weight="bold"' : ""}${style.dim ? ' fill-opacity=".6"' : ""}`;
       const text = piece.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
       if (piece.trim())
         elements.push(`<text ${place} textLength="${(length * CELL.width).toFixed(1)}" ${look}>${text}</text>`);

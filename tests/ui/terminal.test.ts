@@ -107,7 +107,7 @@ describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
     await terminal.press("4");
     await terminal.waitFor(/◆ compile +mark.c/);
     await terminal.press("3");
-    await terminal.waitFor(/mark.c +\d+ B/);
+    await terminal.waitFor(/\d+ B +mark.c/);
     await terminal.press("q");
     expect(await expectRestored(terminal, 0)).toContain("Built pkg 1.0");
 

@@ -154,7 +154,7 @@ describe("the manifest browser", () => {
   test("is a tree with sizes and the deciding rule", async () => {
     const screen = await open();
     await screen.press("3");
-    expect(await screen.sees(/2 files, 3.5 kB.*▾ docs\/ +1 file +2.5 kB\n +guide.md +2.5 kB/s)).not.toContain("draft");
+    expect(await screen.sees(/2 files, 3.5 kB.*2.5 kB +▾ docs\/ +1 file\n +2.5 kB +guide.md/s)).not.toContain("draft");
     await screen.press("j");
     await screen.sees("added by graft docs  MANIFEST.in:1");
     await screen.press(KEY.left, KEY.left);

@@ -1,15 +1,10 @@
 import { useEffect, useState } from "react";
-import { type Diagnostic, DiagnosticError, error } from "../../src/base/diagnostics.ts";
+import { type Diagnostic, diagnosticsOf } from "../../src/base/diagnostics.ts";
 
 /** Neither is set while the host is still at work. */
 export interface Answer<T> {
   readonly value?: T;
   readonly problems?: readonly Diagnostic[];
-}
-
-export function problemsOf(thrown: unknown): readonly Diagnostic[] {
-  if (thrown instanceof DiagnosticError) return thrown.diagnostics;
-  return [error(thrown instanceof Error ? thrown.message : String(thrown))];
 }
 
 /** Asks again whenever `ask` changes; a late answer to an earlier question is dropped. */
@@ -19,7 +14,7 @@ export function useAnswer<T>(ask: (() => Promise<T>) | undefined): Answer<T> {
     let current = true;
     ask?.().then(
       (value) => current && setAnswer({ ask, value }),
-      (thrown) => current && setAnswer({ ask, problems: problemsOf(thrown) }),
+      (thrown) => current && setAnswer({ ask, problems: diagnosticsOf(thrown) }),
     );
     return () => {
       current = false;

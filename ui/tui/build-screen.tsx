@@ -22,7 +22,7 @@ function useMessages(run: Run, paint: Palette): readonly string[] {
     lines: [] as string[],
   }));
   for (const event of run.events.slice(seen.events)) {
-    if (event.type !== "finished") seen.lines = seen.lines.concat(seen.transcript.linesFor(event));
+    if (event.type !== "finished") for (const line of seen.transcript.linesFor(event)) seen.lines.push(line);
   }
   seen.events = run.events.length;
   return seen.lines;

@@ -1,12 +1,13 @@
 // The first screen: tick Pythons, compilers, platforms and a profile.
 import { Box } from "ink";
 import { useCallback, useState } from "react";
+import { diagnosticsOf } from "../../src/base/diagnostics.ts";
 import type { Survey } from "../../src/model/survey.ts";
 import type { Choice, TuiHost } from "../../src/model/tui.ts";
 import { Lines, useDisplay } from "../display.tsx";
 import { printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
-import { problemsOf, useAnswer } from "./answer.ts";
+import { useAnswer } from "./answer.ts";
 import { type Hint, Rows, Rule, Screen, useBody, wrapped } from "./frame.tsx";
 import { dispatch, editedText, useKeys } from "./keys.tsx";
 import { GROUP_TITLES, type Group, nameOf, type Option, optionsOf, toggled } from "./options.ts";
@@ -75,7 +76,7 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
       setOptions(optionsOf((await host.survey()).tools));
       setMessage(`${paint.good("✓")} Saved in pyproject.toml: build it with --target ${name}`);
     } catch (thrown) {
-      setMessage(`${paint.bad("✗")} ${printable(problemsOf(thrown)[0]?.message ?? "")}`);
+      setMessage(`${paint.bad("✗")} ${printable(diagnosticsOf(thrown)[0]?.message ?? "")}`);
     }
   };
 
@@ -120,9 +121,9 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
   else
     hints.push(
       ["space", "tick"],
-      ["o", "only this"],
+      canSave ? ["s", "save target"] : ["o", "only this"],
       ["tab", "next list"],
-      canSave ? ["s", "save target"] : ["↑↓", "move"],
+      ["↑↓", "move"],
     );
   return (
     <Screen hints={hints} typing={typing}>

@@ -6,19 +6,25 @@ import { Line, Lines, useDisplay } from "../display.tsx";
 
 export type Hint = readonly [key: string, does: string];
 
+/** A tall terminal can spare a row below the tabs. */
+const gapOf = (rows: number) => (rows >= 30 ? 1 : 0);
+
 /** The room between the tabs and the key hints. */
 export function useBody(): { width: number; height: number } {
   const { columns, rows } = useDisplay();
-  return { width: columns - 2, height: rows - 2 };
+  return { width: columns - 2, height: rows - 2 - gapOf(rows) };
 }
 
 export function wrapped(text: string, width: number): string[] {
-  return text.length <= width / 2 ? [text] : wrapAnsi(text, width, { hard: true, trim: false }).split("\n");
+  // The library is far too slow for a template error of a megabyte, so plain text that needs no care goes round it.
+  const needsNoCare = /^[ -~]*$/.test(text) && (text.length <= width || text.length > 10 * width);
+  if (needsNoCare) return text.match(new RegExp(`.{1,${Math.max(1, width)}}`, "g")) ?? [""];
+  return wrapAnsi(text, Math.max(1, width), { hard: true, trim: false }).split("\n");
 }
 
 /** `typing` says that a text field has the keyboard, so that `?` and `q` are only letters. */
 export function Screen(props: { hints: readonly Hint[]; typing?: boolean; children: ReactNode }) {
-  const { paint } = useDisplay();
+  const { paint, rows } = useDisplay();
   const { width, height } = useBody();
   const own = [...props.hints];
   const always: Hint[] = props.typing
@@ -29,7 +35,7 @@ export function Screen(props: { hints: readonly Hint[]; typing?: boolean; childr
       ];
   while (own.length && [...own, ...always].map((hint) => hint.join(" ")).join("  ").length > width) own.pop();
   return (
-    <Box flexDirection="column" marginLeft={1} width={width}>
+    <Box flexDirection="column" marginLeft={1} marginTop={gapOf(rows)} width={width}>
       <Box flexDirection="column" height={height} overflowY="hidden">
         {props.children}
       </Box>

@@ -6,7 +6,7 @@ import { usePager } from "./pager.tsx";
 const KEYS: Readonly<Record<string, readonly Hint[]>> = {
   Everywhere: [
     ["1 2 3 4", "go to Choose, Build, Sdist or Timeline"],
-    ["↑ ↓  j k", "move; also PgUp, PgDn, g for the top and G for the end"],
+    ["↑ ↓  j k", "move; also PgUp, PgDn, g (top) and G (end)"],
     ["q  ctrl-c", "quit, stopping a build that is under way"],
   ],
   Choose: [

@@ -1,10 +1,9 @@
 // The sdist as a tree, with the rule that decided each file.
-import { Box } from "ink";
 import { useMemo, useState } from "react";
 import type { ManifestEntry } from "../../src/model/sources.ts";
 import type { TuiHost } from "../../src/model/tui.ts";
 import { diagnosticLines, formatLocation } from "../diagnostic.ts";
-import { Column, Line, Lines, useDisplay } from "../display.tsx";
+import { Line, Lines, useDisplay } from "../display.tsx";
 import { formatSize, plural, printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
 import { useAnswer } from "./answer.ts";
@@ -21,7 +20,7 @@ function verdict({ entry, included, leftOut, size }: TreeNode, paint: Palette): 
   const state = entry.included ? paint.good("In the sdist:") : paint.warn("Left out:");
   if (!entry.step) return `${state} no rule selects it`;
   const { effect, by, at } = entry.step;
-  return `${state} ${effect} by ${printable(by)}${at ? paint.dim(`  ${formatLocation(at)}`) : ""}`;
+  return `${state} ${effect} by ${printable(by)}${at ? paint.dim(`  ${formatLocation({ ...at, column: undefined })}`) : ""}`;
 }
 
 function TreeRow({ node, open, selected }: { node: TreeNode; open: boolean; selected: boolean }) {
@@ -32,12 +31,8 @@ function TreeRow({ node, open, selected }: { node: TreeNode; open: boolean; sele
   const tone = selected ? paint.bold : !included ? paint.dim : entry ? String : paint.accent;
   const note = !included ? "left out" : entry ? "" : plural(included, "file");
   const size = entry || included ? formatSize(entry?.size ?? node.size) : "";
-  return (
-    <Box>
-      <Column>{`${selected ? paint.accent("›") : " "} ${"  ".repeat(node.depth)}${paint.dim(mark)} ${tone(name)}`}</Column>
-      <Column width={22}>{paint.dim(note.padStart(12) + size.padStart(10))}</Column>
-    </Box>
-  );
+  const lead = `${selected ? paint.accent("›") : " "} ${paint.dim(size.padStart(8))}  ${"  ".repeat(node.depth)}`;
+  return <Line>{`${lead}${paint.dim(mark)} ${tone(name)}  ${paint.dim(note)}`}</Line>;
 }
 
 function matching(entries: readonly ManifestEntry[], filter: string, withLeftOut: boolean): ManifestEntry[] {

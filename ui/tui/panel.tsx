@@ -1,15 +1,13 @@
 // One of the chooser's lists.
-import { Box } from "ink";
 import type { Choice } from "../../src/model/tui.ts";
-import { Column, Line, useDisplay } from "../display.tsx";
+import { Line, useDisplay } from "../display.tsx";
 import { printable } from "../format.ts";
 import { Rows, Rule } from "./frame.tsx";
 import { GROUP_TITLES, type Group, isTicked, nameOf, type Option } from "./options.ts";
 import { overflowNote, useScrollTop } from "./scroll.ts";
 
-const MARKS_WIDTH = 6;
-/** With less room than this, a detail would be only an ellipsis. */
-const NARROWEST_DETAIL = 12;
+/** Details line up only where that leaves room for the marks and a word or two of them. */
+const ROOM_BESIDE_NAMES = 20;
 
 interface Props {
   readonly group: Group;
@@ -27,8 +25,8 @@ export function Panel({ group, options, selected, choice, width, height }: Props
   const focused = selected.group === group;
   const firstTicked = own.findIndex((option) => isTicked(choice, option));
   const top = useScrollTop(focused ? own.indexOf(selected) : firstTicked, own.length, height);
-  const nameWidth = MARKS_WIDTH + Math.max(0, ...own.map((option) => nameOf(option).length)) + 2;
-  const roomy = width - nameWidth >= NARROWEST_DETAIL;
+  const longest = Math.max(0, ...own.map((option) => nameOf(option).length));
+  const nameWidth = width - longest >= ROOM_BESIDE_NAMES ? longest : 0;
   const [off, on] = group === "profile" ? ["( )", "(•)"] : ["[ ]", "[x]"];
   return (
     <Rows height={height + 1}>
@@ -38,13 +36,9 @@ export function Panel({ group, options, selected, choice, width, height }: Props
         const box = isTicked(choice, option) ? paint.good(on) : problem ? paint.dim(" - ") : off;
         const tone = problem ? paint.dim : option === selected ? paint.bold : String;
         const detail = printable(problem?.reason ?? option.detail ?? "");
+        const pointer = option === selected ? paint.accent("›") : " ";
         return (
-          <Box key={value}>
-            <Column width={roomy ? nameWidth : width}>
-              {`${option === selected ? paint.accent("›") : " "} ${box} ${tone(nameOf(option))}`}
-            </Column>
-            {roomy && <Column>{paint.dim(detail)}</Column>}
-          </Box>
+          <Line key={value}>{`${pointer} ${box} ${tone(nameOf(option).padEnd(nameWidth))}  ${paint.dim(detail)}`}</Line>
         );
       })}
       {own.length === 0 && <Line>{paint.dim("  none found")}</Line>}

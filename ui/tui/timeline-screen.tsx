@@ -78,7 +78,8 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
   const busy = `${Math.min(100, Math.round((100 * sumOf(spans)) / totalMs / jobs))}%`;
   const lead = (text: string) => paint.dim(text.padEnd(labelWidth + TIME_WIDTH + 2));
   const { task } = selected;
-  const cells = planned.find(({ id }) => id === task.id)?.cells.join(", ") ?? "";
+  const cellsOf = (id: string) => planned.find((other) => other.id === id)?.cells ?? [];
+  const showsCells = width >= 110 && new Set(planned.flatMap(({ cells }) => cells)).size > 1;
   const hints: Hint[] = [
     ["c", criticalOnly ? "all tasks" : "critical path only"],
     ["s", slowestFirst ? "by start" : "slowest first"],
@@ -97,11 +98,12 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
         {rows.slice(top, top + listRows).map((span) => {
           const { id, kind, name, ms } = span.task;
           const marks = paint.accent(`${span === selected ? "›" : " "} ${span.critical ? "◆" : " "}`);
+          const cell = showsCells && cellsOf(id).length === 1 ? paint.dim(`  ${printable(cellsOf(id).join())}`) : "";
           return (
             <Box key={id}>
               <Column width={14}>{`${marks} ${paint.dim(kind)}`}</Column>
               <Column width={labelWidth - 14} path>
-                {span === selected ? paint.bold(printable(name)) : printable(name)}
+                {(span === selected ? paint.bold(printable(name)) : printable(name)) + cell}
               </Column>
               <Column>{`${formatDuration(ms).padStart(TIME_WIDTH)}  ${spanBar(span, totalMs, barWidth, paint)}`}</Column>
             </Box>
@@ -111,7 +113,7 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
       <Rule note={overflowNote(top, rows.length, listRows)} />
       <Lines
         lines={[
-          `${paint.bold(printable(task.name))}  ${paint.dim(printable(cells))}`,
+          `${paint.bold(printable(task.name))}  ${paint.dim(printable(cellsOf(task.id).join(", ")))}`,
           `Started at ${formatDuration(task.startMs)}${task.reason && `: ${printable(task.reason)}`}`,
         ]}
       />
