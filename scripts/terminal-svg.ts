@@ -1,8 +1,24 @@
 // Draws captured terminal screens, with the few styles that pyxbuild uses.
 
 export const THEMES = {
-  dark: { background: "#1b1e24", text: "#dcdfe4", 31: "#ef7a82", 32: "#98c379", 35: "#d18fe6", 36: "#5ec4d1" },
-  light: { background: "#ffffff", text: "#24292f", 31: "#cf222e", 32: "#116329", 35: "#8250df", 36: "#1b7c83" },
+  dark: {
+    background: "#1b1e24",
+    text: "#dcdfe4",
+    dim: "#858c99",
+    31: "#ef7a82",
+    32: "#98c379",
+    35: "#d18fe6",
+    36: "#5ec4d1",
+  },
+  light: {
+    background: "#ffffff",
+    text: "#24292f",
+    dim: "#6e7781",
+    31: "#cf222e",
+    32: "#116329",
+    35: "#8250df",
+    36: "#1b7c83",
+  },
 } as const;
 type Theme = (typeof THEMES)[keyof typeof THEMES];
 
@@ -30,7 +46,7 @@ function textElements(screen: string, theme: Theme): string[] {
     } else {
       const { length } = [...piece];
       const place = `x="${(column * CELL.width).toFixed(1)}" y="${row * CELL.height + FONT_SIZE}"`;
-      const look = `fill="${style.fill}"${style.bold ? ' font-weight="bold"' : ""}${style.dim ? ' fill-opacity=".6"' : ""}`;
+      const look = `fill="${style.dim ? theme.dim : style.fill}"${style.bold ? ' font-weight="bold"' : ""}`;
       const text = piece.replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`);
       if (piece.trim())
         elements.push(`<text ${place} textLength="${(length * CELL.width).toFixed(1)}" ${look}>${text}</text>`);

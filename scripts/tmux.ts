@@ -16,6 +16,7 @@ const PATIENCE_MS = 600_000;
 
 export class Terminal {
   readonly #options: TerminalOptions;
+  #closed = false;
 
   private constructor(options: TerminalOptions) {
     this.#options = options;
@@ -73,6 +74,7 @@ export class Terminal {
   }
 
   async close(): Promise<void> {
-    await this.#tmux("kill-server");
+    if (!this.#closed) await this.#tmux("kill-server");
+    this.#closed = true;
   }
 }

@@ -22,9 +22,9 @@ PyMODINIT_FUNC PyInit_mark(void) { module.m_doc = made_by(); return PyModule_Cre
 `;
 const EXTENSION = '[[tool.pyxbuild.extensions]]\nname = "pkg.mark"\nsources = ["mark.c"]\n';
 
-/** A compiler launcher that writes the ids of itself and of a child, and waits for the file `go`. */
+/** A compiler launcher that writes the ids of its parent, itself and a child, and waits for the file `go`. */
 const WAITER = `sleep 900 &
-echo $$ $! > pids.partial; mv pids.partial pids
+echo $PPID $$ $! > pids.partial; mv pids.partial pids
 until [ -e go ]; do sleep 0.1; done
 kill $!
 exec "$@"
@@ -67,6 +67,28 @@ async function moveTo(terminal: Terminal, name: string): Promise<void> {
   }
 }
 
+/** A build held in its first compile, and the ids of pyxbuild, the launcher and the launcher's child. */
+async function midBuild(command: string) {
+  const project = projectWith();
+  const terminal = await openShell(project);
+  await terminal.enter(watched(`${command} ${WAITING}`));
+  if (command.endsWith("tui")) {
+    await terminal.waitFor("1 wheel");
+    await terminal.press("Enter");
+  }
+  await terminal.waitFor(/Building pkg 1.0.*\ds +compile/s);
+  await vi.waitFor(() => expect(project.exists("pids")).toBe(true), { timeout: 120_000 });
+  const pids = project.read("pids").split(" ").map(Number);
+  expect(pids.filter(isRunning)).toHaveLength(3);
+  return { terminal, pids };
+}
+
+async function expectEnded(pids: readonly number[]): Promise<void> {
+  const states = async () => (await execa("ps", ["-o", "stat=", "-p", pids.join()], { reject: false })).stdout;
+  // An orphan that nothing has reaped yet has ended all the same.
+  await vi.waitFor(async () => expect(await states()).toMatch(/^(\s*Z\S*)*\s*$/), { timeout: 120_000, interval: 200 });
+}
+
 test("without a terminal, tui names the flags to use, and a build prints no escape code", async () => {
   const project = projectWith();
   for (const args of [["tui"], ["-i"]]) {
@@ -82,7 +104,7 @@ test("without a terminal, tui names the flags to use, and a build prints no esca
   );
 });
 
-describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
+describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
   test.skipIf(lacks("clang"))("keys pick clang and a second Python, and the choice is remembered", async ({ skip }) => {
     const project = projectWith();
     const { pythons } = JSON.parse((await project.run(["doctor", "--json"])).stdout as string);
@@ -150,27 +172,20 @@ describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
   test.each(["pyxbuild", "pyxbuild tui"])(
     "Ctrl-C in `%s` ends every child and restores the terminal",
     async (command) => {
-      const project = projectWith();
-      const terminal = await openShell(project);
-      await terminal.enter(watched(`${command} ${WAITING}`));
-      if (command.endsWith("tui")) {
-        await terminal.waitFor("1 wheel");
-        await terminal.press("Enter");
-      }
-      await terminal.waitFor(/Building pkg 1.0.*\ds +compile/s);
-      await vi.waitFor(() => expect(project.exists("pids")).toBe(true), { timeout: 120_000 });
-      const pids = project.read("pids").split(" ").map(Number);
-      expect(pids.filter(isRunning)).toHaveLength(2);
+      const { terminal, pids } = await midBuild(command);
       await terminal.press("C-c");
       const screen = await expectRestored(terminal, 130);
       expect(screen).toContain("Interrupted");
       expect(screen).not.toContain("Building");
-      // An orphan that nothing has reaped yet has ended all the same.
-      const alive = async () =>
-        (await execa("ps", ["-o", "stat=", "-p", pids.join()], { reject: false })).stdout.match(/^\s*[^Z\s]/gm);
-      await vi.waitFor(async () => expect(await alive()).toBeNull(), { timeout: 60_000 });
+      await expectEnded(pids);
     },
   );
+
+  test("closing the terminal ends the interface and its build", async () => {
+    const { terminal, pids } = await midBuild("pyxbuild tui");
+    await terminal.close();
+    await expectEnded(pids);
+  });
 
   test("the bars give way to the summary, warnings stay, and Ink loads only for work", async () => {
     const project = projectWith(EXTENSION, { "MANIFEST.in": "include nothing.txt\n" });
@@ -191,7 +206,7 @@ describe.skipIf(lacks("tmux", "bash"))("in a terminal", () => {
     project.write({ go: "" });
     const screen = await expectRestored(terminal, 0);
     expect(screen).toMatch(/MANIFEST.in:1: warning.*\.whl\nBuilt pkg 1.0/s);
-    expect(screen).not.toMatch(/Building|─/);
+    expect(screen.trimEnd()).not.toMatch(/Building|─|\n\n/);
     expect(loadsInk(working)).toBe(true);
 
     await terminal.enter(`clear; NODE_V8_COVERAGE=${idle} pyxbuild ${WAITING}; echo "ended $?"`);

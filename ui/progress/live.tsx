@@ -34,5 +34,7 @@ export function showLive(props: Props, stream: NodeJS.WriteStream, colour: boole
   return () => {
     app.rerender(null);
     app.unmount();
+    // Even an empty frame takes a line.
+    stream.moveCursor(0, -1);
   };
 }
