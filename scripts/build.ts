@@ -18,6 +18,7 @@ const { metafile } = await build({
   splitting: true,
   metafile: true,
   minifySyntax: true,
+  minifyWhitespace: true,
   mainFields: ["module", "main"],
   external: ["react-devtools-core"],
   define: { "process.env.NODE_ENV": '"production"', "process.env.DEV": '"false"' },

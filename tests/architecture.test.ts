@@ -60,7 +60,7 @@ test("imports run one way", () => {
 
 test("programs start in one place", () => {
   const starters = files.filter(({ text }) => /"execa"|"node:child_process"/.test(text));
-  expect(starters.map(({ path }) => path)).toEqual(["src/base/process.ts"]);
+  expect(starters.map(({ path }) => path)).toEqual(["src/base/process.ts", "src/base/watchdog.ts"]);
 });
 
 test("only the command line reads argv or exits", () => {

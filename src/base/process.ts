@@ -1,5 +1,6 @@
 // The one place that starts programs. execa loads on first use, since many builds start none.
 import type { Readable, Writable } from "node:stream";
+import { announceStart, tellWatchdog } from "./watchdog.ts";
 
 export interface ProgramOptions {
   readonly cwd?: string;
@@ -51,46 +52,25 @@ function killTree(pid: number): void {
   }
 }
 
-/** Reads "+pid" and "-pid" lines; its input ends when this process does, even by `kill -9`. */
-const WATCHDOG = `
-  const groups = new Set();
-  require("node:readline").createInterface({ input: process.stdin })
-    .on("line", (line) => (line[0] === "+" ? groups.add(line.slice(1)) : groups.delete(line.slice(1))))
-    .on("close", () => { for (const pid of groups) try { process.kill(-pid, "SIGKILL"); } catch {} });`;
-
-let watchdog: Writable | undefined;
-
-/** Without it, a killed build's compilers would go on writing under the next build. Windows ends them by itself. */
-function tellWatchdog(line: string): void {
-  if (windows) return;
-  if (!watchdog) {
-    const { spawn } = process.getBuiltinModule("node:child_process");
-    const child = spawn(process.execPath, ["-e", WATCHDOG], {
-      cwd: "/",
-      detached: true,
-      stdio: ["pipe", "ignore", "ignore"],
-    });
-    child.on("error", () => {}).unref();
-    watchdog = child.stdin.on("error", () => {});
-  }
-  watchdog.write(`${line}\n`);
-}
-
-async function supervise<T>(child: PromiseLike<T> & { pid?: number }, signal: AbortSignal | undefined): Promise<T> {
+/** `start` gets the variables that let the watchdog find a program whose pid it was never told. */
+function supervised<Child extends PromiseLike<unknown> & { pid?: number }>(
+  start: (marker: Record<string, string>) => Child,
+  signal: AbortSignal | undefined,
+): { child: Child; ended: Promise<Awaited<Child>> } {
+  const child = start(announceStart());
   const { pid } = child;
-  if (pid === undefined) return child;
+  if (pid === undefined) return { child, ended: Promise.resolve(child) };
   const kill = () => killTree(pid);
   running.add(pid);
   tellWatchdog(`+${pid}`);
   signal?.addEventListener("abort", kill);
   if (signal?.aborted) kill();
-  try {
-    return await child;
-  } finally {
+  const ended = Promise.resolve(child).finally(() => {
     running.delete(pid);
     tellWatchdog(`-${pid}`);
     signal?.removeEventListener("abort", kill);
-  }
+  });
+  return { child, ended };
 }
 
 function exitOf(result: { exitCode?: number; signal?: string; code?: string }): Exit {
@@ -101,8 +81,8 @@ function exitOf(result: { exitCode?: number; signal?: string; code?: string }): 
 }
 
 /** Each program leads a process group, so that ending it also ends a compiler driver's own children. */
-function spawnOptions({ cwd, env }: ProgramOptions) {
-  return { cwd, env, detached: !windows, reject: false, windowsHide: true } as const;
+function spawnOptions({ cwd, env }: ProgramOptions, marker: Record<string, string>) {
+  return { cwd, env: { ...env, ...marker }, detached: !windows, reject: false, windowsHide: true } as const;
 }
 
 /** Runs a program to its end. A failure is a result, never an exception. */
@@ -112,8 +92,10 @@ export async function runProgram(
 ): Promise<ProgramResult> {
   const { execa } = await import("execa");
   const input = options.input === undefined ? ({ stdin: "ignore" } as const) : { input: options.input };
-  const child = execa(program, args, { ...spawnOptions(options), ...input, all: true });
-  const result = await supervise(child, options.signal);
+  const result = await supervised(
+    (marker) => execa(program, args, { ...spawnOptions(options, marker), ...input, all: true }),
+    options.signal,
+  ).ended;
   return { ...exitOf(result), stdout: result.stdout ?? "", stderr: result.stderr ?? "", output: result.all ?? "" };
 }
 
@@ -133,8 +115,11 @@ export async function startProgram(
   options: ProgramOptions = {},
 ): Promise<RunningProgram> {
   const { execa } = await import("execa");
-  const child = execa(program, args, { ...spawnOptions(options), buffer: false });
-  const exit = supervise(child, options.signal).then(exitOf);
+  const { child, ended } = supervised(
+    (marker) => execa(program, args, { ...spawnOptions(options, marker), buffer: false }),
+    options.signal,
+  );
+  const exit = ended.then(exitOf);
   const kill = () => {
     if (child.pid !== undefined && running.has(child.pid)) killTree(child.pid);
   };

@@ -1,6 +1,6 @@
 // The files that a tool turned out to depend on, and their state now.
 import { readdirSync } from "node:fs";
-import { isAbsolute, posix, resolve } from "node:path";
+import { basename, dirname, isAbsolute, posix, resolve } from "node:path";
 import { type Digest, digestOfValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside, projectPath } from "../base/paths.ts";
@@ -30,6 +30,7 @@ export class Dependencies {
   readonly #names: PortableNames;
   readonly #buildFolder: string;
   readonly #listings = new Map<string, ReadonlySet<string>>();
+  readonly #buildListings = new Map<string, ReadonlySet<string>>();
   readonly #outsideGroups = new Map<string, Measured>();
   readonly #outsideShadows = new Map<string, string[]>();
 
@@ -73,13 +74,19 @@ export class Dependencies {
 
   /** The files that were only looked for, and are there. */
   foundIn(groups: readonly Measured[]): string[] {
-    const looks = groups.flatMap(({ group }) => Object.keys(group).filter((name) => name.startsWith(LOOK) && group[name] === PRESENT));
-    return looks.flatMap((name) => this.#locate(name.slice(LOOK.length)) ?? []).filter((path) => kindOf(statOf(resolve(this.#observer.root, path))) === "file");
+    const looks = groups.flatMap(({ group }) =>
+      Object.keys(group).filter((name) => name.startsWith(LOOK) && group[name] === PRESENT),
+    );
+    return looks
+      .flatMap((name) => this.#locate(name.slice(LOOK.length)) ?? [])
+      .filter((path) => kindOf(statOf(resolve(this.#observer.root, path))) === "file");
   }
 
   #filesOf(names: readonly string[]): string[] {
-    const files = names.filter((name) => !name.startsWith(LOOK)).flatMap((name) => this.#locate(name) ?? []);
-    return files.map((file) => projectPath(this.#observer.root, file));
+    return names.flatMap((name) => {
+      const file = name.startsWith(LOOK) ? undefined : this.#locate(name);
+      return file === name ? name : file ? projectPath(this.#observer.root, file) : [];
+    });
   }
 
   #locate(name: string): string | undefined {
@@ -100,15 +107,19 @@ export class Dependencies {
   }
 
   #shadows(files: readonly string[], beside: readonly string[], searchPath: readonly string[]): string[] {
-    const folders = searchPath.map((folder) => projectPath(this.#observer.root, folder));
+    const order = [...beside, ...searchPath.map((folder) => projectPath(this.#observer.root, folder))];
+    const listings = order.map((folder) => this.#listing(folder));
     const found = new Set<string>();
-    for (const file of files) {
-      for (const [index, folder] of folders.entries()) {
-        if (folder === "." ? isAbsolute(file) : !file.startsWith(`${folder}/`)) continue;
-        const included = folder === "." ? file : file.slice(folder.length + 1);
-        for (const earlier of [...beside, ...folders.slice(0, index)]) {
-          const rival = posix.join(earlier, included);
-          if (rival !== file && this.#exists(rival)) found.add(this.#names.path(rival));
+    for (const [index, folder] of order.entries()) {
+      const prefix = folder === "." ? "" : `${folder}/`;
+      const below =
+        index < beside.length ? [] : files.filter((file) => (prefix ? file.startsWith(prefix) : !isAbsolute(file)));
+      for (const file of below) {
+        const included = file.slice(prefix.length);
+        const top = (included.split("/", 1)[0] as string).toLowerCase();
+        for (let earlier = 0; earlier < index; earlier++) {
+          const rival = listings[earlier]?.has(top) && posix.join(order[earlier] as string, included);
+          if (rival && rival !== file && this.#exists(rival)) found.add(this.#names.path(rival));
         }
       }
     }
@@ -117,39 +128,29 @@ export class Dependencies {
 
   /** Cython looks for versioned `name.cython-*.pxd` files with a wildcard. */
   #matches(path: string): string[] {
-    const [prefix = "", suffix] = posix
-      .basename(path)
-      .toLowerCase()
-      .split(/(?<=\.cython-)\*/);
-    if (suffix === undefined) return this.#exists(path) ? [PRESENT] : [];
-    const folder = resolve(this.#observer.root, posix.dirname(path));
-    const names = this.#exists(folder) ? [...this.#listing(folder)] : [];
-    const versions = names.filter((name) => name.startsWith(prefix) && name.endsWith(suffix));
+    if (!path.includes(".cython-*")) return this.#exists(path) ? [PRESENT] : [];
+    const [prefix = "", suffix = ""] = posix.basename(path).toLowerCase().split("*");
+    const versions = [...this.#listing(posix.dirname(path))].filter(
+      (name) => name.startsWith(prefix) && name.endsWith(suffix),
+    );
     return versions.length > 0 ? [versions.sort().join()] : [];
   }
 
   /** Answered from folder listings: most names sought are absent, and one listing vouches for all of them. */
   #exists(path: string): boolean {
-    const absolute = resolve(this.#observer.root, path);
-    const folder = resolve(absolute, "..");
-    if (
-      !this.#listing(folder).has(
-        absolute
-          .slice(folder.length)
-          .replace(/^[\\/]/, "")
-          .toLowerCase(),
-      )
-    )
-      return false;
-    return isInside(this.#buildFolder, absolute) || this.#observer.kind(absolute) !== "missing";
+    const folder = dirname(path);
+    if (!this.#listing(folder).has(basename(path).toLowerCase())) return false;
+    return this.#buildListings.has(folder) || this.#observer.kind(path) !== "missing";
   }
 
+  /** In lower case, for file systems that ignore it. */
   #listing(folder: string): ReadonlySet<string> {
-    let names = this.#listings.get(folder);
+    let names = this.#listings.get(folder) ?? this.#buildListings.get(folder);
     if (!names) {
-      const listed = isInside(this.#buildFolder, folder) ? namesIn(folder) : this.#observedNames(folder);
-      names = new Set(listed.map((name) => name.toLowerCase()));
-      this.#listings.set(folder, names);
+      const absolute = resolve(this.#observer.root, folder);
+      const inBuild = isInside(this.#buildFolder, absolute);
+      names = new Set((inBuild ? namesIn(absolute) : this.#observedNames(absolute)).map((name) => name.toLowerCase()));
+      (inBuild ? this.#buildListings : this.#listings).set(folder, names);
     }
     return names;
   }
@@ -162,15 +163,9 @@ export class Dependencies {
     }
   }
 
-  /** Forgets what was listed above a file that a task has just written or removed. */
-  noteOutput(path: string): void {
-    for (
-      let folder = resolve(this.#observer.root, path, "..");
-      isInside(this.#buildFolder, folder);
-      folder = resolve(folder, "..")
-    ) {
-      this.#listings.delete(folder);
-    }
+  /** A task has just written or removed files in the build directory. */
+  noteOutputs(): void {
+    this.#buildListings.clear();
   }
 }
 

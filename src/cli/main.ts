@@ -71,6 +71,8 @@ const interruption = new AbortController();
 for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
   process.on(name, () => (interruption.signal.aborted ? process.exit(INTERRUPTED) : interruption.abort()));
 }
+// A write past the limit on file size then fails with an error that can be reported.
+process.on("SIGXFSZ", () => {});
 // A reader that has gone, as `head` does, is no reason to leave a build half done.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (thrown) => {

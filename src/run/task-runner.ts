@@ -136,14 +136,14 @@ export class TaskRunner {
       rmSync(path, { force: true });
       mkdirSync(dirname(path), { recursive: true });
       this.#options.observer.forget(path);
-      dependencies.noteOutput(path);
     }
+    dependencies.noteOutputs();
   }
 
   #digestOutputs({ names, dependencies }: Subject, paths: readonly string[]): Record<string, Digest> {
+    dependencies.noteOutputs();
     const digests = paths.map((path) => {
       this.#options.observer.forget(path);
-      dependencies.noteOutput(path);
       return [names.path(path), this.#options.observer.digest(path)];
     });
     return Object.fromEntries(digests.filter(([, digest]) => digest));
@@ -209,7 +209,7 @@ export class TaskRunner {
       if (outputs[name]) replaceFile(copy, (partial) => copyFileSync(resolve(observer.root, output), partial));
       else rmSync(copy);
       observer.forget(copy);
-      for (const view of this.#views.values()) view.dependencies.noteOutput(copy);
+      for (const view of this.#views.values()) view.dependencies.noteOutputs();
     }
   }
 }
