@@ -37,7 +37,9 @@ export function cythonSourceBeside(path: string, observer: Observer): string | u
 }
 
 export function normalised({ text, at }: Entry, root: string): Entry {
-  return { text: projectPath(root, text), at };
+  // Nearly every path is already in that spelling, and resolving one is much of the cost of a unit.
+  const isPlain = !/(^|\/)\.{0,2}(\/|$)|[\\:]/.test(text);
+  return { text: isPlain ? text : projectPath(root, text), at };
 }
 
 /** The files that a path or a glob names; a file whose name looks like a glob is that file. */
@@ -53,9 +55,9 @@ export function filesOf(entry: Entry, { project, observer }: Pick<Selection, "pr
   } else {
     const isForeign = (folder: string) => isPrunedFolder(folder) || isVirtualEnvironment(folder, observer);
     // As written, since the folders above the project may hold a `[`.
-    paths = expandGlob(entry.text, observer, isForeign).map((path) => projectPath(project.root, path));
+    paths = expandGlob(entry.text, observer, isForeign);
   }
-  return paths.map((path) => ({ text: path, at }));
+  return paths.map((path) => normalised({ text: path, at }, project.root));
 }
 
 export function nothingAt({ text, at }: Entry, { project, observer }: Selection): Diagnostic {
