@@ -1,0 +1,108 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { execa } from "execa";
+import { expect, test } from "vitest";
+import { type Files, install, repository, TestProject } from "./support/project.ts";
+import { lacks } from "./support/tools.ts";
+
+const pages = [
+  "README.md",
+  ...readdirSync(join(repository, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+].map((path) => ({ path, text: readFileSync(join(repository, path), "utf8") }));
+
+const examples = pages.flatMap(({ path, text }) =>
+  [...text.matchAll(/^```toml\n(.*?)^```/gms)].map((match) => ({
+    where: `${path}:${text.slice(0, match.index).split("\n").length}`,
+    toml: match[1] as string,
+  })),
+);
+
+/** Every file that an example names. */
+const GEO: Files = {
+  ...Object.fromEntries(
+    [
+      "README.md",
+      "CHANGES.md",
+      "requirements.txt",
+      "requirements-test.txt",
+      "docs/user guide.txt",
+      "docs/_build/index.html",
+      "docs/geo.1",
+      "data/a.csv",
+      "src/geo/tables/a.csv",
+      "include/geo.h",
+      "sbom.json",
+      "src/geo/angles.py",
+      "handles.c",
+      ".github/ci.yml",
+    ].map((path) => [path, ""]),
+  ),
+  "src/geo/__init__.py": '__version__ = "1.0"\n',
+  "src/geo/area.pyx": "cdef api int sides():\n    return 4\n",
+  "src/geo/point.pyx": "",
+  "native/checksum.c": "int checksum(void) { return 1; }\nint geo_area(void) { return 2; }\n",
+  "native/hull.cpp": "int hull() { return 3; }\n",
+  "native/shapes.cpp": "int corners() { return 4; }\n",
+  "shapes/shapes.c": '#include "shapes_export.h"\nSHAPES_API int shapes(void) { return 5; }\n',
+  "bin/geo-convert": "#!python\n",
+  "tools/tables.py": "import sys\nopen(sys.argv[1], 'w').close()\n",
+  "vendor/fast/CMakeLists.txt":
+    "cmake_minimum_required(VERSION 3.10)\nproject(fast C)\nadd_library(fast STATIC fast.c)\n",
+  "vendor/fast/fast.c": "int fast(void) { return 6; }\n",
+};
+
+/** Added only where named, since discovery would build them in every example. */
+const ON_DEMAND: Files = {
+  "src/geo/hull.pyx": "",
+  "src/geo/shapes.i": "%module shapes\n%inline %{ int corners(); %}\n",
+};
+
+test("the manual has examples", () => {
+  expect(examples.length).toBeGreaterThan(15);
+});
+
+test.for(examples)("the example at $where builds", async ({ toml }, { skip }) => {
+  const tools = Object.entries({ cmake: "cmake", "swig-opts": "swig", "pkg-config:": "pkg-config", git: "git" });
+  skip(lacks(...tools.filter(([word]) => toml.includes(word)).map(([, tool]) => tool)));
+  const project = new TestProject({
+    ...GEO,
+    ...Object.fromEntries(Object.entries(ON_DEMAND).filter(([path]) => toml.includes(path))),
+    "pyproject.toml": toml.includes("[project]") ? toml : `[project]\nname = "geo"\nversion = "1.0"\n\n${toml}`,
+  });
+  if (toml.includes("git = true")) {
+    const git = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+    for (const args of [["init"], ["add", "-A"], ["commit", "-m", "All"], ["tag", "v1.0"]])
+      await execa("git", [...git, ...args], { cwd: project.root });
+  }
+  // HPy exists only for some Pythons; the platform tests compile and import such a module.
+  const compiles = !toml.includes('"hpy"');
+  const { diagnostics } = await project.build(compiles ? ["--profile", "dev"] : ["--sdist"]);
+  expect(diagnostics.filter(({ file, severity }) => file === "pyproject.toml" && severity !== "note")).toEqual([]);
+  if (!compiles) return;
+  const importAll =
+    "import geo, importlib, pkgutil; print(len([importlib.import_module(m.name) for m in pkgutil.iter_modules(geo.__path__, 'geo.') if 'lib' not in m.name]))";
+  expect(Number(await (await install(project.artifact(".whl"))).run(importAll))).toBeGreaterThan(1);
+});
+
+test("every link in the manual leads to a file and a heading", () => {
+  const anchorsOf = (text: string) =>
+    [...text.matchAll(/^#+ (.*)/gm)].map(([, title = ""]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = pages.flatMap(({ path, text }) =>
+    [...text.replace(/```.*?```|`[^`\n]*`/gs, "").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(
+      ([link, file, anchor]) => {
+        const target = join(repository, file ? join(dirname(path), file) : path);
+        return existsSync(target) && (!anchor || anchorsOf(readFileSync(target, "utf8")).includes(anchor))
+          ? []
+          : `${path} ${link}`;
+      },
+    ),
+  );
+  expect(broken).toEqual([]);
+});
