@@ -1,7 +1,8 @@
+import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { readBinary } from "../binary/read.ts";
 import type { Cell, Target } from "../model/toolchain.ts";
 import { abiTag, interpreterTag } from "../toolchain/abi-tags.ts";
-import { compareVersions, platformTagOf } from "../toolchain/triples.ts";
+import { canonicalArch, compareVersions, isWheelArch, platformTagOf } from "../toolchain/triples.ts";
 import { type LinkedBinary, oldestLinux } from "./linux-policy.ts";
 
 /** The platform tag that these binaries truly meet. It has a reason where that is less than the user may expect. */
@@ -36,10 +37,18 @@ export function wheelTag(
   binaries?: readonly { readonly path: string; readonly installPath: string }[],
 ): { tag: string; reason?: string } {
   const abi = limitedApi ? `cp${limitedApi.join("")}-abi3` : `${interpreterTag(python)}-${abiTag(python)}`;
-  if (!binaries || target.format === "pe") return { tag: `${abi}-${target.platformTag}` };
-  const platform = platformTagFor(
-    target,
-    binaries.map(({ path, installPath }) => ({ ...readBinary(path), installPath })),
+  if (!binaries) return { tag: `${abi}-${target.platformTag}` };
+  const read = binaries.map(({ path, installPath }) => ({ ...readBinary(path), installPath }));
+  const stray = read.find(
+    ({ arch }) => isWheelArch(target.arch) && ![target.arch, "universal2"].includes(canonicalArch(arch)),
   );
+  if (stray) {
+    const message = `${stray.installPath} was compiled for ${stray.arch}, but the wheel is for ${target.arch}`;
+    throw new DiagnosticError(
+      error(message, undefined, "Choose the processor with --target, not with compiler flags."),
+      1,
+    );
+  }
+  const platform = platformTagFor(target, read);
   return { ...platform, tag: `${abi}-${platform.tag}` };
 }

@@ -3,12 +3,13 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { extract } from "tar";
-import { type Diagnostic, DiagnosticError, error } from "../base/diagnostics.ts";
+import { type Diagnostic, DiagnosticError, error, warning } from "../base/diagnostics.ts";
 import { Observer } from "../base/observer.ts";
 import type { BuildResult, Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { choosePython } from "../toolchain/find-pythons.ts";
 import { contentsOf, lostContents } from "./contents.ts";
+import { foreignPython, unpackFor } from "./foreign.ts";
 import { importEach, installWheel } from "./imports.ts";
 
 export interface CheckedWheel {
@@ -54,6 +55,8 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
   mkdirSync(directory);
   await extract({ file: archive, cwd: directory, strip: 1, strict: true, preserveOwner: false });
 
+  const places = { directory, outDir, buildDir: undefined, targetsFrom: root };
+
   let failed = false;
   const fail = (failure: Diagnostic) => {
     failed = true;
@@ -68,7 +71,7 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
       oneAtATime(options.targets).map((targets) => ({ pythons: [base.executable], compilers, targets })),
     );
     for (const cell of cells) {
-      const built = await build({ ...options, ...cell, directory, outputs: ["wheel"], outDir, buildDir: undefined });
+      const built = await build({ ...options, ...cell, ...places, outputs: ["wheel"] });
       if (built.exitCode === 130) return { exitCode: 130, sdist, wheels };
       if (built.exitCode !== 0) {
         const hint =
@@ -88,9 +91,19 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
         .sort()
         .map((module) => ({ name: module, compiled: compiled.includes(module) }));
       try {
+        const foreign = await foreignPython(cell.targets[0], base, context);
+        if (foreign && !foreign.command) {
+          const hint = "To import it, give the target a python-root and a runner in [tool.pyxbuild.targets].";
+          context.report(warning(`${name} is for another machine, so it was built but not imported`, undefined, hint));
+          wheels.push({ name, installed: false, imports: [] });
+          continue;
+        }
         context.status(`Installing ${name} in a scratch environment`);
-        const python = await installWheel(wheel, base, join(scratch, `env${wheels.length}`), options.offline, context);
-        const results = await importEach(modules, python, options.jobs, context);
+        const folder = join(scratch, `env${wheels.length}`);
+        const importer = foreign?.command
+          ? await unpackFor(foreign.command, wheel, base, folder, context)
+          : await installWheel(wheel, base, folder, options.offline, context);
+        const results = await importEach(modules, importer, options.jobs, context);
         for (const { failure } of results) if (failure) fail(failure);
         const imports = results.map(({ name, failure }) => ({ module: name, ok: !failure, error: failure?.detail }));
         wheels.push({ name, installed: true, imports });

@@ -15,14 +15,19 @@ export interface Importable {
   readonly compiled: boolean;
 }
 
-/** Returns the environment's Python. */
+/** How to start import_module.py where a wheel's modules can be found. */
+export interface Importer {
+  readonly command: readonly string[];
+  readonly cwd: string;
+}
+
 export async function installWheel(
   wheel: string,
   base: Interpreter,
   folder: string,
   offline: boolean,
   context: Context,
-): Promise<string> {
+): Promise<Importer> {
   const python = join(folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
   // With the project on PYTHONPATH, pip would take it and its dependencies for installed.
   const env = { PYTHONPATH: undefined, ...(offline && { PIP_NO_INDEX: "1", UV_OFFLINE: "1" }) };
@@ -34,18 +39,15 @@ export async function installWheel(
     const failure = error(`${basename(wheel)} could not be installed`, undefined, hint);
     throw new DiagnosticError({ ...failure, detail: result.output }, 1);
   }
-  return python;
+  return { command: [python, "-I", pythonScript("import_module.py")], cwd: dirname(python) };
 }
 
-async function failureOf({ name, compiled }: Importable, python: string, context: Context) {
+async function failureOf({ name, compiled }: Importable, { command, cwd }: Importer, context: Context) {
   const deadline = AbortSignal.timeout(IMPORT_SECONDS * 1000);
-  const result = await runProgram(
-    [python, "-I", pythonScript("import_module.py"), name, ...(compiled ? ["--compiled"] : [])],
-    {
-      cwd: dirname(python),
-      signal: AbortSignal.any([context.signal, deadline]),
-    },
-  );
+  const result = await runProgram([...command, name, ...(compiled ? ["--compiled"] : [])], {
+    cwd,
+    signal: AbortSignal.any([context.signal, deadline]),
+  });
   context.signal.throwIfAborted();
   if (result.ok) return undefined;
   let cause = result.exitCode === 1 ? result.stderr.trim().split("\n").at(-1) : `Python ${result.ending}`;
@@ -62,7 +64,7 @@ async function failureOf({ name, compiled }: Importable, python: string, context
 /** Each in a process of its own, so that none depends on another having loaded, and a crash hides no other failure. */
 export async function importEach(
   modules: readonly Importable[],
-  python: string,
+  importer: Importer,
   jobs: number | undefined,
   context: Context,
 ): Promise<{ name: string; failure?: Diagnostic }[]> {
@@ -70,7 +72,7 @@ export async function importEach(
   const queue = modules.entries();
   const work = async () => {
     for (const [index, module] of queue)
-      results[index] = { name: module.name, failure: await failureOf(module, python, context) };
+      results[index] = { name: module.name, failure: await failureOf(module, importer, context) };
   };
   await Promise.all(Array.from({ length: jobs ?? availableParallelism() }, work));
   return results;

@@ -15,6 +15,8 @@ export interface BuildOptions {
   readonly outDir?: string;
   /** Default: `build/pyxbuild` in the project. */
   readonly buildDir?: string;
+  /** Where a target's `python-root` and `sysroot` start, if not in the project: an unpacked sdist has neither. */
+  readonly targetsFrom?: string;
   /** Each list may be empty, for the default; together they form a matrix. */
   readonly pythons: readonly string[];
   readonly compilers: readonly string[];

@@ -8,8 +8,8 @@ export interface ToolChoice {
   readonly detail?: string;
   /** Whether a build takes it when the flag is not given. */
   readonly isDefault: boolean;
-  /** Why it cannot be used, and the command that mends that. */
-  readonly problem?: { readonly reason: string; readonly install?: string };
+  /** Why it cannot be used, and the command that mends that, or else a hint. */
+  readonly problem?: { readonly reason: string; readonly install?: string; readonly hint?: string };
 }
 
 export interface Survey {

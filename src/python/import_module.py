@@ -1,4 +1,7 @@
-"""Imports one module for `pyxbuild check`; with --compiled, it must come from a binary."""
+"""Imports one module for `pyxbuild check`; with --compiled, it must come from a binary.
+
+Usage: import_module.py [--from FOLDER] NAME [--compiled]
+"""
 
 from __future__ import annotations
 
@@ -12,6 +15,9 @@ import traceback
 
 def main() -> int:
     faulthandler.enable()
+    if sys.argv[1] == "--from":
+        sys.path.insert(0, sys.argv[2])
+        del sys.argv[1:3]
     name = sys.argv[1]
     try:
         module = importlib.import_module(name)

@@ -1,13 +1,10 @@
 // A Python for a target that has none of its own: this machine's, where its headers are right for the target too.
-import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { writeAtomically } from "../base/atomic.ts";
 import { DiagnosticError, error, type Location, note } from "../base/diagnostics.ts";
-import { digestOfValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
-import { userCacheFolder } from "../base/paths.ts";
 import type { Context } from "../model/events.ts";
 import type { Interpreter, Target, TargetPython } from "../model/toolchain.ts";
+import { folderHolding } from "./kept-files.ts";
 import { platformMarkers } from "./target-markers.ts";
 import { tripleOf } from "./triples.ts";
 
@@ -22,9 +19,7 @@ export function withMultiarchConfig(python: TargetPython, multiarch: string, obs
   const [headers = ""] = python.includeDirs;
   const content = observer.read(join(dirname(headers), python.config.MULTIARCH ?? "", basename(headers), "pyconfig.h"));
   if (!content || !python.config.MULTIARCH) return python;
-  const name = join(multiarch, basename(headers), "pyconfig.h");
-  const folder = join(userCacheFolder(), "headers", digestOfValue([name, content.toString()]).slice(0, 24));
-  if (!existsSync(join(folder, name))) writeAtomically(join(folder, name), content);
+  const folder = folderHolding({ [`${multiarch}/${basename(headers)}/pyconfig.h`]: content.toString() });
   return { ...python, includeDirs: [...python.includeDirs, folder] };
 }
 

@@ -13,7 +13,7 @@ import { driverOf } from "./dialects/common.ts";
 import { choosePython } from "./find-pythons.ts";
 import { installHint } from "./install-hints.ts";
 import { provision } from "./provision.ts";
-import { resolveTarget } from "./targets.ts";
+import { loadsModulesOf, resolveTarget } from "./targets.ts";
 import { splitWords } from "./words.ts";
 
 export function missingHeaders(python: TargetPython, observer: Observer): Diagnostic | undefined {
@@ -42,8 +42,16 @@ function suffixOf(python: TargetPython, target: Target, limited: boolean): strin
   return target.os === "windows" ? `${python.debug ? "_d" : ""}.pyd` : ".abi3.so";
 }
 
-async function provisionZig(base: Interpreter, options: BuildOptions, context: Context): Promise<string> {
-  const zig = zigOf(await provision(base, ["ziglang"], options, context), context.observer);
+function installedZig(hosts: readonly Interpreter[], observer: Observer): string | undefined {
+  return hosts.map((host) => zigOf(host, observer)).find(Boolean);
+}
+
+/** zig is large, so the copy installed for the default Python serves every other. */
+async function provisionZig(hosts: readonly Interpreter[], options: BuildOptions, context: Context): Promise<string> {
+  const installed = !options.isolated && installedZig(hosts, context.observer);
+  if (installed) return installed;
+  const base = await choosePython(undefined, context).catch(() => hosts[0] as Interpreter);
+  const zig = zigOf(await provision(base, ["ziglang"], { ...options, isolated: true }, context), context.observer);
   if (zig) return zig;
   throw new DiagnosticError(
     error("the ziglang package holds no zig program", undefined, "Reinstall it, or put zig on PATH."),
@@ -72,11 +80,17 @@ function distinct(cells: readonly Cell[]): Cell[] {
   return [...kept.values()];
 }
 
-/** Every combination of the Pythons, targets and compilers asked for. */
-export async function resolveCells(
+function assertImportable(host: Interpreter, target: Target): void {
+  if (target.native || loadsModulesOf(host, target)) return;
+  const message = `modules for the target '${target.name}' could not be imported on this machine, so they are not built in place`;
+  throw new DiagnosticError(error(message, undefined, "Build a wheel for it with --wheel."));
+}
+
+/** Every combination of the Pythons, targets and compilers asked for, before any has its build requirements. */
+async function combinations(
   project: Project,
   options: BuildOptions,
-  needs: { readonly cython: boolean; readonly requirements: readonly string[] },
+  findZig: (hosts: readonly Interpreter[]) => Promise<string | undefined>,
   context: Context,
 ): Promise<Cell[]> {
   const { observer } = context;
@@ -84,13 +98,17 @@ export async function resolveCells(
   const userFlags = { c: flags("CFLAGS"), cxx: flags("CXXFLAGS"), cpp: flags("CPPFLAGS"), link: flags("LDFLAGS") };
   const orDefault = (requests: readonly string[]) => (requests.length > 0 ? requests : [undefined]);
   const hosts = await Promise.all(orDefault(options.pythons).map((request) => choosePython(request, context)));
-  // One zig serves every Python.
-  const obtainZig = () => provisionZig(hosts[0] as Interpreter, options, context);
+  const obtainZig = () => findZig(hosts);
 
   const cells: Cell[] = [];
   for (const host of hosts) {
     for (const name of orDefault(options.targets)) {
-      const { target, python, compiler: declared } = resolveTarget(name ?? "native", project.targets, host, context);
+      const {
+        target,
+        python,
+        compiler: declared,
+      } = resolveTarget(name ?? "native", project.targets, host, context, options.targetsFrom);
+      if (options.outputs.includes("inplace")) assertImportable(host, target);
       const limitedApi = limitedApiFor(project, python, context);
       for (const request of orDefault(options.compilers)) {
         const compiler = await chooseCompiler({ request: request ?? declared, python, target, obtainZig }, context);
@@ -111,7 +129,24 @@ export async function resolveCells(
       }
     }
   }
+  return distinct(cells);
+}
 
+/** The cells that a build would have, good for naming its wheels. It installs nothing, and throws what the build would. */
+export async function previewCells(project: Project, options: BuildOptions, context: Context): Promise<Cell[]> {
+  const findZig = async (hosts: readonly Interpreter[]) => installedZig(hosts, context.observer);
+  const cells = await combinations(project, options, findZig, { ...context, status: () => {} });
+  for (const cell of cells) driverOf(cell, false);
+  return cells;
+}
+
+export async function resolveCells(
+  project: Project,
+  options: BuildOptions,
+  needs: { readonly cython: boolean; readonly requirements: readonly string[] },
+  context: Context,
+): Promise<Cell[]> {
+  const cells = await combinations(project, options, (hosts) => provisionZig(hosts, options, context), context);
   // Where something is sure to be compiled, say what is missing before installing anything.
   const tables = [
     project.defaults,
@@ -121,7 +156,7 @@ export async function resolveCells(
   const namesCython = needs.requirements.some((text) => parseRequirement(text).name === "cython");
   const requirements = [...needs.requirements, ...(needs.cython && !namesCython ? ["cython>=3.0"] : [])];
   const provisioned: Cell[] = [];
-  for (const cell of distinct(cells))
+  for (const cell of cells)
     provisioned.push({ ...cell, tools: await provision(cell.tools, requirements, options, context) });
   return provisioned;
 }

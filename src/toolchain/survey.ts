@@ -21,7 +21,7 @@ type Problem = NonNullable<ToolChoice["problem"]>;
 
 function problemOf({ message, hint }: Diagnostic): Problem {
   const install = /^Install (?:it|one|them): (.*)/.exec(hint ?? "")?.[1];
-  return { reason: message, ...(install && { install }) };
+  return { reason: message, ...(install ? { install } : hint && { hint }) };
 }
 
 async function orProblem<T>(attempt: () => Promise<T>): Promise<T | { problem: Problem }> {
@@ -62,14 +62,10 @@ async function compilerFor(
   host: Interpreter,
   context: Context,
 ): Promise<Compiler | undefined> {
-  const notYet = new Error();
-  const obtainZig = async () => zigOf(host, context.observer) ?? Promise.reject(notYet);
-  const compiler = await chooseCompiler({ request, python, target, obtainZig }, context).catch((thrown: unknown) => {
-    if (thrown !== notYet) throw thrown;
-    return undefined;
-  });
-  if (compiler?.missing?.c) throw new DiagnosticError(compiler.missing.c);
-  return compiler;
+  const obtainZig = async () => zigOf(host, context.observer);
+  const compiler = await chooseCompiler({ request, python, target, obtainZig }, { ...context, status: () => {} });
+  if (compiler.missing?.c) throw new DiagnosticError(compiler.missing.c);
+  return compiler.version || compiler.name !== "zig" ? compiler : undefined;
 }
 
 async function nativeCompilers(python: Interpreter, context: Context): Promise<ToolChoice[]> {

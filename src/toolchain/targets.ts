@@ -61,6 +61,14 @@ export function nativeTarget(python: Interpreter, observer: Observer): Target {
   return { ...platform, name: "native", native: true, format: FORMATS[platform.os], platformTag };
 }
 
+/** Whether the machine that runs this Python can run what is built for the target. */
+export function loadsModulesOf(python: Interpreter, { os, arch, libc }: Target): boolean {
+  const own = platformOf(python);
+  if (os === "darwin")
+    return own.os === os && (arch === "universal2" || arch === canonicalArch(python.markers.platform_machine ?? ""));
+  return own.os === os && own.arch === arch && (os !== "linux" || own.libc === libc);
+}
+
 function parsePlatform(text: string): (Platform & { triple: string }) | undefined {
   const tagged = parsePlatformTag(text);
   if (tagged) return { ...tagged, triple: tripleOf(tagged) };
@@ -77,8 +85,8 @@ function unknownTarget(name: string, declared: string[]): DiagnosticError {
   return new DiagnosticError(error(`there is no target '${name}'`, undefined, hint));
 }
 
-function existingFolder(key: string, path: string, spec: TargetSpec, observer: Observer): string {
-  if (observer.kind(path) === "directory") return resolve(observer.root, path);
+function existingFolder(key: string, path: string, spec: TargetSpec, from: string, observer: Observer): string {
+  if (observer.kind(resolve(from, path)) === "directory") return resolve(from, path);
   throw new DiagnosticError(
     error(`the ${key} '${path}' is not a folder`, spec.at, "The path starts at the project's root."),
   );
@@ -90,6 +98,7 @@ export function resolveTarget(
   declared: Readonly<Record<string, TargetSpec>>,
   host: Interpreter,
   context: Context,
+  from = context.observer.root,
 ): { target: Target; python: TargetPython; compiler?: string } {
   const { observer } = context;
   const spec = Object.hasOwn(declared, name) ? declared[name] : undefined;
@@ -100,8 +109,8 @@ export function resolveTarget(
     );
   if (!given && !spec && name !== "native") throw unknownTarget(name, Object.keys(declared));
 
-  const sysroot = spec?.sysroot && existingFolder("sysroot", spec.sysroot, spec, observer);
-  const root = spec?.pythonRoot && existingFolder("python-root", spec.pythonRoot, spec, observer);
+  const sysroot = spec?.sysroot && existingFolder("sysroot", spec.sysroot, spec, from, observer);
+  const root = spec?.pythonRoot && existingFolder("python-root", spec.pythonRoot, spec, from, observer);
   const own = root ? describePythonRoot(root, given, host.version, spec.at, observer) : undefined;
   const extras = { name, sysroot, runner: spec?.runner };
   const stated = given ?? (own && platformOf(own));

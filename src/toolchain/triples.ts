@@ -19,6 +19,11 @@ export function canonicalArch(name: string): string {
   return ARCH_ALIASES.find(([pattern]) => pattern.test(lower))?.[1] ?? lower;
 }
 
+/** Whether PyPI has wheels for this processor, so that its names are known here. */
+export function isWheelArch(arch: string): boolean {
+  return /^(x86_64|i686|aarch64|armv7l|ppc64(le)?|s390x|riscv64|loongarch64|universal2)$/.test(arch);
+}
+
 export function hostArch(): string {
   return canonicalArch(machine());
 }

@@ -101,6 +101,7 @@ define-macros = { FOR_TARGET = 40 }
 [tool.pyxbuild.targets.other]
 triple = "${OTHER_ARCH}-linux-gnu"
 python-root = "sysroot/usr"
+runner = ["qemu-${OTHER_ARCH}", "-L", "sysroot"]
 `),
         "pkg/__init__.py": "",
         "pkg/fast.pyx":
@@ -117,6 +118,28 @@ python-root = "sysroot/usr"
       );
       const code = "import platform; from pkg.fast import answer; print(platform.machine(), answer())";
       expect(await emulated(code, wheel)).toBe(`${OTHER_ARCH} 42`);
+
+      const checked = await project.run(["check", "--json", "--profile", "dev", "--target", "other"]);
+      expect(JSON.parse(checked.stdout).wheels, checked.stderr).toMatchObject([
+        {
+          imports: [
+            { module: "pkg", ok: true },
+            { module: "pkg.fast", ok: true },
+          ],
+        },
+      ]);
+    });
+
+    test("without a runner is built by check but not imported; its modules never pass for this machine's", async () => {
+      const project = new TestProject({ "pyproject.toml": extension(), "m.c": moduleSource("m") });
+      const target = ["--target", `${OTHER_ARCH}-linux-gnu`];
+      const outcome = async (...args: string[]) => {
+        const { exitCode, stderr } = await project.run(args);
+        return `${exitCode} ${stderr}`;
+      };
+      expect(await outcome("check", ...target)).toMatch(/^0 .*built but not imported/s);
+      expect(await outcome("build", "--inplace", ...target)).toMatch(/^2 .*not built in place/s);
+      expect(await outcome("build", "--compiler", `${OTHER_ARCH}-linux-gnu-gcc`)).toMatch(/^2 .*not for this Python/s);
     });
 
     test("gets a manylinux wheel from zig and this machine's headers, with no configuration", async () => {

@@ -45,10 +45,10 @@ export async function unzip(wheel: string): Promise<string> {
   return folder;
 }
 
-/** The path of the one file of this name below a folder. */
+/** The path of a file of this name below a folder. */
 export function below(folder: string, name: string): string {
   const found = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((path) => basename(path) === name);
-  if (found.length !== 1) throw new Error(`${found.length} files are called ${name} in ${folder}`);
+  if (found.length === 0) throw new Error(`no file is called ${name} in ${folder}`);
   return join(folder, found[0] as string);
 }
 

@@ -1,6 +1,5 @@
 // No Python for Windows is at hand, so extensions are only linked. Plain DLLs and programs also run, under Wine.
-import { copyFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { afterAll, describe, expect, test } from "vitest";
 import { type Files, pyproject, scratchFolder, TestProject } from "../support/project.ts";
@@ -148,8 +147,7 @@ describe.skipIf(lacks(MINGW, "clang", "lld-link", "llvm-lib", "llvm-dlltool", "l
   });
 
   test.skipIf(!wineRuns)("the program runs under Wine, calling into the DLL", async () => {
-    const folder = scratchFolder();
-    for (const name of ["tool.exe", "shapes.dll"]) copyFileSync(below(unpacked, name), join(folder, name));
+    const folder = dirname(below(unpacked, "tool.exe"));
     const { exitCode } = await execa("wine", ["tool.exe"], {
       cwd: folder,
       env: wineEnvironment,

@@ -5,7 +5,7 @@ import { platformTagFor, wheelTag } from "../../src/archive/tags.ts";
 import type { Cell, Target } from "../../src/model/toolchain.ts";
 import { compareVersions } from "../../src/toolchain/triples.ts";
 import { toolPath } from "../support/tools.ts";
-import { cellWith, LINUX, PYTHON } from "./support.ts";
+import { cellWith, LINUX, PYTHON, refusal } from "./support.ts";
 
 const needing = (symbolVersions: Record<string, string[]>, installPath = "pkg/m.so") => ({
   installPath,
@@ -55,6 +55,13 @@ test("the tag that was asked for is given only where it is met", () => {
     tag: "manylinux_2_34_x86_64",
     reason: "pkg/m.so needs GLIBC_2.34 of libc.so.6",
   });
+});
+
+test.skipIf(process.platform !== "linux")("a binary for another processor than the target's is refused", async () => {
+  const cell = cellWith({ target: { ...LINUX, arch: "s390x" } });
+  expect(await refusal(() => wheelTag(cell, [{ path: "/bin/sh", installPath: "m.so" }]))).toContain(
+    "the wheel is for s390x",
+  );
 });
 
 test("musl has a policy of its own", () => {

@@ -29,7 +29,8 @@ function section(title: string, choices: readonly ToolChoice[], paint: Palette):
       problem ? printable(problem.reason) : paint.dim(printable(detail)),
     ];
     const row = `  ${mark} ${columns.filter(Boolean).join("  ")}${isDefault ? paint.accent("  (default)") : ""}`;
-    return problem?.install ? [row, `      ${paint.accent(problem.install)}`] : [row];
+    const next = problem?.install ?? problem?.hint;
+    return next ? [row, `      ${paint.accent(printable(next))}`] : [row];
   });
   return rows.length > 0 ? [paint.bold(title), ...rows, ""] : [];
 }

@@ -11,7 +11,7 @@ import type { Choice, TuiHost } from "../../model/tui.ts";
 import { openContext } from "../../pipeline/context.ts";
 import { PKG_INFO } from "../../sources/pruned.ts";
 import { listSdist } from "../../sources/sdist-listing.ts";
-import { resolveCells } from "../../toolchain/cells.ts";
+import { previewCells } from "../../toolchain/cells.ts";
 import { survey } from "../../toolchain/survey.ts";
 import { commandLine, openingChoice, rememberChoice } from "./choice.ts";
 import { saveTarget } from "./save-target.ts";
@@ -43,8 +43,7 @@ export async function openHost(options: BuildOptions, signal: AbortSignal): Prom
     async wheelNames(choice) {
       if (!options.outputs.includes("wheel")) return [];
       const { project, context } = await look();
-      const needs = { cython: false, requirements: [] };
-      const cells = await resolveCells(project, { ...optionsFor(choice), offline: true }, needs, context);
+      const cells = await previewCells(project, optionsFor(choice), context);
       return cells.map((cell) => wheelName(project.metadata, wheelTag(cell).tag));
     },
     async build(choice, onEvent, stop) {

@@ -9,7 +9,7 @@ import { hostArch, tripleOf } from "../triples.ts";
 import { splitWords } from "../words.ts";
 import { gnuCompiler } from "./gnu.ts";
 import { clCompiler } from "./msvc.ts";
-import { zigCompiler } from "./zig.ts";
+import { zigCompiler, zigTargetArgs } from "./zig.ts";
 
 const NAMES = ["gcc", "clang", "zig", "mingw", "msvc", "clang-cl"];
 
@@ -18,12 +18,12 @@ export interface CompilerQuery {
   readonly request?: string;
   readonly python: TargetPython;
   readonly target: Target;
-  /** The path of the `ziglang` package's zig, for a machine with no zig on PATH. */
-  obtainZig(): Promise<string>;
+  /** The path of the `ziglang` package's zig, for a machine with no zig on PATH; undefined to leave it uninstalled. */
+  obtainZig(): Promise<string | undefined>;
 }
 
 /** The compilers to try for a target when none is asked for, the preferred first. */
-export function usualCompilers(python: TargetPython, target: Target): string[] {
+function usualCompilers(python: TargetPython, target: Target): string[] {
   if (target.os === "windows") {
     if (target.libc === "mingw") return ["mingw"];
     return process.platform === "win32" ? ["msvc", "clang-cl"] : target.sysroot ? ["clang-cl"] : ["mingw"];
@@ -67,12 +67,20 @@ function assertWindows(request: string, target: Target): void {
   throw new DiagnosticError(error(`${request} compiles only for Windows`, undefined, hint));
 }
 
+function notInstalled(name: Compiler["name"]): Compiler {
+  const nothing = { c: [], cxx: [], archiver: [], env: {}, systemIncludeDirs: [], systemLibraryDirs: [] };
+  return { ...nothing, name, version: "", identity: digestOfValue(null) };
+}
+
 async function find(request: string, cxx: string[] | undefined, query: CompilerQuery, context: Context) {
   const { target } = query;
   const { observer } = context;
   const program = basename(request).replace(/\.exe$/i, "");
-  if (request === "zig" || request === "zig cc")
-    return zigCompiler(observer.which("zig") ?? (await query.obtainZig()), target, context);
+  if (request === "zig" || request === "zig cc") {
+    const aim = zigTargetArgs(target);
+    const zig = observer.which("zig") ?? (await query.obtainZig());
+    return zig ? zigCompiler(zig, target, context) : { ...notInstalled("zig"), identity: digestOfValue(aim) };
+  }
   if (/^(mingw|msvc|cl|clang-cl(-\d+)?)$/.test(program)) assertWindows(request, target);
   if (request === "msvc" || request === "clang-cl") return clCompiler(request, undefined, target, context);
   if (/^(cl|clang-cl(-\d+)?)$/.test(program))
@@ -87,7 +95,7 @@ async function find(request: string, cxx: string[] | undefined, query: CompilerQ
 }
 
 /** The command that installs a compiler of this name for this target. */
-export function compilerInstallHint(name: string, target: Target): string {
+function compilerInstallHint(name: string, target: Target): string {
   if (name !== "gcc" || target.native) return installHint(name);
   return installHint(target.os === "windows" ? "mingw" : { crossGcc: tripleOf(target) });
 }
@@ -122,6 +130,5 @@ export async function chooseCompiler(query: CompilerQuery, context: Context): Pr
   const name = (candidates.find((candidate) => NAMES.includes(candidate)) ?? "gcc") as Compiler["name"];
   const message = `no C compiler was found${target.native ? "" : ` for the target '${target.name}'`}`;
   const missing = error(message, undefined, `Install one: ${compilerInstallHint(name, target)}`);
-  const nothing = { c: [], cxx: [], archiver: [], env: {}, systemIncludeDirs: [], systemLibraryDirs: [] };
-  return { ...nothing, name, version: "", identity: digestOfValue(null), missing: { c: missing, cxx: missing } };
+  return { ...notInstalled(name), missing: { c: missing, cxx: missing } };
 }

@@ -6,7 +6,7 @@ import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
-import { parseTriple } from "../triples.ts";
+import { isWheelArch, parseTriple } from "../triples.ts";
 import { splitWords } from "../words.ts";
 import { commandIdentity, compilerVariables, type DriverFacts, inspectDriver, programIdentity } from "./inspect.ts";
 
@@ -33,7 +33,8 @@ function targetArgs(own: DriverFacts, target: Target): string[] {
   if (!made || (made.os === target.os && (made.arch === target.arch || target.os === "darwin"))) return sysroot;
   if (made.os === target.os && made.arch === "x86_64" && target.arch === "i686") return ["-m32", ...sysroot];
   if (own.family === "clang" && target.triple) return [`--target=${target.triple}`, ...sysroot];
-  if (target.native && (made.os === target.os || target.os === "other")) return sysroot;
+  // Rare processors are spelled differently by the kernel and by the compiler.
+  if (target.native && !isWheelArch(target.arch)) return sysroot;
   const message = `this ${own.family} compiles for ${own.triple}, not for ${target.native ? `this Python (${target.platformTag})` : `the target '${target.name}'`}`;
   throw new DiagnosticError(
     error(message, undefined, "Give --compiler and --target that agree, or leave out --compiler."),

@@ -8,6 +8,7 @@ import { userCacheFolder } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Interpreter, Target } from "../../model/toolchain.ts";
+import { folderHolding } from "../kept-files.ts";
 import { appleArch } from "../triples.ts";
 import { compilerVariables, parseVerboseOutput } from "./inspect.ts";
 import { remembered } from "./remembered.ts";
@@ -32,23 +33,43 @@ export function zigTargetArgs({ os, arch, libc, oldest, native }: Target): strin
   return ["-target", `${ZIG_ARCHES[arch] ?? arch}-${system}`];
 }
 
+/**
+ * Enough of macOS's C library for a bundle or a dylib, whose other symbols are looked up when it loads. zig's full
+ * description of it is too new for most releases of lld.
+ */
+const SYSTEM_STUB = `--- !tapi-tbd
+tbd-version: 4
+targets: [ x86_64-macos, arm64-macos ]
+install-name: '/usr/lib/libSystem.B.dylib'
+exports:
+  - targets: [ x86_64-macos, arm64-macos ]
+    symbols: [ dyld_stub_binder ]
+...
+`;
+const SYSTEM_NAMES = ["System", "c", "m", "dl", "pthread"];
+
 /** zig's own Mach-O linker makes no bundles and ignores export lists, so lld does it where it is installed. */
-function machoLinker(zig: string, libraries: string, target: Target, observer: Observer) {
+function machoLinker(zig: string, target: Target, observer: Observer) {
   const lld = observer.which("ld.lld");
   const beside = lld && join(dirname(realpathSync(lld)), "ld64.lld");
   const ld64 = observer.which("ld64.lld") ?? (beside && observer.which(beside));
   if (!ld64) return undefined;
   const triple = `--target=${appleArch(target.arch)}-apple-macos${target.oldest}`;
-  const system = ["-nostdlib", `-L${join(libraries, "libc/darwin")}`, "-lSystem"];
+  const stubs = folderHolding(Object.fromEntries(SYSTEM_NAMES.map((name) => [`lib${name}.tbd`, SYSTEM_STUB])));
+  const system = ["-nostdlib", `-L${stubs}`, "-lSystem"];
   return { ld64, command: [zig, "clang", triple, "-fuse-ld=lld", `--ld-path=${ld64}`, ...system] };
 }
 
-export async function zigCompiler(zig: string, target: Target, { observer, signal }: Context): Promise<Compiler> {
+export async function zigCompiler(zig: string, target: Target, context: Context): Promise<Compiler> {
+  const { observer, signal } = context;
   const aim = zigTargetArgs(target);
   const cache = join(userCacheFolder(), "zig");
   const env = { ZIG_GLOBAL_CACHE_DIR: cache, ZIG_LOCAL_CACHE_DIR: cache };
   const variables = compilerVariables(observer);
   const facts = await remembered([zig, aim, variables], observer, async () => {
+    context.status(
+      `zig's first link for ${target.platformTag} builds its runtime libraries; for C++ that takes minutes`,
+    );
     const ask = (...args: string[]) => runProgram([zig, ...args], { cwd: observer.root, env, input: "", signal });
     const [version, verbose] = await Promise.all([ask("version"), ask("c++", ...aim, "-E", "-v", "-x", "c++", "-")]);
     signal.throwIfAborted();
@@ -64,8 +85,7 @@ export async function zigCompiler(zig: string, target: Target, { observer, signa
     const includeDirs = parseVerboseOutput(verbose.stderr).includeDirs.map((folder) => resolve(observer.root, folder));
     return { value: { version: version.stdout.trim(), includeDirs }, witnesses: [zig] };
   });
-  const libraries = facts.includeDirs.find((folder) => folder.endsWith("any-darwin-any"));
-  const linker = libraries && machoLinker(zig, resolve(libraries, "../../.."), target, observer);
+  const linker = target.os === "darwin" ? machoLinker(zig, target, observer) : undefined;
   return {
     name: "zig",
     version: facts.version,

@@ -34,8 +34,8 @@ function archive(cell: Cell, request: LinkRequest): Command {
 
 function link(cell: Cell, request: LinkRequest): Command {
   const { kind, output, exportFile, embedsPython } = request;
-  // Only zig can link its C++ library. It makes no bundles, but Python loads a dylib just as well.
-  const linker = request.cxx ? undefined : cell.compiler.linker;
+  // Only zig can link its C++ library, or a program. It makes no bundles, but Python loads a dylib just as well.
+  const linker = request.cxx || kind === "executable" ? undefined : cell.compiler.linker;
   const byZig = cell.compiler.name === "zig" && !linker;
   const leading = [
     ...targetFlags(cell),
