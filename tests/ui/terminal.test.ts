@@ -127,7 +127,7 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
     await terminal.press("Enter");
     await terminal.waitFor("Built pkg 1.0");
     await terminal.press("4");
-    await terminal.waitFor(/◆ compile +mark.c/);
+    await terminal.waitFor(/◆ link +pkg.mark/);
     await terminal.press("3");
     await terminal.waitFor(/\d+ B +mark.c/);
     await terminal.press("q");

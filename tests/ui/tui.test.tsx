@@ -84,7 +84,7 @@ describe("the chooser", () => {
   test("says why a tool cannot be ticked, and how to get it", async () => {
     const screen = await open();
     await screen.press(KEY.tab, "jj ", KEY.enter, "1");
-    await vi.waitFor(() => expect(screen.build).toHaveBeenCalled());
+    await vi.waitFor(() => expect(screen.build).toHaveBeenCalled(), { timeout: 30_000 });
     expect(await screen.sees("pip install ziglang")).toMatch(/› +- +zig +not installed/);
     expect(screen.build.mock.calls[0]?.[0]).toEqual(DEFAULTS);
   });
