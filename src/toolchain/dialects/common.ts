@@ -41,7 +41,7 @@ export interface ResponseSyntax {
   text(args: readonly string[]): string;
 }
 
-export const GNU_RESPONSE: ResponseSyntax = {
+const GNU_RESPONSE: ResponseSyntax = {
   text: (args) => args.map((arg) => `"${arg.replace(/["\\]/g, "\\$&")}"\n`).join(""),
 };
 

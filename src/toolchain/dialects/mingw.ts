@@ -34,7 +34,12 @@ function link(cell: Cell, request: LinkRequest): Command {
     // Cython's embedded programs start at wmain.
     ...(request.embedsPython ? ["-municode"] : []),
   ];
-  return gnuLink(cell, request, leading, python.isNeeded ? [`-L${python.folder}`, `-l${pythonName}`] : []);
+  const trailing = [
+    ...(python.isNeeded ? [`-L${python.folder}`, `-l${pythonName}`] : []),
+    // In most distributions of MinGW the C++ library needs a third, which has no option of its own.
+    ...(byGcc && request.cxx ? ["-Wl,-Bstatic", "-lstdc++", "-lgcc_eh", "-lwinpthread", "-Wl,-Bdynamic"] : []),
+  ];
+  return gnuLink(cell, request, leading, trailing);
 }
 
 export function mingwDialect(cell: Cell): Dialect {
