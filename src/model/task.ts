@@ -16,7 +16,10 @@ export interface CythonJob {
   readonly options: Readonly<Record<string, unknown>>;
   /** Globals of `Cython.Compiler.Options`. */
   readonly globals: Readonly<Record<string, Scalar>>;
-  /** Folders whose own names must not reach the C: a file below one is named from there. */
+  /**
+   * Folders whose own names must not reach the C: a file below one is named from there, as are those of installed
+   * packages. With none, every file keeps its real name.
+   */
   readonly anonymousFolders: readonly string[];
 }
 

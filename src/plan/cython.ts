@@ -35,7 +35,12 @@ export function cythonWork({ cell, cython }: Scope, job: CythonJob): Work {
     inputs: job.source ? [job.source] : [],
     outputs: [job.output],
     optionalOutputs: [`${stem}.h`, `${stem}_api.h`, `${stem}.html`],
-    tools: { Cython: cython?.identity ?? "", Python: `${implementation} ${version[0]}.${version[1]}` },
+    tools: {
+      Cython: cython?.identity ?? "",
+      Python: `${implementation} ${version[0]}.${version[1]}`,
+      // Line directives name the C file.
+      ...(job.options.emit_linenums === true && { "the build directory": job.output }),
+    },
     cacheable: true,
   };
 }
@@ -65,7 +70,7 @@ export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: strin
       ...profile?.options,
     },
     globals: { ...settings.options, ...(unit.kind === "executable" && { embed: settings.options.embed ?? "main" }) },
-    anonymousFolders: profile ? [] : [...generatedFolders, ...places.packages],
+    anonymousFolders: profile ? [] : generatedFolders,
   };
 }
 

@@ -81,7 +81,7 @@ class Recorder:
 
     def start(self, anonymous_folders: list[str]) -> None:
         self.reads, self.looks = set(), set()
-        folders = [os.path.join(CYTHON_FOLDER, "Includes"), *anonymous_folders] if anonymous_folders else []
+        folders = [os.path.join(CYTHON_FOLDER, "Includes"), *sys.path, *anonymous_folders] if anonymous_folders else []
         self.anonymous_folders = sorted((os.path.abspath(folder) + os.sep for folder in folders), key=len, reverse=True)
         # Memoised look-ups, misses included, would hide this job's searches and outlive changes on disk.
         Utils.clear_function_caches()
@@ -109,6 +109,28 @@ def parse_directives(given: dict[str, Any]) -> dict[str, Any]:
     return parsed
 
 
+def confine_line_directives(path: str) -> None:
+    """Cython's `#line` runs on into the support code after it, where a breakpoint on a source line would then stop."""
+    with open(path, "rb") as file:
+        lines = file.read().split(b"\n")
+    kept: list[bytes] = []
+    since_directive: int | None = None
+    in_comment = False
+    for line in lines:
+        if line.startswith(b"#line ") and not in_comment:
+            since_directive = 0
+        elif since_directive is not None and line.strip():
+            since_directive += 1
+            if since_directive > 1 and not in_comment and not kept[-1].endswith(b"\\"):
+                kept.append(f"#line {len(kept) + 2} {json.dumps(path, ensure_ascii=False)}".encode())
+                since_directive = None
+        opened, closed = line.rfind(b"/*"), line.rfind(b"*/")
+        in_comment = opened > closed or (in_comment and closed < 0)
+        kept.append(line)
+    with open(path, "wb") as file:
+        file.write(b"\n".join(kept))
+
+
 def translate(job: dict[str, Any]) -> bool:
     settings = dict(job["options"])
     for name, value in job["globals"].items():
@@ -128,7 +150,10 @@ def translate(job: dict[str, Any]) -> bool:
     )
     Errors.init_thread()
     if "source" in job:
-        return not Main.compile_single(job["source"], options, job["module"]).num_errors
+        translated = not Main.compile_single(job["source"], options, job["module"]).num_errors
+        if translated and options.emit_linenums:
+            confine_line_directives(job["output"])
+        return translated
     from Cython.Build.SharedModule import generate_shared_module
 
     options.shared_c_file_path = job["output"]

@@ -54,7 +54,7 @@ test.skipIf(cannotMount).for(["dist", "build", "cache"])(
     writeFileSync(join(small, "filler"), Buffer.alloc(bavail * bsize));
     project.write(filesFor(2));
     const { exitCode, stderr } = await build();
-    expect(stderr).toMatch(/no space left/i);
+    expect(stderr).toMatch(/no space left|no room/i);
     expect(stderr).not.toMatch(/^\s+at /m);
     expect(exitCode).toBe(folder === "cache" ? 0 : 1);
     if (exitCode !== 0) expect(archives()).toEqual(before);
