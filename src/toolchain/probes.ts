@@ -58,18 +58,14 @@ function trialOf(probe: ProbeSpec, { defaults }: Project): Trial {
   };
 }
 
-/** The macros of the probes that succeed, in their order. A probe's `when` sees the probes above it. */
+/** The macros of the probes that succeed, in their order. */
 export async function runProbes(project: Project, cell: Cell, context: Context): Promise<string[]> {
+  const holds = markerTest(cell, [], context.observer);
   const answers: Promise<string[]>[] = [];
-  const definedSoFar = async () => [...new Set((await Promise.all(answers)).flat())];
-  for (const probe of project.probes) {
-    const { when, define } = probe;
-    const earlier = when && markerVariables(when.text).includes("probes") ? await definedSoFar() : [];
-    if (when && !markerTest(cell, earlier, context.observer)(when)) continue;
-    const turn = answers.at(-availableParallelism()) ?? Promise.resolve();
-    answers.push(
-      turn.then(async () => ((await tryToBuild(trialOf(probe, project), cell, context)).ok ? [define] : [])),
-    );
+  for (const probe of project.probes.filter(({ when }) => !when || holds(when))) {
+    const ask = async () => ((await tryToBuild(trialOf(probe, project), cell, context)).ok ? [probe.define] : []);
+    // One probe for each core at a time.
+    answers.push(answers.at(-availableParallelism())?.then(ask) ?? ask());
   }
-  return definedSoFar();
+  return [...new Set((await Promise.all(answers)).flat())];
 }

@@ -5,7 +5,6 @@ import { dirname, isAbsolute, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside, toPosix } from "../base/paths.ts";
-import { runProgram } from "../base/process.ts";
 import { statOf } from "../base/snapshot.ts";
 import type { Context } from "../model/events.ts";
 import type { Macro } from "../model/project.ts";
@@ -13,6 +12,7 @@ import type { Cell, Command } from "../model/toolchain.ts";
 import { includesIn } from "../sources/scan/c-text.ts";
 import { remembered } from "./compilers/remembered.ts";
 import { dialectFor } from "./dialects/index.ts";
+import { runCommands } from "./run-commands.ts";
 import { includeSearchPath, librarySearchPath } from "./search-paths.ts";
 
 export interface Trial {
@@ -69,20 +69,21 @@ async function attempt(trial: Trial, cell: Cell, { observer, signal }: Context):
   const folder = toPosix(mkdtempSync(join(tmpdir(), "pyxbuild-trial-")));
   try {
     writeFileSync(sourceIn(folder, trial), trial.text);
-    for (const { argv, env, files = {} } of commandsIn(folder, trial, cell)) {
-      for (const [path, text] of Object.entries(files)) writeFileSync(path, text);
-      const result = await runProgram(argv, { cwd: observer.root, env: { ...env, LC_ALL: "C" }, signal });
-      signal.throwIfAborted();
-      if (result.ok) continue;
-      // A compiler that was cut short has given no answer, and "no" must not be remembered for it.
-      if (result.exitCode === undefined || /No space left|signal terminated|Killed/.test(result.output)) {
-        const message = `${argv[0]} could not finish a test program: it ${result.ending}`;
-        const hint = `Check free memory and the space in ${tmpdir()}, and build again.`;
-        throw new DiagnosticError({ ...error(message, undefined, hint), detail: result.output }, 1);
-      }
-      return { ok: false, output: result.output.replaceAll(`${folder}/`, "") };
+    const commands = commandsIn(folder, trial, cell).map((command) => ({
+      ...command,
+      env: { ...command.env, LC_ALL: "C" },
+    }));
+    const { failure, log } = await runCommands(commands, { root: observer.root, signal });
+    signal.throwIfAborted();
+    // A compiler that was cut short has given no answer, and "no" must not be remembered for it.
+    if (failure && (!/exited with status \d+$/.test(failure) || /No space left|signal terminated|Killed/.test(log))) {
+      const hint = `Check free memory and the space in ${tmpdir()}, and build again.`;
+      throw new DiagnosticError(
+        { ...error(`a test program could not be finished: ${failure}`, undefined, hint), detail: log },
+        1,
+      );
     }
-    return { ok: true, output: "" };
+    return { ok: !failure, output: failure ? log.replaceAll(`${folder}/`, "") : "" };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -51,6 +51,16 @@ function adjustments(use: Entry, unit: Unit, cell: Cell, context: Context): Part
   return use.text === "pybind11" ? [modernCxx(unit, cell)] : [];
 }
 
+/** Adds to `problems` a refusal that `step` throws, so that it is weighed with the others of its unit. */
+async function noting(problems: Diagnostic[], step: () => Promise<unknown>): Promise<void> {
+  try {
+    await step();
+  } catch (thrown) {
+    if (!(thrown instanceof DiagnosticError) || thrown.exitCode !== 2) throw thrown;
+    problems.push(...thrown.diagnostics);
+  }
+}
+
 /**
  * Extends each unit's settings by what it uses; `lib:NAME` is left to the planner. Throws for all that is missing at
  * once, but an optional extension is dropped with a warning.
@@ -69,12 +79,7 @@ export async function resolveUses(
     for (const use of usesOf(unit)) {
       const answer = answers.get(use.text) ?? lookUp(use, cell, context);
       answers.set(use.text, answer);
-      try {
-        layers.push(await answer, ...adjustments(use, unit, cell, context));
-      } catch (thrown) {
-        if (!(thrown instanceof DiagnosticError) || thrown.exitCode !== 2) throw thrown;
-        problems.push(...thrown.diagnostics);
-      }
+      await noting(problems, async () => layers.push(await answer, ...adjustments(use, unit, cell, context)));
     }
     const settings = combineSettings([unit.settings, ...layers.map((layer) => ({ ...NO_SETTINGS, ...layer }))]);
     resolved.push({ unit: layers.length > 0 ? { ...unit, settings } : unit, problems });
@@ -89,7 +94,9 @@ export async function resolveUses(
   const errors = new Map<string, Diagnostic>();
   for (const { unit, problems } of resolved) {
     if (problems.length === 0 && librariesResolved)
-      problems.push(...(await headers.missingFor(unit)), ...(await missingLibraries(unit, libraries, cell, context)));
+      await noting(problems, async () =>
+        problems.push(...(await headers.missingFor(unit)), ...(await missingLibraries(unit, libraries, cell, context))),
+      );
     if (problems.length === 0) {
       kept.push(unit);
     } else if (unit.kind === "extension" && unit.settings.optional) {

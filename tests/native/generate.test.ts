@@ -40,7 +40,7 @@ for method in Table().square, Table().scaled:
     expect(await run("from vendored import both; print(*both.about())")).toBe(`${compiler} ${compiler} 2.5`);
   });
 
-  it.skipIf(lacks("swig"))("SWIG's modules ship with their Python wrappers, and work in place", async () => {
+  it.skipIf(lacks("swig", "g++"))("SWIG's modules ship with their Python wrappers, and work in place", async () => {
     const { run, project } = await installFixture("swig", compiler);
     const code =
       "from wrapped import counter, numbers; c = counter.Counter(); print(numbers.gcd(12, 18), c.next(), c.next())";
@@ -138,5 +138,31 @@ it("names the line of a template that cannot be rendered", async () => {
     file: "pkg/one.pyx.in",
     line: 2,
     message: expect.stringContaining("undefined_name"),
+  });
+});
+
+it("renders declarations and far includes in a src layout, and ships what is generated into a package", async () => {
+  const project = new TestProject({
+    "pyproject.toml": pyproject(step("copy.py", ["tables.txt"], ["{out}/pkg/tables.py"])),
+    "copy.py": COPY,
+    "tables.txt": "SIZE = 3",
+    "src/pkg/__init__.py": "",
+    "src/pkg/kinds.pxd.in": "cdef enum:\n    WIDTH = {{2 * 4}}\n",
+    "src/pkg/common/names.pxi.in": 'NAME = "{{"caf" + "é"}}"\n',
+    "src/pkg/sub/__init__.py": "",
+    "src/pkg/sub/one.pyx": 'from pkg.kinds cimport WIDTH\ninclude "../common/names.pxi"\nwidth = WIDTH\n',
+  });
+  const code = "from pkg import tables; from pkg.sub import one; print(tables.SIZE, one.width, ascii(one.NAME))";
+  await project.build(["--inplace", "--wheel", ...QUICK]);
+  expect(await project.python(code, "src")).toBe("3 8 'caf\\xe9'");
+  expect(await archiveNames(project.artifact(".whl"))).toEqual(
+    expect.arrayContaining(["pkg/tables.py", "pkg/kinds.pxd"]),
+  );
+
+  project.write({ "src/pkg/kinds.pxd": "cdef enum:\n    WIDTH = 1\n" });
+  const { errors } = await failure(project, 1);
+  expect(errors[0]).toMatchObject({
+    file: "src/pkg/kinds.pxd",
+    message: expect.stringContaining("hides its template"),
   });
 });

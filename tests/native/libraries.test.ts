@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, it } from "vitest";
-import { install, pyproject, TestProject } from "../support/project.ts";
+import { install, pyproject, TestProject, unpackSdist } from "../support/project.ts";
 import { COMPILERS, cModule, dynamicSymbols, extension, failure, installFixture, QUICK } from "./support.ts";
 
 const CALLS =
@@ -104,4 +104,20 @@ it("refuses a call to what a shared library keeps hidden, which would fail only 
     message: expect.stringContaining("five"),
     hint: expect.stringContaining("HALF_API"),
   });
+});
+
+it.each(COMPILERS)("exports both what is marked and what is listed, from the sdist, with %s", async (compiler) => {
+  const tables =
+    library("lib/both", "shared", 'export-symbols = ["listed"]').replace('"lib/both"', '"both"') +
+    extension("one", 'uses = ["lib:both"]');
+  const project = projectWith(tables, {
+    "lib/both.c": '#include "both_export.h"\nBOTH_API int marked = 1;\nint listed(void) { return 2; }\nint other;\n',
+    "lib/for_users.h": '#include "both_export.h"\nBOTH_API extern int marked;\nint listed(void);\n',
+    "pkg/one.c": cModule("one", "marked + listed()", '#include "for_users.h"'),
+  });
+  await project.build(["--sdist"]);
+  const unpacked = await unpackSdist(project.artifact(".tar.gz"));
+  await unpacked.build(["--inplace", "--compiler", compiler, ...QUICK]);
+  expect(await unpacked.python("import pkg.one; print(pkg.one.value)")).toBe("3");
+  expect(await dynamicSymbols(unpacked.path("pkg/.libs/libboth.so"))).toEqual(["listed", "marked"]);
 });

@@ -1,8 +1,9 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { pyproject, TestProject } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
 import { COMPILERS, cModule, dynamicSymbols, extension, failure, installFixture, QUICK } from "./support.ts";
 
-describe.each(COMPILERS)("the visibility fixture, built with %s", (compiler) => {
+describe.skipIf(lacks("g++")).each(COMPILERS)("the visibility fixture, built with %s", (compiler) => {
   let built: Awaited<ReturnType<typeof installFixture>>;
   beforeAll(async () => {
     built = await installFixture("visibility", compiler);
@@ -127,4 +128,28 @@ it("links a line of more than 32,000 characters", async () => {
   const { all } = await project.run(["build", "--inplace", "--no-cache", "-v", ...QUICK]);
   expect(all).toMatch(/@\S+\.rsp/);
   expect(await project.python("import pkg.one; print(pkg.one.value)")).toBe("1");
+});
+
+it.skipIf(lacks("g++"))(
+  "exports the init function of a compiled package, and cdef public names with C++ linkage",
+  async () => {
+    const table =
+      '[[tool.pyxbuild.extensions]]\nsources = ["pkg/__init__.pyx"]\nlanguage = "c++"\nvisibility = "public"\n';
+    const source = "cdef public int twice(int x) noexcept:\n    return 2 * x\n";
+    const project = new TestProject({ "pyproject.toml": pyproject(table), "pkg/__init__.pyx": source });
+    await project.build(["--inplace", ...QUICK]);
+    const symbols = await dynamicSymbols(await project.python("import pkg; print(pkg.__file__)"));
+    expect(symbols).toEqual(["PyInit_pkg", expect.stringMatching(/^(_Z5twicei|twice)$/)]);
+  },
+);
+
+it("exports the encoded init function of a name beyond ASCII", async () => {
+  const source = cModule("cafe", "1").replace("PyInit_cafe", "PyInitU_caf_dma");
+  const project = new TestProject({
+    "pyproject.toml": pyproject(extension("café")),
+    "pkg/__init__.py": "",
+    "pkg/café.c": source,
+  });
+  const { artifacts } = await project.build(["--inplace", ...QUICK]);
+  expect(await dynamicSymbols(project.path(artifacts[0] as string))).toEqual(["PyInitU_caf_dma"]);
 });

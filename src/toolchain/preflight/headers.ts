@@ -64,11 +64,12 @@ export class HeaderCheck {
     return problems;
   }
 
-  #unfound({ settings }: Unit, folders: readonly string[]): CertainInclude[] {
+  #unfound({ settings, cython }: Unit, folders: readonly string[]): CertainInclude[] {
     const { observer } = this.#context;
     const sources = settings.sources.map(({ text }) => text);
     const seen = new Set(sources.filter((path) => /^c(\+\+)?$/.test(languageOf(path) ?? "") && !path.startsWith(OUT)));
-    const pending = [...seen].flatMap((path) => this.#includesOf(path));
+    const declared = (cython?.externHeaders ?? []).map((header) => ({ ...header, quoted: true }));
+    const pending = [...declared, ...[...seen].flatMap((path) => this.#includesOf(path))];
     const unfound = new Map<string, CertainInclude>();
     for (const include of pending) {
       const { text, at, quoted } = include;
