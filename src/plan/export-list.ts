@@ -142,11 +142,19 @@ function listedFromObjects(
     const { symbols, wanted, diagnostics } = chooseExports(scope, unit, contents.archives, header);
     write(file, dialect.exportList(symbols).text);
     write(names, JSON.stringify(symbols));
-    write(roots, wanted.map((name) => `-Wl,--undefined=${name}\n`).join(""));
+    write(roots, wanted.map((name) => `-Wl,-u,${name}\n`).join(""));
     return { ok: diagnostics.every(({ severity }) => severity !== "error"), diagnostics };
   };
   const { visibility, exportSymbols, libraries } = unit.settings;
-  const recipe = ["exports", unit.kind, unit.name, visibility, exportSymbols, libraries.length, hidesSymbols(unit)];
+  const recipe = [
+    "list of exports",
+    unit.kind,
+    unit.name,
+    visibility,
+    exportSymbols,
+    libraries.length,
+    hidesSymbols(unit),
+  ];
   const task: Task = {
     ...taskHead(scope, "link", `exports of ${unit.name}`, unit),
     needs: contents.needs,
