@@ -215,23 +215,28 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
     expect(loadsInk(idle)).toBe(false);
   });
 
-  test.skipIf(process.platform !== "linux")("a target is saved with the rest of pyproject.toml untouched", async () => {
-    const project = projectWith(`# keep me\r\n${EXTENSION}   # and me\n`);
-    const before = project.read("pyproject.toml");
-    const terminal = await openShell(project);
-    await terminal.enter("pyxbuild tui");
-    await terminal.waitFor("1 wheel");
-    await moveTo(terminal, "musllinux");
-    const triple = /› \[ \] (\S+)/.exec(await terminal.screen())?.[1];
-    await terminal.press("s", "a", ".", "b", "Enter");
-    await terminal.waitFor("is made of letters");
-    await terminal.press("s", "t", "i", "n", "y", "Enter");
-    expect(await terminal.waitFor("--target tiny")).toContain("[ ] tiny");
-    const after = project.read("pyproject.toml");
-    expect(after.startsWith(before.trimEnd())).toBe(true);
-    expect(after.slice(before.length).trim().split(/\r?\n/)).toEqual([
-      "[tool.pyxbuild.targets.tiny]",
-      `triple = "${triple}"`,
-    ]);
-  });
+  test.skipIf(process.platform !== "linux")(
+    "a target is previewed, and saved with the rest of pyproject.toml untouched",
+    async () => {
+      const project = projectWith(`# keep me\r\n${EXTENSION}   # and me\n`);
+      const before = project.read("pyproject.toml");
+      const terminal = await openShell(project);
+      await terminal.enter("pyxbuild tui");
+      await terminal.waitFor("1 wheel");
+      await moveTo(terminal, "musllinux");
+      const triple = /› \[ \] (\S+)/.exec(await terminal.screen())?.[1];
+      await terminal.press("o");
+      await terminal.waitFor(/Will build.*pkg-1.0-\S+musllinux\S+\.whl/s);
+      await terminal.press("s", "a", ".", "b", "Enter");
+      await terminal.waitFor("is made of letters");
+      await terminal.press("s", "t", "i", "n", "y", "Enter");
+      expect(await terminal.waitFor("--target tiny")).toContain("[ ] tiny");
+      const after = project.read("pyproject.toml");
+      expect(after.startsWith(before.trimEnd())).toBe(true);
+      expect(after.slice(before.length).trim().split(/\r?\n/)).toEqual([
+        "[tool.pyxbuild.targets.tiny]",
+        `triple = "${triple}"`,
+      ]);
+    },
+  );
 });

@@ -17,11 +17,14 @@ import { clamp, moved } from "./scroll.ts";
 
 const GROUPS = Object.keys(GROUP_TITLES) as Group[];
 
-/** Whatever has to be cut, the install command stays. */
+/** Whatever has to be cut, the next step stays. */
 function aboutLines(option: Option, width: number, height: number, paint: Palette): string[] {
   const { problem, detail = "", isDefault } = option;
   const name = paint.bold(nameOf(option)) + (isDefault ? " (default)" : "");
-  const remedy = problem?.install ? wrapped(`${paint.accent("To get it:")} ${printable(problem.install)}`, width) : [];
+  const nextStep = problem?.install
+    ? `${paint.accent("To get it:")} ${printable(problem.install)}`
+    : printable(problem?.hint ?? "");
+  const remedy = nextStep ? wrapped(nextStep, width) : [];
   const text = wrapped(`${name}  ${problem ? printable(problem.reason) : paint.dim(printable(detail))}`, width);
   return [...text.slice(0, Math.max(0, height - remedy.length)), ...remedy];
 }
