@@ -41,10 +41,10 @@ export const EXPLANATIONS: readonly Explanation[] = [
     why: "The Cython modules share one copy of Cython's helper code. `cython.shared-runtime = false` turns that off.",
   },
   {
-    matches: /^\+wheel yaml\/_yaml\.(pxd|h)$/,
-    projects: ["PyYAML"],
-    what: "`yaml/_yaml.pxd` and its header in the wheel",
-    why: "A module's `.pxd` always ships, so that others can cimport it.",
+    matches: /^\+wheel (yaml\/_yaml|pyroaring\/c?roaring)\.(pxd|h)$/,
+    projects: ["PyYAML", "pyroaring"],
+    what: "A `.pxd` file and the header that it names in the wheel",
+    why: "They ship so that others can cimport them, unless `modules.exclude-data` names them.",
   },
   {
     matches: /^-sdist .*__pycache__\//,

@@ -32,7 +32,7 @@ const MENTIONS: Record<MentionKind, Leftover> = {
   },
   arguments: {
     what: "Uses the command line; only a plain build was recorded",
-    instead: `--profile, with ${OVERRIDE} "profile == 'debug'"`,
+    instead: `--profile, and ${OVERRIDE} "profile == 'debug'"`,
   },
   probe: {
     what: "Tests the compiler or looks for a library; only this machine's answer was recorded",

@@ -29,11 +29,11 @@ const WELL_KNOWN = new Set([
 const LOOKS_UPWARD = /\.\.[\\/"']|pardir|parent\.parent|parents\[/;
 
 /** A setuptools that reads `[project]` and today's licence keys, unless the project holds it back. */
-function setuptoolsFor(declared: readonly string[]): string {
+function setuptoolsFor(declared: readonly string[]): string[] {
   const capped = declared
     .map(parseRequirement)
     .some(({ name, specifier }) => name === "setuptools" && !satisfies("99999", specifier));
-  return capped ? "setuptools" : "setuptools>=77";
+  return capped ? [] : ["setuptools>=77"];
 }
 
 async function record(python: string, root: string, flags: string[], context: Context) {
@@ -75,7 +75,7 @@ export async function recordSetup(
   const base = await choosePython(options.pythons[0], context);
   // Cython comes first where it is named, since many scripts quietly go another way without it.
   const namesCython = /cython|\.pyx/i.test(observer.read("setup.py")?.toString() ?? "");
-  const requirements = new Set([setuptoolsFor(declared), ...declared, ...(namesCython ? ["Cython"] : [])]);
+  const requirements = new Set([...setuptoolsFor(declared), ...declared, ...(namesCython ? ["Cython"] : [])]);
   const undeclaredRequires: string[] = [];
   for (;;) {
     const { executable } = await provision(base, [...requirements], options, context);
