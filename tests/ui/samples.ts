@@ -50,12 +50,12 @@ export function finished(rest: Partial<BuildResult> = {}): BuildEvent {
 export const cythonize = planned("cythonize", "src/geo/area.pyx");
 export const compile = planned("compile", "src/geo/area.pyx", { needs: [cythonize.id] });
 export const helper = planned("compile", "native/geo.c");
-export const link = planned("link", "geo.area", { needs: [compile.id, helper.id] });
-export const wheel = planned("package", "geo-1.0.whl", { needs: [link.id] });
+const link = planned("link", "geo.area", { needs: [compile.id, helper.id] });
+const wheel = planned("package", "geo-1.0.whl", { needs: [link.id] });
 export const TASKS = [cythonize, compile, helper, link, wheel];
 
 /** The helper ends after the module's own compile, yet less work leads through it. */
-export const RESULTS = [
+const RESULTS = [
   outcome(cythonize, { startMs: 0, ms: 1000 }),
   outcome(compile, { startMs: 1000, ms: 1500, reason: "native/geo.h changed" }),
   outcome(helper, { startMs: 900, ms: 1700 }),

@@ -116,7 +116,7 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
     skip(missing("a second CPython", second));
 
     const terminal = await openShell(project, { env: { CC: undefined } });
-    await terminal.enter(watched("pyxbuild -i"));
+    await terminal.enter(watched("pyxbuild -i --no-cache"));
     await terminal.waitFor("1 wheel");
     await moveTo(terminal, `CPython ${second.version}`);
     await terminal.press("Space");
