@@ -7,7 +7,7 @@ import { toolPath } from "../scripts/tool-environment.ts";
 export const work = resolve("build/bench");
 export const python = toolPath("python", "bench");
 export const cli = resolve("dist/cli.js");
-export const cache = join(work, "cache");
+const cache = join(work, "cache");
 
 export const environment = {
   VIRTUAL_ENV: dirname(dirname(python)),
@@ -68,7 +68,7 @@ export function emptyCache(): void {
   rmSync(cache, { recursive: true, force: true });
 }
 
-export function median(samples: readonly number[]): number {
+function median(samples: readonly number[]): number {
   const sorted = samples.toSorted((a, b) => a - b);
   return ((sorted[(sorted.length - 1) >> 1] as number) + (sorted[sorted.length >> 1] as number)) / 2;
 }

@@ -20,12 +20,28 @@ export function projectPath(root: string, path: string): string {
 }
 
 /** The per-user folder for the build cache, provisioned environments and probe results. */
-export function userCacheFolder(env: NodeJS.ProcessEnv = process.env): string {
+export function userCacheFolder(): string {
+  const { env } = process;
   if (env.PYXBUILD_CACHE_DIR) return resolve(env.PYXBUILD_CACHE_DIR);
   if (process.platform === "win32")
     return join(env.LOCALAPPDATA ?? join(homedir(), "AppData", "Local"), "pyxbuild", "cache");
   if (process.platform === "darwin") return join(homedir(), "Library", "Caches", "pyxbuild");
   return join(env.XDG_CACHE_HOME || join(homedir(), ".cache"), "pyxbuild");
+}
+
+/** The parts of that folder which can be made again, and which `cache clean` removes. */
+export const CACHE_SECTIONS = [
+  "results",
+  "environments",
+  "editable",
+  "interpreters",
+  "compilers",
+  "headers",
+  "zig",
+] as const;
+
+export function cacheSection(name: (typeof CACHE_SECTIONS)[number]): string {
+  return join(userCacheFolder(), name);
 }
 
 /** A file of src/python, which the bundle keeps at the same relative place. */

@@ -1,5 +1,6 @@
 import { type Digest, digestOf, digestOfValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
+import { VERSION } from "../base/version.ts";
 import type { Action, Work } from "../model/task.ts";
 import type { PortableNames } from "./portable.ts";
 
@@ -28,6 +29,7 @@ export function keyOf(work: Work, names: PortableNames, observer: Observer): Key
   const { action, outputs, optionalOutputs, check } = work;
   const recipe = digestOf(names.json([action, outputs, optionalOutputs, check?.recipe]));
   const parts: Record<string, string> = Object.assign(Object.create(null), work.tools);
+  if (action.type === "call") parts.pyxbuild = VERSION;
   for (const input of work.inputs) parts[names.path(input)] = observer.digest(input) ?? "";
   return {
     digest: digestOfValue([recipe, parts]),

@@ -5,7 +5,7 @@ import { replaceFile, writeAtomically } from "../base/atomic.ts";
 import type { Diagnostic } from "../base/diagnostics.ts";
 import { type Digest, digestOf } from "../base/digest.ts";
 import type { Group, Measured } from "./dependencies.ts";
-import { RESULTS_FOLDER, WRITTEN_LOG } from "./usage.ts";
+import { WRITTEN_LOG } from "./usage.ts";
 
 const FORMAT = "v1";
 
@@ -32,8 +32,8 @@ export class Store {
   /** Why something could not be stored. */
   failure: unknown;
 
-  constructor(cacheFolder: string) {
-    this.#folder = join(cacheFolder, RESULTS_FOLDER);
+  constructor(folder: string) {
+    this.#folder = folder;
   }
 
   results(key: Digest): StoredResult[] {

@@ -3,8 +3,6 @@ import { lstatSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 
-export const RESULTS_FOLDER = "results";
-
 /** The size found at the last count, then one line for each write since: the total is known without a walk. */
 export const WRITTEN_LOG = "written";
 
@@ -33,8 +31,7 @@ export function filesBelow(folder: string): { path: string; size: number; usedMs
 }
 
 /** Once the results pass the limit, removes the least recently used until a fifth of it is free. */
-export function trimResults(cacheFolder: string, limit: number): void {
-  const folder = join(cacheFolder, RESULTS_FOLDER);
+export function trimResults(folder: string, limit: number): void {
   const log = join(folder, WRITTEN_LOG);
   try {
     const sizes = readFileSync(log, "utf8").split("\n");

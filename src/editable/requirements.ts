@@ -16,7 +16,7 @@ import { basename, delimiter, dirname, join } from "node:path";
 import { partialPath, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { digestOfValue } from "../base/digest.ts";
-import { canWrite, userCacheFolder } from "../base/paths.ts";
+import { cacheSection, canWrite } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import { statOf } from "../base/snapshot.ts";
 import { parseRequirement } from "../config/requirements.ts";
@@ -31,7 +31,7 @@ const PYTHON = process.platform === "win32" ? "Scripts/python.exe" : "bin/python
 /** As pip, build, PDM and uv name them. Under another installer, the first import provides the requirements afresh. */
 const isTemporary = (path: string) => /[\\/]((pip-|pdm-)?build-env-[^\\/]+|builds-v\d+)[\\/]/.test(path);
 
-export const keptEnvironments = () => join(userCacheFolder(), "editable");
+export const keptEnvironments = () => cacheSection("editable");
 
 const searchPath = () => (process.env.PATH ?? "").split(delimiter);
 

@@ -1,4 +1,5 @@
 // The same build for setuptools: a setup.py, a MANIFEST.in, and the lines that pyproject.toml then needs.
+
 import { parse, stringify } from "smol-toml";
 import { type Diagnostic, throwIfErrors, warning } from "../base/diagnostics.ts";
 import { digestOf } from "../base/digest.ts";
@@ -12,6 +13,7 @@ import { MANIFEST_IN } from "../sources/manifest/commands.ts";
 import { resolveManifest } from "../sources/manifest.ts";
 import { withoutRepeats } from "../sources/units.ts";
 import { wheelFiles } from "../sources/wheel-files.ts";
+import { OLDEST_CYTHON } from "../toolchain/cython.ts";
 import { cannotExpress, extensionStatements } from "./extensions.ts";
 import { manifestLines } from "./manifest-in.ts";
 import { setupPy } from "./setup-py.ts";
@@ -101,7 +103,7 @@ export async function exportSetuptools(context: Context) {
   const wanted = [
     "setuptools>=77",
     ...project.buildRequires.map(({ text }) => text),
-    ...(setup.includes("from Cython") ? ["cython>=3"] : []),
+    ...(setup.includes("from Cython") ? [OLDEST_CYTHON] : []),
     ...(setup.includes("from packaging") ? ["packaging"] : []),
     ...["numpy", "pybind11"].filter((name) => setup.includes(`import_module("${name}")`)),
   ];

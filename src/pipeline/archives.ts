@@ -8,7 +8,6 @@ import { note } from "../base/diagnostics.ts";
 import { digestOf, digestOfFile, digestOfValue } from "../base/digest.ts";
 import { projectPath } from "../base/paths.ts";
 import { statOf, trustedSignatureOf } from "../base/snapshot.ts";
-import { VERSION } from "../base/version.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
@@ -62,7 +61,6 @@ function archiveWork(
     outputs: [path],
     published: true,
     tools: {
-      pyxbuild: VERSION,
       "the metadata": digestOfValue(project.metadata),
       "the list of files": digestOf(states.join("\n")),
       SOURCE_DATE_EPOCH: `${sourceDateEpoch(context.observer) ?? ""}`,
@@ -144,7 +142,8 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
       };
     });
   };
-  const name = wheelName(metadata, expectedTag(plan));
+  // The platform of a Linux wheel is known only once its binaries have been read.
+  const name = wheelName(metadata, expectedTag(plan)).replace(/-linux_/, "-*linux_");
   return { ...packageHead(packaging, `${cell?.label ?? "pure"}:package:wheel`, name, cell ? [cell.label] : []), work };
 }
 

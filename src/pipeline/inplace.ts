@@ -1,27 +1,15 @@
 // Putting modules beside their sources, and taking away those put there before.
 import { copyFileSync, rmdirSync, rmSync } from "node:fs";
-import { dirname, join, posix, resolve } from "node:path";
+import { dirname, posix, resolve } from "node:path";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
-import { readStored, writeStored } from "../base/stored.ts";
 import type { Layout } from "../model/sources.ts";
 import type { Task } from "../model/task.ts";
 import type { CellPlan } from "../plan/cell.ts";
+import { type PlacedFile, type PlacedFiles, readPlaced, writePlaced } from "../sources/placed.ts";
 import { type Packaging, packageHead } from "./archives.ts";
-
-const FORMAT = 1;
-
-interface Placed {
-  /** Each content that pyxbuild may have left there; a file with any other is the user's. */
-  readonly digests: readonly string[];
-  /** The extension suffix of the Python that it was built for. */
-  readonly python: string;
-  readonly module?: string;
-}
-
-const listOf = (root: string, buildDir: string) => join(resolve(root, buildDir), "inplace.json");
 
 function destinationOf(installPath: string, { packages, importRoots }: Layout): string {
   const holders = packages.map(({ name, folder }) => ({ prefix: `${name.replaceAll(".", "/")}/`, folder }));
@@ -31,7 +19,7 @@ function destinationOf(installPath: string, { packages, importRoots }: Layout): 
   return posix.join(holder?.folder ?? importRoots[0] ?? ".", installPath.slice(holder?.prefix.length));
 }
 
-function removeIfOurs(path: string, { digests }: Placed, observer: Observer): boolean {
+function removeIfOurs(path: string, { digests }: PlacedFile, observer: Observer): boolean {
   if (!isInside(observer.root, path) || !digests.includes(observer.digest(path) ?? "")) return false;
   rmSync(resolve(observer.root, path));
   observer.forget(path);
@@ -45,7 +33,7 @@ function removeIfOurs(path: string, { digests }: Placed, observer: Observer): bo
 
 /** Removes every file that `--inplace` made and that nobody has changed since. Returns their paths. */
 export function removePlaced(observer: Observer, buildDir: string): string[] {
-  const placed = readStored<Record<string, Placed>>(listOf(observer.root, buildDir), FORMAT) ?? {};
+  const placed = readPlaced(observer.root, buildDir);
   return Object.entries(placed).flatMap(([path, record]) => (removeIfOurs(path, record, observer) ? path : []));
 }
 
@@ -55,11 +43,11 @@ interface Copy {
   readonly module?: string;
 }
 
-function place(copies: readonly Copy[], python: string, list: string, observer: Observer): void {
-  const before = readStored<Record<string, Placed>>(list, FORMAT) ?? {};
+function place(copies: readonly Copy[], python: string, buildDir: string, observer: Observer): void {
+  const before = readPlaced(observer.root, buildDir);
   const current = new Map(copies.map((copy) => [copy.to, copy]));
   const modules = new Set(copies.map(({ module }) => module));
-  const now: Record<string, Placed> = {};
+  const now: PlacedFiles = {};
   for (const [path, record] of Object.entries(before)) {
     // Another Python's copy of a module that still exists is not in this one's way.
     if (record.python !== python && record.module && modules.has(record.module)) now[path] = record;
@@ -77,7 +65,7 @@ function place(copies: readonly Copy[], python: string, list: string, observer: 
     now[to] = { digests: [...new Set([made, ours && present ? present : made])], python, module };
   }
   // Written first, so that a build killed half way still knows what is its own.
-  writeStored(list, FORMAT, now);
+  writePlaced(observer.root, buildDir, now);
   for (const folder of new Set(copies.map(({ to }) => dirname(resolve(observer.root, to))))) sweepPartials(folder);
   for (const { from, to } of copies) {
     if (observer.digest(from) === observer.digest(to)) continue;
@@ -87,7 +75,6 @@ function place(copies: readonly Copy[], python: string, list: string, observer: 
 
 export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): Task[] {
   const { project, layout, context, buildDir } = packaging;
-  const list = listOf(project.root, buildDir);
   const cells = plans.map(({ scope }) => scope.cell);
   const clash = cells.find((cell, index) => cells.findIndex(({ suffix }) => suffix === cell.suffix) !== index);
   if (clash) {
@@ -112,10 +99,10 @@ export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): 
         module: binary?.name,
       }));
       const run = async () => {
-        place(copies, cell?.python.extensionSuffix ?? "", list, context.observer);
+        place(copies, cell?.python.extensionSuffix ?? "", buildDir, context.observer);
         return { ok: true };
       };
-      const placedBefore = Object.keys(readStored<Record<string, Placed>>(list, FORMAT) ?? {});
+      const placedBefore = Object.keys(readPlaced(project.root, buildDir));
       const leftovers = placedBefore.filter((path) => !copies.some(({ to }) => to === path));
       return {
         action: { type: "call", recipe: "in place", run },

@@ -4,7 +4,7 @@ import { availableParallelism, freemem, totalmem } from "node:os";
 import { resolve } from "node:path";
 import { writeAtomically } from "../base/atomic.ts";
 import { note } from "../base/diagnostics.ts";
-import { projectPath, userCacheFolder } from "../base/paths.ts";
+import { cacheSection, projectPath } from "../base/paths.ts";
 import { statOf } from "../base/snapshot.ts";
 import { Store } from "../cache/store.ts";
 import { sizeLimit, trimResults } from "../cache/usage.ts";
@@ -134,7 +134,7 @@ export async function runTasks(
   const signal = AbortSignal.any([context.signal, failure.signal]);
   setMaxListeners(0, signal);
   const workers = run.workers ?? new CythonWorkers();
-  const store = options.cache ? new Store(userCacheFolder()) : undefined;
+  const store = options.cache ? new Store(cacheSection("results")) : undefined;
   const executor = { root, scopes: graph.scopes, workers, launcher, signal };
   const runner = new TaskRunner({
     observer: context.observer,
@@ -180,6 +180,6 @@ export async function runTasks(
         ),
       );
     }
-    if (store) trimResults(userCacheFolder(), cacheLimit);
+    if (store) trimResults(cacheSection("results"), cacheLimit);
   }
 }

@@ -5,6 +5,7 @@ import type { Macro } from "../model/project.ts";
 import type { Task } from "../model/task.ts";
 import type { CompileRequest } from "../model/toolchain.ts";
 import { languageOf } from "../toolchain/dialects/index.ts";
+import { includeSearchPath } from "../toolchain/search-paths.ts";
 import { compilerTools, filesMentioned } from "./arguments.ts";
 import { translationOf } from "./cython.ts";
 import { hidesSymbols } from "./exports.ts";
@@ -53,28 +54,6 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
   };
 }
 
-/** The folders of `-I` and its kin among free-form arguments. */
-function foldersInArgs(args: readonly string[], option: RegExp): string[] {
-  return args.flatMap((arg, index) => (option.test(arg) ? arg.replace(option, "") || args[index + 1] || [] : []));
-}
-
-function searchPathOf({ cell }: Scope, request: Request): string[] {
-  const args = [
-    ...cell.userFlags.cpp,
-    ...cell.userFlags[request.language.endsWith("++") ? "cxx" : "c"],
-    ...request.args,
-  ];
-  return [
-    ...foldersInArgs(args, /^-iquote/),
-    ...request.includeDirs,
-    ...cell.python.includeDirs,
-    ...foldersInArgs(args, /^[-/]I/),
-    ...foldersInArgs(args, /^-isystem/),
-    ...cell.compiler.systemIncludeDirs,
-    ...foldersInArgs(args, /^-idirafter/),
-  ];
-}
-
 /** Flat and short, whatever the source's own path holds. */
 function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
   const place = source.startsWith(scope.places.build) ? source.slice(scope.places.build.length) : source;
@@ -113,7 +92,7 @@ function compileTask(
       outputs: [object],
       tools: compilerTools(scope, request.args),
       cacheable: true,
-      searchPath: searchPathOf(scope, request),
+      searchPath: includeSearchPath(scope.cell, request.includeDirs, request.args),
     },
   };
 }

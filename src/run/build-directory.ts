@@ -7,13 +7,14 @@ import { canWrite, isInside, projectPath } from "../base/paths.ts";
 import { statOf } from "../base/snapshot.ts";
 import { readStored, writeStored } from "../base/stored.ts";
 import { BUILD_DIRECTORY, PROFILES } from "../model/options.ts";
+import { PLACED_LIST } from "../sources/placed.ts";
 
 const OUTPUTS_FORMAT = 1;
 
 /** Marks a folder as pyxbuild's, and tells backup programs to pass it over. */
 export const MARKER = "CACHEDIR.TAG";
 
-export const OWN_ENTRIES = [...PROFILES, "editable", "inplace.json", "compile_commands.json", ".gitignore", MARKER];
+export const OWN_ENTRIES = [...PROFILES, "editable", PLACED_LIST, "compile_commands.json", ".gitignore", MARKER];
 
 /** Where a project whose own folder cannot be written is built. */
 export function spareBuildDirectory(root: string): string {

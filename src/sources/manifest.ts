@@ -44,7 +44,7 @@ export async function resolveManifest(
   options: ManifestOptions = {},
 ): Promise<Manifest> {
   const { observer } = context;
-  const prunes = prunesOf(project, options.prune);
+  const prunes = prunesOf(project, observer, options.prune);
   const { patterns, warnings: ignoredRules } = readPatterns(project, observer);
   const { drafts, problems: missingSources } = draftsForEveryPlatform(project, layout, observer);
   throwIfErrors(missingSources);

@@ -93,7 +93,7 @@ export function packageData(
       ),
   );
   const rules = patterns.map(({ rule }) => rule);
-  const result = walk(rules, prunesOf(project), observer);
+  const result = walk(rules, prunesOf(project, observer), observer);
   const reaching = new Map<string, Rule[]>();
   const stepOf = (source: string) => {
     const path = source.normalize("NFC");

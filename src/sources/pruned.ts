@@ -1,8 +1,11 @@
 // What is never a source and never ships, whatever the rules say.
+import { posix } from "node:path";
 import { isPartialName } from "../base/atomic.ts";
+import type { Observer } from "../base/observer.ts";
 import { projectPath } from "../base/paths.ts";
 import type { Project } from "../model/project.ts";
 import { SHIPPED_C } from "../model/sources.ts";
+import { generatedInPlace } from "./placed.ts";
 
 export const PKG_INFO = "PKG-INFO";
 
@@ -20,7 +23,7 @@ export interface Prunes {
 }
 
 /** `inUse` holds the output and build directories. */
-export function prunesOf(project: Project, inUse: readonly string[] = []): Prunes {
+export function prunesOf(project: Project, observer: Observer, inUse: readonly string[] = []): Prunes {
   const folders = new Set(inUse.map((folder) => projectPath(project.root, folder)));
   if (project.manifest.generatedC) folders.add(SHIPPED_C);
   const libraries = new Set(
@@ -28,6 +31,7 @@ export function prunesOf(project: Project, inUse: readonly string[] = []): Prune
       .filter(({ kind }) => kind === "shared")
       .flatMap(({ name }) => [`lib${name}.so`, `lib${name}.dylib`, `lib${name}.dll`, `${name}.dll`]),
   );
+  const generated = generatedInPlace(observer);
   const archives = `${project.metadata.name.toLowerCase().replace(/[-_.]+/g, "_")}-`;
   const isOwnArchive = (name: string) => name.startsWith(archives) && /\.(whl|tar\.gz)$/.test(name);
   return {
@@ -35,6 +39,7 @@ export function prunesOf(project: Project, inUse: readonly string[] = []): Prune
     file: (folder, name) =>
       BUILT_MODULE.test(name) ||
       (libraries.size > 0 && libraries.has(name)) ||
+      (generated.size > 0 && generated.has(posix.join(folder, name))) ||
       // In a submodule or a worktree, a file stands for the folder.
       name === ".git" ||
       (name[0] === "." && isPartialName(name)) ||

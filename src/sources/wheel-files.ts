@@ -15,6 +15,7 @@ import { gitRules } from "./manifest/git.ts";
 import { walk } from "./manifest/walk.ts";
 import { dataExclusion, packageData } from "./package-data.ts";
 import { installPathOf } from "./packages.ts";
+import { generatedInPlace } from "./placed.ts";
 import { prunesOf } from "./pruned.ts";
 import { isCSource, isCythonMade } from "./source-files.ts";
 import { type DeclaredFile, wheelExtras } from "./wheel-extras.ts";
@@ -40,9 +41,10 @@ export function declaredWheelFiles(
   observer: Observer,
 ): { files: DeclaredFile[]; warnings: Diagnostic[] } {
   const isExcluded = dataExclusion(project, layout);
+  const generated = generatedInPlace(observer);
   const files = new Map<string, DeclaredFile>();
   const add = ({ source, path }: Placed, step: ManifestStep) => {
-    if (!files.has(path)) files.set(path, { scheme: "lib", path, source, step });
+    if (!files.has(path) && !generated.has(source)) files.set(path, { scheme: "lib", path, source, step });
   };
   const addData = (placed: Placed, step: ManifestStep) => {
     if (!isExcluded(placed.source)) add(placed, step);
@@ -110,7 +112,7 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
     /\.(pyx|(pyx|pxd|pxi)\.in)$/.test(path) ||
     isCythonMade(path, observer) ||
     (/\.px[di]$/.test(path) && !isShipped(path, observer));
-  return walk(rules, prunesOf(project), observer, enters).files.flatMap((source) => {
+  return walk(rules, prunesOf(project, observer), observer, enters).files.flatMap((source) => {
     const path = installPathOf(source, layout);
     return path && !isForBuilding(source) && !isExcluded(source) ? ({ scheme: "lib", path, source } as const) : [];
   });

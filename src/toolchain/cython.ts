@@ -5,6 +5,8 @@ import type { Observer } from "../base/observer.ts";
 import { isInside, pythonScript } from "../base/paths.ts";
 import type { Interpreter } from "../model/toolchain.ts";
 
+export const OLDEST_CYTHON = "cython>=3.0";
+
 export interface Cython {
   readonly version: string;
   /** Of the compiler's sources, so it is the same wherever they are installed and changes with any patch. */

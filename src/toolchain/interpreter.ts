@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { digestOfValue } from "../base/digest.ts";
-import { pythonScript, userCacheFolder } from "../base/paths.ts";
+import { cacheSection, pythonScript } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import { readStored, writeStored } from "../base/stored.ts";
 import type { Context } from "../model/events.ts";
@@ -48,7 +48,7 @@ export async function describeInterpreter(executable: string, { observer, signal
   const variables = VARIABLES.map((name) => observer.env(name));
   const relativeTo = observer.env("PYTHONPATH") ? observer.root : "";
   const key = digestOfValue([executable, variables, relativeTo, observer.digest(script)]);
-  const file = join(userCacheFolder(), "interpreters", `${key}.json`);
+  const file = join(cacheSection("interpreters"), `${key}.json`);
   const known = wrapper ? undefined : readStored<Description>(file, FORMAT);
   if (known?.evidence.every(([path, print]) => (observer.fingerprint(path) ?? null) === print))
     return known.interpreter;

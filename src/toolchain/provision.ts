@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { digestOfValue } from "../base/digest.ts";
 import { withLock } from "../base/lock.ts";
-import { canWrite, userCacheFolder } from "../base/paths.ts";
+import { cacheSection, canWrite } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import { asciiLiteral } from "../base/python-literal.ts";
 import { statOf } from "../base/snapshot.ts";
@@ -26,7 +26,7 @@ function isMet(text: string, python: Interpreter): boolean {
 
 /** The per-user cache, or a private temporary folder where that cannot be written. */
 function environmentsFolder(): string {
-  const usual = join(userCacheFolder(), "environments");
+  const usual = cacheSection("environments");
   if (canWrite(usual)) return usual;
   const { uid, username } = userInfo();
   const spare = join(tmpdir(), `pyxbuild-environments-${username}`);

@@ -11,8 +11,9 @@ function optionValues(args: readonly string[], option: RegExp): string[] {
 
 export function includeSearchPath(cell: Cell, includeDirs: readonly string[], args: readonly string[]): string[] {
   const { cpp, c, cxx } = cell.userFlags;
-  const fromArgs = optionValues([...cpp, ...c, ...cxx, ...args], /^([-/]I|-isystem|-iquote|-idirafter)/);
-  return [...new Set([...includeDirs, ...cell.python.includeDirs, ...fromArgs, ...cell.compiler.systemIncludeDirs])];
+  const given = (option: RegExp) => optionValues([...cpp, ...c, ...cxx, ...args], option);
+  const own = [...given(/^-iquote/), ...includeDirs, ...cell.python.includeDirs, ...given(/^[-/]I/)];
+  return [...new Set([...own, ...given(/^-isystem/), ...cell.compiler.systemIncludeDirs, ...given(/^-idirafter/)])];
 }
 
 export function librarySearchPath(cell: Cell, libraryDirs: readonly string[], args: readonly string[]): string[] {

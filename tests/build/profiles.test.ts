@@ -40,6 +40,10 @@ test("coverage.py reports the Cython lines that ran and the one that did not", a
   });
   expect(report["src/pkg/half.pxi"].executed_lines).toContain(2);
 
+  project.write({ "MANIFEST.in": "include *.py\n" });
+  const listed = (await project.run(["--manifest-only"])).stdout.split("\n");
+  expect(listed.filter((name) => /^\w+\.py$/.test(name))).toEqual(["use.py"]);
+
   await project.build(["--inplace", "--profile", "dev"]);
   expect(readdirSync(project.root)).not.toContain("pyxbuild_coverage.py");
 });

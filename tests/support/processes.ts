@@ -4,7 +4,7 @@ import { expect } from "vitest";
 export const onLinux = process.platform === "linux";
 
 /** The live processes that work in a test's own project folder. */
-export function processesIn(folder: string): { pid: number; command: string }[] {
+function processesIn(folder: string): { pid: number; command: string }[] {
   return readdirSync("/proc").flatMap((name) => {
     try {
       if (!/^\d+$/.test(name) || readlinkSync(`/proc/${name}/cwd`) !== folder) return [];

@@ -1,5 +1,6 @@
 // The hidden command behind pyxbuild_backend and the editable import hook: backend [OPTIONS] -- STEP PYTHON FOLDER
 // Its answer goes to stdout as JSON.
+
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { distInfoName } from "../../archive/names.ts";
@@ -11,6 +12,7 @@ import type { Builder } from "../../editable/refresh.ts";
 import { openContext } from "../../pipeline/context.ts";
 import { needsOf } from "../../pipeline/prepare.ts";
 import { discoverLayout } from "../../sources/layout.ts";
+import { OLDEST_CYTHON } from "../../toolchain/cython.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext, printJson, runBuild } from "../output.ts";
 
@@ -23,7 +25,7 @@ async function unlistedRequirements(invocation: Invocation, step: string): Promi
   if (step === "sdist-requirements" && !project.manifest.generatedC) return [];
   const needs = await needsOf(project, discoverLayout(project, context), context, invocation.options.profile);
   const listed = project.buildRequires.map(({ text }) => parseRequirement(text).name);
-  const needed = [...(needs.cython ? ["cython>=3.0"] : []), ...needs.requirements];
+  const needed = [...(needs.cython ? [OLDEST_CYTHON] : []), ...needs.requirements];
   return needed.filter((text) => !listed.includes(parseRequirement(text).name));
 }
 

@@ -1,23 +1,20 @@
 import { rmSync } from "node:fs";
-import { join } from "node:path";
 import { formatSize } from "../../../ui/format.ts";
-import { userCacheFolder } from "../../base/paths.ts";
-import { filesBelow, RESULTS_FOLDER, sizeLimit } from "../../cache/usage.ts";
+import { CACHE_SECTIONS, cacheSection, userCacheFolder } from "../../base/paths.ts";
+import { filesBelow, sizeLimit } from "../../cache/usage.ts";
 import type { Invocation } from "../invocation.ts";
 import { printJson } from "../print.ts";
-
-/** Only these are removed: PYXBUILD_CACHE_DIR may name a folder that holds other things. */
-const SECTIONS = [RESULTS_FOLDER, "environments", "interpreters", "compilers", "headers", "zig", "editable"];
 
 export async function run({ args: [action], json }: Invocation): Promise<number> {
   const folder = userCacheFolder();
   const limit = sizeLimit(process.env.PYXBUILD_CACHE_SIZE);
-  const sections = SECTIONS.map((name) => {
-    const files = filesBelow(join(folder, name));
+  const sections = CACHE_SECTIONS.map((name) => {
+    const files = filesBelow(cacheSection(name));
     return { name, files: files.length, size: files.reduce((sum, { size }) => sum + size, 0) };
   });
   const size = sections.reduce((sum, section) => sum + section.size, 0);
-  if (action === "clean") for (const name of SECTIONS) rmSync(join(folder, name), { recursive: true, force: true });
+  if (action === "clean")
+    for (const name of CACHE_SECTIONS) rmSync(cacheSection(name), { recursive: true, force: true });
 
   if (json) {
     printJson({ folder, size, limit, sections });
@@ -26,7 +23,7 @@ export async function run({ args: [action], json }: Invocation): Promise<number>
   } else {
     const rows = sections.map(
       ({ name, size }) =>
-        `  ${name.padEnd(14)}${formatSize(size)}${name === RESULTS_FOLDER ? ` of at most ${formatSize(limit)}` : ""}`,
+        `  ${name.padEnd(14)}${formatSize(size)}${name === "results" ? ` of at most ${formatSize(limit)}` : ""}`,
     );
     process.stdout.write(`${[folder, ...rows].join("\n")}\n`);
   }

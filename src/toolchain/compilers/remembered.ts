@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { digestOfValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
-import { userCacheFolder } from "../../base/paths.ts";
+import { cacheSection } from "../../base/paths.ts";
 import { readStored, writeStored } from "../../base/stored.ts";
 
 const FORMAT = 1;
@@ -22,7 +22,7 @@ export function remembered<T>(
   learn: () => Promise<Learnt<T> | undefined>,
 ): Promise<T | undefined>;
 export async function remembered<T>(key: unknown, observer: Observer, learn: () => Promise<Learnt<T> | undefined>) {
-  const file = join(userCacheFolder(), "compilers", `${digestOfValue(key).slice(0, 32)}.json`);
+  const file = join(cacheSection("compilers"), `${digestOfValue(key).slice(0, 32)}.json`);
   const sealOf = (value: T, witnesses: readonly string[]) =>
     digestOfValue([value, witnesses.map((path) => [path, observer.fingerprint(path)])]);
   const known = readStored<{ value: T; witnesses: string[]; seal: string }>(file, FORMAT);

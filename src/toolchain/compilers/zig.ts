@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { digestOfValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
-import { userCacheFolder } from "../../base/paths.ts";
+import { cacheSection } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Interpreter, Target } from "../../model/toolchain.ts";
@@ -63,7 +63,7 @@ function machoLinker(zig: string, target: Target, observer: Observer) {
 export async function zigCompiler(zig: string, target: Target, context: Context): Promise<Compiler> {
   const { observer, signal } = context;
   const aim = zigTargetArgs(target);
-  const cache = join(userCacheFolder(), "zig");
+  const cache = cacheSection("zig");
   const env = { ZIG_GLOBAL_CACHE_DIR: cache, ZIG_LOCAL_CACHE_DIR: cache };
   const variables = compilerVariables(observer);
   const facts = await remembered([zig, aim, variables], observer, async () => {
