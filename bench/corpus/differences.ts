@@ -41,10 +41,15 @@ export const EXPLANATIONS: readonly Explanation[] = [
     why: "The Cython modules share one copy of Cython's helper code. `cython.shared-runtime = false` turns that off.",
   },
   {
-    matches: /^\+wheel (yaml\/_yaml|pyroaring\/c?roaring)\.(pxd|h)$/,
-    projects: ["PyYAML", "pyroaring"],
-    what: "A `.pxd` file and the header that it names in the wheel",
+    matches: /^\+wheel (.*\.pxd|yaml\/_yaml\.h|pyroaring\/roaring\.h)$/,
+    what: "More `.pxd` files in the wheel, with the headers that they name",
     why: "They ship so that others can cimport them, unless `modules.exclude-data` names them.",
+  },
+  {
+    matches: /^-wheel lxml\/lxml\.etree(_api)?\.h /,
+    projects: ["lxml"],
+    what: "`etree.h` and `etree_api.h`, but not their copies `lxml.etree.h` and `lxml.etree_api.h`",
+    why: "lxml's script writes the copies itself. `init` lists that line; C code that includes them needs the other names.",
   },
   {
     matches: /^-sdist .*__pycache__\//,

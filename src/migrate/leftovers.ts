@@ -11,7 +11,7 @@ export interface Leftover {
 }
 
 const OVERRIDE = "[[tool.pyxbuild.overrides]] with when =";
-export const GENERATE = "[[tool.pyxbuild.generate]] with run, inputs and outputs";
+const GENERATE = "[[tool.pyxbuild.generate]] with run, inputs and outputs";
 
 const MENTIONS: Record<MentionKind, Leftover> = {
   platform: {
