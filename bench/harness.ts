@@ -16,6 +16,8 @@ export const environment = {
   // Naming the compiler also stops Meson from picking up ccache by itself.
   CC: process.env.CC ?? "gcc",
   CCACHE_DISABLE: "1",
+  // Loading extra certificates would slow `node -e 0`, and so flatter the comparison with it.
+  NODE_EXTRA_CA_CERTS: undefined,
   BENCH_USAGE_FILE: join(work, "usage.json"),
 };
 

@@ -29,6 +29,7 @@ export function tellWatchdog(line: string): void {
     const { spawn } = process.getBuiltinModule("node:child_process");
     const child = spawn(process.execPath, ["-e", WATCHDOG], {
       cwd: "/",
+      env: { ...process.env, NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined },
       detached: true,
       stdio: ["pipe", "ignore", "ignore"],
     });

@@ -9,11 +9,13 @@ import type { Scope } from "../plan/scope.ts";
 import type { CythonWorkers } from "../toolchain/cython-workers.ts";
 import { runCommands } from "../toolchain/run-commands.ts";
 import { firstMessage } from "../toolchain/tool-messages.ts";
+import type { PrecompiledHeaders } from "./precompiled-headers.ts";
 
 export interface Executor {
   readonly root: string;
   readonly scopes: readonly Scope[];
   readonly workers: CythonWorkers;
+  readonly headers: PrecompiledHeaders;
   readonly launcher?: readonly string[];
   readonly signal: AbortSignal;
 }
@@ -82,15 +84,18 @@ async function runTool(
   task: Task,
   work: Work,
   commands: readonly Command[],
-  { root, launcher, signal }: Executor,
+  { root, launcher, headers, signal }: Executor,
 ): Promise<Outcome> {
-  const ran = await runCommands(commands, { root, signal, launcher: task.kind === "compile" ? launcher : undefined });
+  const quickest = launcher ? commands : commands.map((command) => headers.apply(task.id, command));
+  const ran = await runCommands(quickest, { root, signal, launcher: task.kind === "compile" ? launcher : undefined });
   // `..` after a symbolic link does not lead where the text suggests.
-  const reads = ran.reads.map((path) =>
-    /(^|[\\/])\.\.[\\/]/.test(path)
-      ? join(realpathSync.native(isAbsolute(path) ? dirname(path) : `${root}/${dirname(path)}`), basename(path))
-      : path,
-  );
+  const reads = headers
+    .withoutOwn(task.id, ran.reads)
+    .map((path) =>
+      /(^|[\\/])\.\.[\\/]/.test(path)
+        ? join(realpathSync.native(isAbsolute(path) ? dirname(path) : `${root}/${dirname(path)}`), basename(path))
+        : path,
+    );
   return {
     ok: !ran.failure,
     log: ran.log,

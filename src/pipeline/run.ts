@@ -21,6 +21,7 @@ import { TaskRunner } from "../run/task-runner.ts";
 import { CythonWorkers } from "../toolchain/cython-workers.ts";
 import { execute } from "./execute.ts";
 import type { Graph } from "./graph.ts";
+import { PrecompiledHeaders } from "./precompiled-headers.ts";
 
 export interface Run {
   readonly project: Project;
@@ -135,7 +136,13 @@ export async function runTasks(
   setMaxListeners(0, signal);
   const workers = run.workers ?? new CythonWorkers();
   const store = options.cache ? new Store(cacheSection("results")) : undefined;
-  const executor = { root, scopes: graph.scopes, workers, launcher, signal };
+  const headers = new PrecompiledHeaders(
+    graph.tasks,
+    `${run.buildDir}/${options.profile}/precompiled`,
+    limits.jobs,
+    context.observer,
+  );
+  const executor = { root, scopes: graph.scopes, workers, headers, launcher, signal };
   const runner = new TaskRunner({
     observer: context.observer,
     state,
@@ -155,7 +162,10 @@ export async function runTasks(
       lastMs,
       commandLinesOf,
       now,
-      emit,
+      emit(event) {
+        if (event.type === "task-finished") headers.finished(event.result.id);
+        emit(event);
+      },
       cancel: () => failure.abort(),
     });
     const optional = new Set(graph.tasks.filter((task) => task.optional).map(({ id }) => id));
@@ -170,6 +180,7 @@ export async function runTasks(
       context.observer.sightings,
       (id) => planned.has(id) || id.includes(":package:") || !labels.has(id.slice(0, id.indexOf(":"))),
     );
+    await headers.close();
     if (!run.workers) await workers.close();
     if (store?.failure instanceof Error) {
       context.report(

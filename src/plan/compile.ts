@@ -2,7 +2,7 @@ import { posix, resolve } from "node:path";
 import { digestOf } from "../base/digest.ts";
 import { isInside } from "../base/paths.ts";
 import type { Macro } from "../model/project.ts";
-import type { Task } from "../model/task.ts";
+import type { Task, Work } from "../model/task.ts";
 import type { CompileRequest } from "../model/toolchain.ts";
 import { languageOf } from "../toolchain/dialects/index.ts";
 import { includeSearchPath } from "../toolchain/search-paths.ts";
@@ -64,6 +64,23 @@ function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
   return `${folderOf(scope, "objects")}/${unit.name}/${name}-${digestOf(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
 }
 
+/** Debug information would differ with a precompiled header, and an `-include` comes before it. */
+function precompileFor({ cell, dialect }: Scope, request: Request): Work["precompile"] {
+  const args = [...Object.values(cell.userFlags).flat(), ...request.args];
+  if (cell.compiler.name !== "gcc" || cell.profile === "debug" || args.some((arg) => /^-(g|include|flto)/.test(arg)))
+    return undefined;
+  return {
+    group: JSON.stringify([cell.label, { ...request, source: "" }]),
+    command: (source, object) =>
+      dialect.compile({
+        ...request,
+        source,
+        object,
+        args: [...request.args, "-fpch-deps", "-x", `${request.language}-header`],
+      }),
+  };
+}
+
 function compileTask(
   scope: Scope,
   unit: PlannedUnit,
@@ -92,6 +109,7 @@ function compileTask(
       outputs: [object],
       tools: compilerTools(scope, request.args),
       cacheable: true,
+      precompile: isTranslation ? precompileFor(scope, request) : undefined,
       searchPath: includeSearchPath(scope.cell, request.includeDirs, request.args),
     },
   };
