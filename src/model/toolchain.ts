@@ -120,6 +120,8 @@ export interface CompileRequest {
   readonly source: string;
   readonly object: string;
   readonly language: SourceLanguage;
+  /** Searched first for `#include "…"`, as the source's own folder is. */
+  readonly quoteDirs?: readonly string[];
   /** Searched in this order, before the Python's own. */
   readonly includeDirs: readonly string[];
   readonly macros: readonly Macro[];

@@ -32,8 +32,10 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
   const isTranslation = source === translationOf(scope, unit);
   const language = languageOf(source) ?? "c";
   // The C lives elsewhere, but headers are named as if it lay beside its source.
-  const besideSource = isTranslation && cython ? [posix.dirname(cython.source), ...cython.headerDirs] : [];
-  const includeDirs = [...new Set([...besideSource, ...textsOf(settings.includeDirs), ...generatedHeaderDirs])];
+  const own = isTranslation ? cython : undefined;
+  const includeDirs = [
+    ...new Set([...(own?.headerDirs ?? []), ...textsOf(settings.includeDirs), ...generatedHeaderDirs]),
+  ];
   const packagesUsed = places.packages.filter(
     (folder) => /-packages$/.test(folder) && includeDirs.some((dir) => isInside(folder, resolve(project.root, dir))),
   );
@@ -41,6 +43,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
   return {
     source,
     language,
+    quoteDirs: own ? [posix.dirname(own.source)] : [],
     includeDirs,
     macros: [...(isTranslation && cell.profile === "coverage" ? TRACING : []), ...settings.defineMacros],
     undefMacros: settings.undefMacros,
@@ -110,7 +113,7 @@ function compileTask(
       tools: compilerTools(scope, request.args),
       cacheable: true,
       precompile: isTranslation ? precompileFor(scope, request) : undefined,
-      searchPath: includeSearchPath(scope.cell, request.includeDirs, request.args),
+      searchPath: includeSearchPath(scope.cell, [...(request.quoteDirs ?? []), ...request.includeDirs], request.args),
     },
   };
 }

@@ -66,6 +66,7 @@ each = ["pkg/**/*.pyx", "pkg/pure.py"]
       'import cython\ndef compiled():\n    "Gone."\n    return cython.compiled\ndef wraps(x):\n    return x + 1\n',
     "pkg/pure.pxd": "cpdef unsigned char wraps(unsigned char x)\n",
     "pkg/sub/__init__.pyx": "# cython: cdivision=True\ndef mod(int a, int b):\n    return a % b + SEED\n",
+    "pkg/sub/time.h": "#error a header beside a source must not stand in for the system's\n",
     "pkg/sub/leaf.py": "NAME = 'leaf'\n",
     "pkg/vectors.pxd":
       '# distutils: language = c++\n# distutils: extra_compile_args = -DINHERITED=5\ncdef extern from "beside.h":\n    int BESIDE\n',

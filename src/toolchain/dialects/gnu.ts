@@ -54,6 +54,7 @@ export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: rea
     "-pipe",
     ...(request.hideSymbols ? ["-fvisibility=hidden", ...(cxx ? ["-fvisibility-inlines-hidden"] : [])] : []),
     ...pathMapArgs(cell, request),
+    ...(request.quoteDirs ?? []).flatMap((folder) => ["-iquote", asName(folder)]),
     ...preprocessorArgs(cell, request),
     ...cell.userFlags.cpp,
     ...cell.userFlags[cxx ? "cxx" : "c"],

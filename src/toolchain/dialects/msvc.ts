@@ -41,7 +41,9 @@ function compile(cell: Cell, request: CompileRequest): Command {
   const { compiler, userFlags } = cell;
   const cxx = isCxx(language);
   const driver = driverOf(cell, cxx);
-  const preprocessor = preprocessorArgs(cell, request);
+  // cl has no folders for quoted names alone.
+  const includeDirs = [...(request.quoteDirs ?? []), ...request.includeDirs];
+  const preprocessor = preprocessorArgs(cell, { ...request, includeDirs });
   if (language === "resource" && compiler.resourceCompiler)
     return {
       argv: [...compiler.resourceCompiler, ...preprocessor, "/fo", asName(object), asName(source)],
