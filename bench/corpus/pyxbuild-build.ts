@@ -9,7 +9,7 @@ import type { Workspace } from "./workspace.ts";
 const dist = fileURLToPath(new URL("../../dist", import.meta.url));
 
 /** Results are kept for as long as the command under test stays the same. */
-function commandDigest(): string {
+export function commandDigest(): string {
   const files = readdirSync(dist, { recursive: true, encoding: "utf8" }).filter(
     (name) => /\.(m?js|py)$/.test(name) && statSync(join(dist, name)).isFile(),
   );

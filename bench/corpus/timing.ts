@@ -1,7 +1,7 @@
 // Cold wheel builds with both tools, one straight after the other. The machine should be doing nothing else.
 import { availableParallelism, cpus } from "node:os";
 import { runOwnBuild } from "./own-build.ts";
-import { migratedTree, runPyxbuild } from "./pyxbuild-build.ts";
+import { commandDigest, migratedTree, runPyxbuild } from "./pyxbuild-build.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface Timing {
@@ -23,7 +23,7 @@ async function describeMachine(space: Workspace): Promise<string> {
 }
 
 export async function time(space: Workspace): Promise<Timing> {
-  return space.step("timing", [await space.environment(), space.project.edits], async () => {
+  return space.step("timing", [await space.environment(), commandDigest(), space.project.edits], async () => {
     const own = await space.freshTree(space.path("timed-own"));
     const ours = await migratedTree(space, space.path("timed-migrated"));
     return {
