@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { type Files, install, repository, TestProject } from "./support/project.ts";
-import { lacks } from "./support/tools.ts";
+import { cythonIs, lacks } from "./support/tools.ts";
 
 const pages = [
   "README.md",
@@ -66,6 +66,7 @@ test("the manual has examples", () => {
 test.for(examples)("the example at $where builds", async ({ toml }, { skip }) => {
   const tools = Object.entries({ cmake: "cmake", "swig-opts": "swig", "pkg-config:": "pkg-config", git: "git" });
   skip(lacks(...tools.filter(([word]) => toml.includes(word)).map(([, tool]) => tool)));
+  skip(toml.includes("shared-runtime") && (await cythonIs("<3.1")), "this Cython has no shared runtime");
   const project = new TestProject({
     ...GEO,
     ...Object.fromEntries(Object.entries(ON_DEMAND).filter(([path]) => toml.includes(path))),

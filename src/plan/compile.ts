@@ -3,7 +3,7 @@ import { digestOf } from "../base/digest.ts";
 import { isInside } from "../base/paths.ts";
 import type { Macro } from "../model/project.ts";
 import type { Task, Work } from "../model/task.ts";
-import type { CompileRequest } from "../model/toolchain.ts";
+import type { Cell, CompileRequest } from "../model/toolchain.ts";
 import { languageOf } from "../toolchain/dialects/index.ts";
 import { includeSearchPath } from "../toolchain/search-paths.ts";
 import { compilerTools, filesMentioned } from "./arguments.ts";
@@ -17,6 +17,16 @@ const TRACING: readonly Macro[] = [
   // coverage.py's plug-ins hear only the trace function, which Cython leaves for sys.monitoring from Python 3.13.
   { name: "CYTHON_USE_SYS_MONITORING", value: "0" },
 ];
+
+/** What Cython's output needs to suit the cell, unless the user has decided it. */
+function cythonMacros({ profile, limitedApi }: Cell, own: readonly Macro[]): Macro[] {
+  // Cython 3.0 does not take Py_LIMITED_API alone as a request.
+  const macros = [
+    ...(profile === "coverage" ? TRACING : []),
+    ...(limitedApi ? [{ name: "CYTHON_LIMITED_API", value: "1" }] : []),
+  ];
+  return macros.filter(({ name }) => !own.some((macro) => macro.name === name));
+}
 
 /** Measured with gcc at -O3, per kilobyte of source. Most of Cython's output is comments and unused branches. */
 const COST = { generated: { ms: 5, memoryMb: 0.2 }, c: { ms: 30, memoryMb: 1 }, cxx: { ms: 200, memoryMb: 8 } };
@@ -45,7 +55,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
     language,
     quoteDirs: own ? [posix.dirname(own.source)] : [],
     includeDirs,
-    macros: [...(isTranslation && cell.profile === "coverage" ? TRACING : []), ...settings.defineMacros],
+    macros: [...(isTranslation ? cythonMacros(cell, settings.defineMacros) : []), ...settings.defineMacros],
     undefMacros: settings.undefMacros,
     args: [...settings.extraCompileArgs, ...ownArgs],
     hideSymbols: hidesSymbols(unit),

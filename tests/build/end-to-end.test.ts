@@ -3,7 +3,7 @@ import { execa } from "execa";
 import { expect, test } from "vitest";
 import { archiveNames, install, pyproject, TestProject, unpackSdist } from "../support/project.ts";
 import { cModule, extension, QUICK, tasksThat } from "../support/sources.ts";
-import { python } from "../support/tools.ts";
+import { cythonIs } from "../support/tools.ts";
 
 const modulesOf = (names: string[]) =>
   names.filter((name) => /\.(so|pyd)$/.test(name)).map((name) => name.split(".")[0]);
@@ -125,11 +125,7 @@ test("plan prints the commands that a build runs, and writes nothing", async () 
 });
 
 test("the shared runtime serves memoryviews that no source spells out", async ({ skip }) => {
-  const { stdout } = await execa(python, ["-c", "import Cython; print(Cython.__version__)"]);
-  skip(
-    stdout.startsWith("3.0.") || stdout.startsWith("3.1."),
-    "this Cython has no shared runtime that is safe by default",
-  );
+  skip(await cythonIs("<3.2.6"), "this Cython has no shared runtime that is safe by default");
   const project = new TestProject({
     "pyproject.toml": pyproject(),
     "pkg/__init__.py": "",

@@ -23,7 +23,7 @@ export async function installFixture(name: string, compiler: string, args = QUIC
 }
 
 /** Python code that lets a scratch environment see the NumPy of the tests. */
-async function _borrowNumpy(): Promise<string> {
+export async function borrowNumpy(): Promise<string> {
   const { stdout } = await execa(python, ["-c", "import numpy; print(ascii(numpy.__path__[0][:-len('/numpy')]))"]);
   return `import sys; sys.path.append(${stdout}); import numpy`;
 }

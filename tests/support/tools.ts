@@ -1,6 +1,8 @@
 import { dirname } from "node:path";
+import { execa } from "execa";
 import { toolPath } from "../../scripts/tool-environment.ts";
 import { Observer } from "../../src/base/observer.ts";
+import { satisfies } from "../../src/config/requirements.ts";
 
 export { toolPath };
 
@@ -16,4 +18,9 @@ export function missing(what: string, present: unknown): boolean {
 
 export function lacks(...programs: string[]): boolean {
   return programs.some((program) => missing(program, new Observer(process.cwd()).which(program)));
+}
+
+/** For what the oldest supported Cython cannot do. */
+export async function cythonIs(specifier: string): Promise<boolean> {
+  return satisfies((await execa(python, ["-c", "import Cython; print(Cython.__version__)"])).stdout, specifier);
 }
