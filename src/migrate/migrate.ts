@@ -9,12 +9,14 @@ import { buildSystemTable, GIT_VERSIONING } from "./build-system.ts";
 import { contentTables } from "./content-tables.ts";
 import { type Document, lineMatching, stringsAt, valueAt, withTables } from "./document.ts";
 import { type Leftover, scriptLeftovers, withSource } from "./leftovers.ts";
+import { restoringRules } from "./manifest-rules.ts";
 import { systemPackages } from "./pkg-config.ts";
 import { projectTables } from "./project-tables.ts";
 import type { Recording } from "./record.ts";
 import { recordSetup } from "./run-setup.ts";
 import { type Outcome, shorten } from "./shorten.ts";
-import { compact, isTable, type TomlTable } from "./toml-text.ts";
+import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
+import { tryOut } from "./trial.ts";
 
 export interface Migration {
   readonly text: string;
@@ -57,13 +59,6 @@ function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, lice
   ];
 }
 
-/** pyxbuild reads `[tool.setuptools] ext-modules` where they are. */
-function withoutDeclaredExtensions(recording: Recording, { data }: Document): Recording {
-  const declared = valueAt(data, "tool", "setuptools", "ext-modules");
-  const names = Array.isArray(declared) ? declared.filter(isTable).map(({ name }) => name) : [];
-  return { ...recording, extensions: recording.extensions.filter(({ name }) => !names.includes(name)) };
-}
-
 function requirementsOf(recording: Recording, binaries: TomlTable): string[] {
   const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
   const packages = tables.flatMap((table) => stringsAt(table, "uses")).filter((name) => !/:|^openmp$/.test(name));
@@ -73,7 +68,7 @@ function requirementsOf(recording: Recording, binaries: TomlTable): string[] {
 
 export async function migrate(document: Document, options: BuildOptions, context: Context): Promise<Migration> {
   const declared = stringsAt(document.data, "build-system", "requires");
-  const recording = withoutDeclaredExtensions(await recordSetup(declared, options, context), document);
+  const recording = await recordSetup(declared, options, context);
   const plugins = [...declared, ...recording.setupRequires, ...recording.undeclaredRequires]
     .map((text) => parseRequirement(text).name)
     .filter((name) => GIT_VERSIONING.test(name));
@@ -89,17 +84,18 @@ export async function migrate(document: Document, options: BuildOptions, context
   const { "limited-api": limitedApi, extensions, ...shared } = binaryTables(translation, context.observer);
   const { modules, wheel } = contentTables(recording);
   // setuptools-scm also puts every tracked file in the sdist.
-  const manifest = plugins.includes("setuptools-scm") ? { git: true } : {};
-  const full = {
+  const git = plugins.includes("setuptools-scm") || undefined;
+  const inFull = (rules?: TomlValue[]) => ({
     "build-system": buildSystemTable(declared, requirementsOf(recording, { ...shared, extensions })),
     project: metadata.project,
     tool: {
       ...compact({ ...metadata.tool, "limited-api": limitedApi, modules, ...shared }),
       extensions,
-      ...compact({ manifest, wheel }),
+      ...compact({ manifest: compact({ git, rules }), wheel }),
     },
-  };
-  const { tables, outcome } = await shorten(document, full, context);
+  });
+  const rules = await tryOut(await withTables(document, inFull()), context, restoringRules);
+  const { tables, outcome } = await shorten(document, inFull(rules.value), context);
   leftovers.push(...scriptLeftovers(recording, new Set(metadata.follows)));
   if (outcome.value) leftovers.push(...missingFileLeftovers(recording, outcome.value));
   const located = leftovers.map((one) => ({ ...one, at: one.at && withSource(one.at, context.observer) }));

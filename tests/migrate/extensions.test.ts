@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { archiveNames, install, TestProject } from "../support/project.ts";
+import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
 import { cModule, migrated, setupPy } from "./support.ts";
 
@@ -151,6 +151,29 @@ class Build(build_ext):
       "a.c": cModule("a"),
     });
     expect(tool.extensions).toEqual([{ name: "pkg.a", sources: ["a.c"], optional }]);
+  });
+
+  it("keeps the extensions of [tool.setuptools] beside those of setup.py", async () => {
+    const { project } = await migrated({
+      "pyproject.toml": pyproject('[tool.setuptools]\next-modules = [{ name = "pkg.a", sources = ["a.c"] }]\n'),
+      "setup.py": setupPy('ext_modules=[Extension("pkg.b", ["b.c"])]'),
+      "a.c": cModule("a"),
+      "b.c": cModule("b"),
+    });
+    const { tasks } = await project.build(["--wheel", "--profile", "dev"]);
+    expect(tasks.flatMap(({ kind, name }) => (kind === "link" ? name : [])).sort()).toEqual(["pkg.a", "pkg.b"]);
+  });
+
+  it("brings back into the sdist what the old MANIFEST.in leaves out and the build now needs", async () => {
+    const { project } = await migrated({
+      "setup.py": setupPy('ext_modules=[Extension("pkg.a", ["pkg/a.c"])]'),
+      "MANIFEST.in": "exclude pyproject.toml\nglobal-exclude *.pyx *.pxi\n",
+      "pkg/a.pyx": 'include "my part.pxi"\n',
+      "pkg/my part.pxi": "",
+    });
+    expect((await project.run(["--manifest-only"])).stdout.split("\n")).toEqual(
+      expect.arrayContaining(["pyproject.toml", "pkg/a.pyx", "pkg/my part.pxi"]),
+    );
   });
 
   it("carries over the Limited API", async () => {
