@@ -26,6 +26,12 @@ export const EXPLANATIONS: readonly Explanation[] = [
     why: "The build does not use them. They ship where a manifest rule names them.",
   },
   {
+    matches: /^\+sdist pyproject\.toml$/,
+    projects: ["pyroaring"],
+    what: "`pyproject.toml` in the sdist",
+    why: "The build needs it, so `init` adds a rule that undoes the exclusion in `MANIFEST.in`.",
+  },
+  {
     matches: /^-sdist .*\.(c|cpp|h) \(from Cython\)$/,
     what: "No generated C in the sdist",
     why: "Cython writes to the build directory. `manifest.generated-c` ships its output.",

@@ -41,7 +41,8 @@ async function archivesOf(space: Workspace, name: string, inputs: unknown, makeT
   const out = space.path(`${name}-dist`);
   await space.step(`${name}-build`, [await space.environment(), commandDigest(), inputs], async () => {
     rmSync(out, { recursive: true, force: true });
-    await runPyxbuild(space, await makeTree(), ["build", "--out-dir", out]);
+    // `check` builds the wheel from the sdist, which shows that the sdist is complete.
+    await runPyxbuild(space, await makeTree(), ["check", "--out-dir", out]);
     return true;
   });
   return archivesIn(out);
