@@ -62,7 +62,12 @@ export interface Work {
   /** Where a compiler looks for the files that it reads, in order. A file that appears earlier on it is a change. */
   readonly searchPath?: readonly string[];
   /** How to precompile `Python.h` for this compile. Compiles with the same `group` can share the result. */
-  readonly precompile?: { readonly group: string; command(header: string, output: string): Command };
+  readonly precompile?: {
+    readonly group: string;
+    /** What a compile adds to use it. */
+    readonly args: readonly string[];
+    command(header: string, output: string): Command;
+  };
   /** Runs after the action has succeeded, and may still fail the task. `recipe` is part of the key. */
   readonly check?: { readonly recipe: unknown; run(): readonly Diagnostic[] };
 }

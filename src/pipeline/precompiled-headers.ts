@@ -10,8 +10,7 @@ import { runCommands } from "../toolchain/run-commands.ts";
 /** It costs about what four compiles save, and those that start before it is ready go without. */
 const FEWEST_TO_PAY = 8;
 
-/** As Cython's output begins. gcc passes over a precompiled header whose macros do not match. */
-const HEADER = '#define PY_SSIZE_T_CLEAN\n#include "Python.h"\n';
+const HEADER = '#include "Python.h"\n';
 
 interface Group {
   readonly precompile: NonNullable<Work["precompile"]>;
@@ -57,7 +56,10 @@ export class PrecompiledHeaders {
     if (group && group.unfinished.size >= this.#fewest) group.making ??= this.#make(group).catch(() => {});
     const source = command.argv.indexOf("-c");
     if (!group?.ready || source < 0) return command;
-    return { ...command, argv: command.argv.toSpliced(source, 0, "-iquote", `${group.folder}/ready`, "-fpch-deps") };
+    return {
+      ...command,
+      argv: command.argv.toSpliced(source, 0, "-iquote", `${group.folder}/ready`, ...group.precompile.args),
+    };
   }
 
   async #make(group: Group): Promise<void> {

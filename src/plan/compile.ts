@@ -77,19 +77,27 @@ function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
   return `${folderOf(scope, "objects")}/${unit.name}/${name}-${digestOf(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
 }
 
+/** Cython defines this macro first, and gcc passes over a precompiled header that began with other macros. */
+const PRECOMPILED_ARGS = ["-DPY_SSIZE_T_CLEAN=", "-fpch-deps"];
+
 /** Debug information would differ with a precompiled header, and an `-include` comes before it. */
 function precompileFor({ cell, dialect }: Scope, request: Request): Work["precompile"] {
-  const args = [...Object.values(cell.userFlags).flat(), ...request.args];
-  if (cell.compiler.name !== "gcc" || cell.profile === "debug" || args.some((arg) => /^-(g|include|flto)/.test(arg)))
+  const args = [...Object.values(cell.userFlags).flat(), ...request.args, ...request.macros.map(({ name }) => name)];
+  if (
+    cell.compiler.name !== "gcc" ||
+    cell.profile === "debug" ||
+    args.some((arg) => /^-(g|include|flto)|PY_SSIZE_T_CLEAN/.test(arg))
+  )
     return undefined;
   return {
     group: JSON.stringify([cell.label, { ...request, source: "" }]),
+    args: PRECOMPILED_ARGS,
     command: (source, object) =>
       dialect.compile({
         ...request,
         source,
         object,
-        args: [...request.args, "-fpch-deps", "-x", `${request.language}-header`],
+        args: [...request.args, ...PRECOMPILED_ARGS, "-x", `${request.language}-header`],
       }),
   };
 }

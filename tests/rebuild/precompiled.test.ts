@@ -9,7 +9,7 @@ test("a precompiled Python.h changes no module and hides no header", async () =>
     "pyproject.toml": pyproject('[tool.pyxbuild.defaults]\ninclude-dirs = ["include"]\n'),
     "pkg/__init__.py": "",
     "include/limits.h": "#include_next <limits.h>\n#define SEEN 1\n",
-    "tools/gcc": `#!${python} -S\nimport os, sys\nprint(*sys.argv, file=open("calls.log", "a"), flush=True)\nos.execvp("gcc", ["gcc", *sys.argv[1:]])\n`,
+    "tools/gcc": `#!${python} -S\nimport os, sys\nprint(*sys.argv, file=open("calls.log", "a"), flush=True)\nos.execvp("gcc", ["gcc", "-Werror=invalid-pch", *sys.argv[1:]])\n`,
     ...Object.fromEntries(
       Array.from({ length: 11 }, (_, n) => [`pkg/m${n}.pyx`, "cdef extern from *:\n    int SEEN\nVALUE = SEEN\n"]),
     ),
