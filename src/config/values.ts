@@ -18,7 +18,7 @@ export function present<T>(values: readonly (T | undefined)[]): T[] {
   return values.filter((value) => value !== undefined);
 }
 
-export function leavesFolder(path: string): boolean {
+function leavesFolder(path: string): boolean {
   return /^(\/|[A-Za-z]:)/.test(path) || path.split("/").includes("..");
 }
 
