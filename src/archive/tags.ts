@@ -9,12 +9,16 @@ import { type LinkedBinary, oldestLinux } from "./linux-policy.ts";
 export function platformTagFor(
   target: Target,
   binaries: readonly (LinkedBinary & { readonly minimumOs?: string })[],
+  ownLibc = "",
 ): { tag: string; reason?: string } {
   const asked = target.oldest;
   const exceeds = (version: string | undefined) => Boolean(version && asked && compareVersions(version, asked) > 0);
   if (target.os === "linux") {
     const { oldest, cause } = oldestLinux(target, binaries);
     if (oldest && asked && !exceeds(oldest)) return { tag: target.platformTag };
+    // A compiler newer than the system can lead to a tag that installers would refuse on this very machine.
+    if (oldest && !asked && ownLibc.startsWith("glibc ") && compareVersions(oldest, ownLibc.slice("glibc ".length)) > 0)
+      return { tag: target.platformTag, reason: `${cause}, which is newer than a system with ${ownLibc} promises` };
     return { tag: platformTagOf({ ...target, oldest }), ...((!oldest || asked) && { reason: cause }) };
   }
   // arm64 code always asks for macOS 11, which a universal2 tag is understood to allow.
@@ -33,7 +37,7 @@ export function platformTagFor(
 
 /** Without `binaries`, the tag that is expected before anything is built. */
 export function wheelTag(
-  { python, limitedApi, target }: Cell,
+  { python, limitedApi, target, tools }: Cell,
   binaries?: readonly { readonly path: string; readonly installPath: string }[],
 ): { tag: string; reason?: string } {
   const abi = limitedApi ? `cp${limitedApi.join("")}-abi3` : `${interpreterTag(python)}-${abiTag(python)}`;
@@ -49,6 +53,6 @@ export function wheelTag(
       1,
     );
   }
-  const platform = platformTagFor(target, read);
+  const platform = platformTagFor(target, read, target.native ? tools.libc : "");
   return { ...platform, tag: `${abi}-${platform.tag}` };
 }

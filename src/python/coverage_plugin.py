@@ -31,6 +31,16 @@ class Tracer(FileTracer):
         return os.path.normpath(os.path.join(ROOT, self.source))
 
 
+class Untraced(FileTracer):
+    """For inline code of other packages, whose sources coverage.py would look for in vain."""
+
+    def has_dynamic_source_filename(self) -> bool:
+        return True
+
+    def dynamic_source_filename(self, filename: str, frame: Any) -> None:
+        return None
+
+
 class Reporter(FileReporter):
     def lines(self) -> set[int]:
         return set(LINES.get(source_of(self.filename) or "", [])) - self.excluded_lines()
@@ -43,7 +53,9 @@ class Reporter(FileReporter):
 class Plugin(CoveragePlugin):
     def file_tracer(self, filename: str) -> FileTracer | None:
         source = source_of(filename)
-        return Tracer(source) if source else None
+        if source:
+            return Tracer(source)
+        return Untraced() if filename.endswith((".pyx", ".pxd", ".pxi")) else None
 
     def file_reporter(self, filename: str) -> FileReporter:
         return Reporter(filename)

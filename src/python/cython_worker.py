@@ -156,7 +156,8 @@ def translate(job: dict[str, Any]) -> bool:
         return translated
     from Cython.Build.SharedModule import generate_shared_module
 
-    options.shared_c_file_path = job["output"]
+    # Cython 3.1 writes to a temporary file first, unless an output file sends it astray.
+    options.shared_c_file_path, options.output_file = job["output"], None
     failure, _ = generate_shared_module(options)
     if failure:
         print(failure)

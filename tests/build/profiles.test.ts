@@ -29,7 +29,12 @@ test("each profile has its own flags and its own build directory", async () => {
 
 test("coverage.py reports the Cython lines that ran and the one that did not", async () => {
   const project = new TestProject(files);
+  // Inline code from an installed package, which is not there when the tests run.
+  const other = new TestProject({ "other.pxd": "cdef inline int two():\n    return 2\n" });
+  project.env.PYTHONPATH = other.root;
+  project.write({ "src/pkg/half.pxi": "cdef int half(int x):\n    return x // two()\nfrom other cimport two\n" });
   await project.build(["--inplace", "--profile", "coverage"]);
+  other.remove("other.pxd");
   const coverage = (...args: string[]) =>
     execa(python, ["-m", "coverage", ...args], { cwd: project.root, env: { PYTHONPATH: "src" } });
   await coverage("run", "use.py");
@@ -40,7 +45,7 @@ test("coverage.py reports the Cython lines that ran and the one that did not", a
   });
   expect(report["src/pkg/half.pxi"].executed_lines).toContain(2);
 
-  project.write({ "MANIFEST.in": "include *.py\n" });
+  project.write({ ...files, "MANIFEST.in": "include *.py\n" });
   const listed = (await project.run(["--manifest-only"])).stdout.split("\n");
   expect(listed.filter((name) => /^\w+\.py$/.test(name))).toEqual(["use.py"]);
 

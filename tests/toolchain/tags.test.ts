@@ -70,6 +70,15 @@ test("musl has a policy of its own", () => {
   expect(platformTagFor(musl, [needing({ "libstdc++.so.6": [] })]).tag).toBe("linux_x86_64");
 });
 
+test("a native wheel gets no tag that its own machine would refuse", () => {
+  const binaries = [needing({ "libstdc++.so.6": ["GLIBCXX_3.4.29"] })];
+  expect(platformTagFor(LINUX, binaries, "glibc 2.34")).toEqual({ tag: "manylinux_2_34_x86_64" });
+  expect(platformTagFor(LINUX, binaries, "glibc 2.31")).toEqual({
+    tag: "linux_x86_64",
+    reason: expect.stringContaining("glibc 2.31"),
+  });
+});
+
 test("a macOS tag rises to what the binaries ask for", () => {
   const target: Target = { ...LINUX, os: "darwin", arch: "aarch64", oldest: "11.0", platformTag: "macosx_11_0_arm64" };
   expect(platformTagFor(target, [{ ...needing({}), minimumOs: "11.0" }]).tag).toBe("macosx_11_0_arm64");
