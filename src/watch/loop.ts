@@ -41,6 +41,7 @@ export async function watchProject(request: WatchRequest): Promise<void> {
   const scan = () => scanSources(root, request.outputFolders);
 
   let before: { ok: boolean; sources?: SourceScan } = { ok: false };
+  let news = false;
   try {
     while (!signal.aborted) {
       const startedMs = Date.now();
@@ -50,9 +51,13 @@ export async function watchProject(request: WatchRequest): Promise<void> {
       const sources = settled && !request.everySource ? undefined : scan();
       const edited = sources?.signature !== before.sources?.signature;
       const built = result.tasks.some(({ status }) => status !== "fresh");
-      await request.afterBuild(result, built || edited || ok !== before.ok);
+      // A source saved during the build may have missed it: the news waits for the build that has it.
+      const overtaken = edited && sources !== undefined && sources.newestMs >= startedMs;
+      news ||= built || edited || ok !== before.ok;
+      await request.afterBuild(result, news && !overtaken);
       before = { ok, sources };
-      if (!settled && edited && sources && sources.newestMs >= startedMs) continue;
+      if (overtaken) continue;
+      news = false;
 
       // The snapshot decides, not the event: so an edit made during the build counts, and the build's own writes do not.
       for (let now = sources; ; ) {
