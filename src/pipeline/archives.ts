@@ -43,11 +43,14 @@ function archiveWork(
   files: readonly ArchiveFile[],
   extra: unknown,
   run: (signal: AbortSignal) => Promise<Outcome>,
+  signatures?: ReadonlyMap<string, string>,
 ): Work {
   const hashed = files.length <= MOST_HASHED;
   const states = files.map((file) => {
     const scheme = "scheme" in file ? file.scheme : "";
     if (!("source" in file)) return `${scheme} ${file.path} ${digestOf(file.content)}`;
+    const known = !hashed && signatures?.get(file.source);
+    if (known) return `${scheme} ${file.path} ${known}`;
     const source = resolve(project.root, file.source);
     const stat = statOf(source);
     return `${scheme} ${file.path} ${stat && (hashed ? stat.mode & 0o100n : trustedSignatureOf(stat) || digestOfFile(source))}`;
@@ -80,7 +83,13 @@ export async function sdistTask(
 ): Promise<Task> {
   const { project, layout, context, outDir, buildDir } = packaging;
   const { root, metadata } = project;
-  const manifest = await resolveManifest(project, layout, context, { prune: [outDir, buildDir], weigh: true });
+  const signatures = new Map<string, string>();
+  const sizeOf = (source: string) => {
+    const stat = statOf(`${root}/${source}`);
+    if (stat) signatures.set(source, trustedSignatureOf(stat));
+    return Number(stat?.size ?? 0);
+  };
+  const manifest = await resolveManifest(project, layout, context, { prune: [outDir, buildDir], weigh: true, sizeOf });
   const epoch = sourceDateEpoch(context.observer);
   const path = `${outDir}/${sdistName(metadata)}`;
   const work = async () => {
@@ -90,11 +99,12 @@ export async function sdistTask(
       content: sealed(readFileSync(resolve(root, file.source)), seal),
     }));
     const files: ArchiveFile[] = [...manifest.files.map((source) => ({ path: source, source })), ...(generated ?? [])];
-    return archiveWork(packaging, path, files, "sdist", async (signal) => {
+    const write = async (signal: AbortSignal) => {
       const { writeSdist } = await import("../archive/sdist.ts");
       await writeSdist({ root, metadata, files, path: resolve(root, path), epoch, signal });
       return { ok: true };
-    });
+    };
+    return archiveWork(packaging, path, files, "sdist", write, signatures);
   };
   const head = packageHead(packaging, "sdist", sdistName(metadata), []);
   return { ...head, needs: [...head.needs, ...(shipped?.plan.needs ?? [])], work };

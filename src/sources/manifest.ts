@@ -30,6 +30,8 @@ export interface ManifestOptions {
   readonly prune?: readonly string[];
   /** Look for very large files however many there are: that takes a stat for each. */
   readonly weigh?: boolean;
+  /** Lets a caller that needs each file's stat as well share it. */
+  sizeOf?(path: string): number;
 }
 
 const ALWAYS_WEIGHED = 5000;
@@ -66,7 +68,8 @@ export async function resolveManifest(
   const replay = replayer(rules, prunes, result);
   const deciderOf = (path: string) => deciding(replay(path));
   let sizes: number[] | undefined;
-  const sizeOf = (path: string) => statSync(`${project.root}/${path}`, { throwIfNoEntry: false })?.size ?? 0;
+  const { sizeOf = (path: string) => statSync(`${project.root}/${path}`, { throwIfNoEntry: false })?.size ?? 0 } =
+    options;
   const weigh = () => (sizes ??= files.map(sizeOf));
 
   const standsIn = (path: string) => project.manifest.generatedC && /\.(pyx|pxd|pxi)(\.in)?$/.test(path);

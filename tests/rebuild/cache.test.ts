@@ -80,6 +80,22 @@ test("the cache keeps within its limit by dropping the oldest results, and cache
   expect(redone(await project.build(QUICK))).toEqual([]);
 });
 
+test("an sdist of very many files is left alone until one of them changes", async () => {
+  const data = Array.from({ length: 3100 }, (_, n) => [`data/${n}.txt`, "a"]);
+  const project = new TestProject({
+    "pyproject.toml": pyproject(),
+    "MANIFEST.in": "graft data\n",
+    ...Object.fromEntries(data),
+  });
+  const pack = async () => (await project.build(["--sdist"])).tasks.map(({ status }) => status).join();
+  // Files written a moment ago are known by their content at first, and only later by their times.
+  await pack();
+  await pack();
+  expect(await pack()).toBe("fresh");
+  project.write({ "data/7.txt": "b" });
+  expect(await pack()).toBe("ran");
+});
+
 test("clean removes what pyxbuild made, and nothing else", async () => {
   const project = new TestProject({
     "pyproject.toml": pyproject(extension("a", ["a.c"]) + extension("b", ["b.c"])),
