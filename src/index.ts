@@ -1,6 +1,6 @@
 // The library's public interface.
 export type { Diagnostic, Location } from "./base/diagnostics.ts";
-export { type BuildHooks, build } from "./build.ts";
+export { type BuildHooks, build } from "./build/pipeline.ts";
 export type {
   BuildEvent,
   BuildResult,
@@ -12,4 +12,4 @@ export type {
   TaskStatus,
 } from "./model/events.ts";
 export type { BuildOptions, Output, Profile } from "./model/options.ts";
-export { CythonWorkers } from "./toolchain/cython-workers.ts";
+export { CythonWorkers } from "./toolchain/python/cython-workers.ts";

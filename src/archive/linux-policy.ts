@@ -2,7 +2,7 @@
 import { posix } from "node:path";
 import type { BinaryInfo } from "../binary/info.ts";
 import type { Target } from "../model/toolchain.ts";
-import { compareVersions } from "../toolchain/triples.ts";
+import { compareVersions } from "../toolchain/targets/triples.ts";
 
 export type LinkedBinary = Pick<BinaryInfo, "needed" | "symbolVersions"> & { readonly installPath: string };
 

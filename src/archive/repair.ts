@@ -6,7 +6,7 @@ import { runProgram } from "../base/process.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Cell } from "../model/toolchain.ts";
-import { provision } from "../toolchain/provision.ts";
+import { provision } from "../toolchain/python/provision.ts";
 
 /** 1980, where the zip format's time begins. */
 const FIRST_ZIP_TIME = "315532800";

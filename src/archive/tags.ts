@@ -1,8 +1,8 @@
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { readBinary } from "../binary/read.ts";
 import type { Cell, Target } from "../model/toolchain.ts";
-import { abiTag, interpreterTag } from "../toolchain/abi-tags.ts";
-import { canonicalArch, compareVersions, isWheelArch, platformTagOf } from "../toolchain/triples.ts";
+import { abiTag, interpreterTag } from "../toolchain/python/abi-tags.ts";
+import { canonicalArch, compareVersions, isWheelArch, platformTagOf } from "../toolchain/targets/triples.ts";
 import { type LinkedBinary, oldestLinux } from "./linux-policy.ts";
 
 /** The platform tag that these binaries truly meet. It has a reason where that is less than the user may expect. */

@@ -7,7 +7,7 @@ import { type Diagnostic, DiagnosticError, error, warning } from "../base/diagno
 import { Observer } from "../base/observer.ts";
 import type { BuildResult, Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
-import { choosePython } from "../toolchain/find-pythons.ts";
+import { choosePython } from "../toolchain/python/choose.ts";
 import { contentsOf, lostContents } from "./contents.ts";
 import { foreignPython, unpackFor } from "./foreign.ts";
 import { importEach, installWheel } from "./imports.ts";

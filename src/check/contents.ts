@@ -2,10 +2,10 @@
 import { type Diagnostic, error } from "../base/diagnostics.ts";
 import { loadProject } from "../config/load.ts";
 import type { Context } from "../model/events.ts";
-import { draftsForEveryPlatform } from "../sources/every-platform.ts";
-import { discoverLayout } from "../sources/layout.ts";
-import { isModuleName } from "../sources/packages.ts";
-import { wheelFiles } from "../sources/wheel-files.ts";
+import { discoverLayout } from "../sources/packages/layout.ts";
+import { isModuleName } from "../sources/packages/names.ts";
+import { wheelFiles } from "../sources/packages/wheel-files.ts";
+import { draftsForEveryPlatform } from "../sources/units/every-platform.ts";
 
 export interface Contents {
   /** What the wheel would hold, as a message names it, with the file that it comes from. */

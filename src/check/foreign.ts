@@ -6,7 +6,7 @@ import { runProgram } from "../base/process.ts";
 import { loadProject } from "../config/load.ts";
 import type { Context } from "../model/events.ts";
 import type { Interpreter, TargetPython } from "../model/toolchain.ts";
-import { loadsModulesOf, resolveTarget } from "../toolchain/targets.ts";
+import { loadsModulesOf, resolveTarget } from "../toolchain/targets/resolve.ts";
 import type { Importer } from "./imports.ts";
 
 function interpreterOf({ basePrefix, version, freeThreaded }: TargetPython, { observer }: Context): string | undefined {

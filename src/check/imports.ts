@@ -6,7 +6,7 @@ import { pythonScript } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import type { Context } from "../model/events.ts";
 import type { Interpreter } from "../model/toolchain.ts";
-import { installCommands } from "../toolchain/provision.ts";
+import { installCommands } from "../toolchain/python/provision.ts";
 
 const IMPORT_SECONDS = 300;
 

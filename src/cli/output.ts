@@ -1,9 +1,9 @@
 // How commands show their progress.
 import { createReporter } from "../../ui/reporter.ts";
-import type { BuildHooks, ObservedResult } from "../build.ts";
+import { openContext, type RecordingContext } from "../build/context.ts";
+import type { BuildHooks, ObservedResult } from "../build/pipeline.ts";
 import type { BuildEvent, BuildResult } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
-import { openContext, type RecordingContext } from "../pipeline/context.ts";
 import type { Invocation } from "./invocation.ts";
 import { printDiagnostic } from "./print.ts";
 
@@ -24,7 +24,7 @@ export async function runBuild(
   options: Partial<BuildOptions> = {},
   hooks: BuildHooks = {},
 ): Promise<ObservedResult> {
-  const { build } = await import("../build.ts");
+  const { build } = await import("../build/pipeline.ts");
   const { verbosity, explain, signal } = invocation;
   const reporter = createReporter({ verbosity, explain, stream: process.stderr });
   const onEvent = (event: BuildEvent) => {

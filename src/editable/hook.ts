@@ -4,7 +4,7 @@ import { expandGlob } from "../base/glob.ts";
 import { Observer } from "../base/observer.ts";
 import { pythonScript } from "../base/paths.ts";
 import { asciiLiteral } from "../base/python-literal.ts";
-import type { ObservedResult } from "../build.ts";
+import type { ObservedResult } from "../build/pipeline.ts";
 import { normalizeName } from "../config/requirements.ts";
 import type { ArchiveFile, Layout } from "../model/sources.ts";
 import { type InstallRecord, recordFile } from "./record.ts";

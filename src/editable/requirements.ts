@@ -23,7 +23,7 @@ import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { Project } from "../model/project.ts";
 import type { Interpreter } from "../model/toolchain.ts";
-import { describeInterpreter } from "../toolchain/interpreter.ts";
+import { describeInterpreter } from "../toolchain/python/interpreter.ts";
 
 const FORMAT = 1;
 const PYTHON = process.platform === "win32" ? "Scripts/python.exe" : "bin/python";

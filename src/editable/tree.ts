@@ -6,7 +6,7 @@ import { isPartialName, replaceFile } from "../base/atomic.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
 import { INCIDENTAL_NAME, statOf } from "../base/snapshot.ts";
-import type { ObservedResult } from "../build.ts";
+import type { ObservedResult } from "../build/pipeline.ts";
 import type { Layout } from "../model/sources.ts";
 import type { Place } from "./state.ts";
 

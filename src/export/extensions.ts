@@ -5,11 +5,11 @@ import { isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
 import type { Entry, ExtensionSpec, Project } from "../model/project.ts";
 import type { Layout } from "../model/sources.ts";
-import { type Draft, draftUnits } from "../sources/drafts.ts";
 import { isInProject } from "../sources/folders.ts";
-import { distinct } from "../sources/settings.ts";
-import { filesOf, type Selection } from "../sources/source-files.ts";
-import { PKG_CONFIG } from "../toolchain/uses/pkg-config.ts";
+import { type Draft, draftUnits } from "../sources/units/drafts.ts";
+import { distinct } from "../sources/units/settings.ts";
+import { filesOf, type Selection } from "../sources/units/source-files.ts";
+import { PKG_CONFIG } from "../uses/pkg-config.ts";
 import { Code, call, conditionOf, isEmpty, type Keywords, literal, tuple, type Value } from "./python-text.ts";
 
 const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);

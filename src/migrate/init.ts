@@ -4,9 +4,9 @@ import { normalizeName } from "../config/requirements.ts";
 import { PYPROJECT } from "../config/root.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
-import { type Document, lineMatching, readDocument, valueAt } from "./document.ts";
 import { type Migration, migrate } from "./migrate.ts";
 import { hasCode, minimalConfiguration, projectNameFor, starterFiles } from "./new-project.ts";
+import { type Document, lineMatching, readDocument, valueAt } from "./write/document.ts";
 
 export interface FileChange {
   readonly path: string;

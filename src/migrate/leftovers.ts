@@ -1,7 +1,7 @@
 // What a set-up does that the new configuration does not, each with the key that does that job.
 import type { Location } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
-import type { MentionKind, Recording } from "./record.ts";
+import type { MentionKind, Recording } from "./record/recording.ts";
 
 export interface Leftover {
   readonly what: string;

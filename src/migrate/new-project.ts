@@ -2,9 +2,9 @@
 import { basename } from "node:path";
 import type { Observer } from "../base/observer.ts";
 import { normalizeName } from "../config/requirements.ts";
-import { buildSystemTable } from "./build-system.ts";
-import { type Document, withTables } from "./document.ts";
-import { isTable } from "./toml-text.ts";
+import { buildSystemTable } from "./write/build-system.ts";
+import { type Document, withTables } from "./write/document.ts";
+import { isTable } from "./write/toml-text.ts";
 
 /** A package may not be named like a keyword, nor like a module that Python or pytest would find first. */
 const TAKEN = new Set(

@@ -1,7 +1,7 @@
 """Usage: record_setup.py RECORD.json [--fail-compilation]
 
 Runs the setup.py of the current folder with Cython and the compiler held back, and writes what it asked of them.
-The record's shape is `SetupRecord` in src/migrate/record.ts. With --fail-compilation every extension fails to
+The record's shape is `SetupRecord` in src/migrate/record/recording.ts. With --fail-compilation every extension fails to
 compile, and the exit status tells whether the project carries on without them.
 """
 

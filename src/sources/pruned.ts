@@ -5,7 +5,7 @@ import type { Observer } from "../base/observer.ts";
 import { projectPath } from "../base/paths.ts";
 import type { Project } from "../model/project.ts";
 import { SHIPPED_C } from "../model/sources.ts";
-import { generatedInPlace } from "./placed.ts";
+import { generatedInPlace } from "./in-place-record.ts";
 
 export const PKG_INFO = "PKG-INFO";
 

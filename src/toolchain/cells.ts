@@ -6,14 +6,14 @@ import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
 import type { Cell, Interpreter, Target, TargetPython } from "../model/toolchain.ts";
-import { abiTag } from "./abi-tags.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
 import { zigOf } from "./compilers/zig.ts";
 import { driverOf } from "./dialects/common.ts";
-import { choosePython } from "./find-pythons.ts";
 import { installHint } from "./install-hints.ts";
-import { provision } from "./provision.ts";
-import { loadsModulesOf, resolveTarget } from "./targets.ts";
+import { abiTag } from "./python/abi-tags.ts";
+import { choosePython } from "./python/choose.ts";
+import { provision } from "./python/provision.ts";
+import { loadsModulesOf, resolveTarget } from "./targets/resolve.ts";
 import { splitWords } from "./words.ts";
 
 export function missingHeaders(python: TargetPython, observer: Observer): Diagnostic | undefined {

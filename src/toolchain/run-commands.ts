@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { runProgram } from "../base/process.ts";
 import type { Command } from "../model/toolchain.ts";
-import { parseDepfile } from "./depfile.ts";
+import { parseDepfile } from "./dialects/depfile.ts";
 
 export interface CommandsResult {
   /** Such as "gcc exited with status 1"; undefined if all went well. */

@@ -11,11 +11,11 @@ import { missingHeaders } from "./cells.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
 import { inspectDriver } from "./compilers/inspect.ts";
 import { zigOf } from "./compilers/zig.ts";
-import { findPythons, pythonName } from "./find-pythons.ts";
 import { installHint } from "./install-hints.ts";
-import { programsOnPath } from "./python-places.ts";
-import { nativeTarget, resolveTarget } from "./targets.ts";
-import { hostArch } from "./triples.ts";
+import { findPythons, pythonName } from "./python/choose.ts";
+import { programsOnPath } from "./python/installations.ts";
+import { nativeTarget, resolveTarget } from "./targets/resolve.ts";
+import { hostArch } from "./targets/triples.ts";
 
 type Problem = NonNullable<ToolChoice["problem"]>;
 

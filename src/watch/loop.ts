@@ -1,7 +1,7 @@
 // Builds, waits until something that the build saw has changed, and builds again.
 import { setTimeout as sleep } from "node:timers/promises";
 import { compareSnapshot } from "../base/snapshot.ts";
-import type { ObservedResult } from "../build.ts";
+import type { ObservedResult } from "../build/pipeline.ts";
 import type { BuildResult } from "../model/events.ts";
 import { FolderWatcher, pathsToWatch } from "./folders.ts";
 import { type SourceScan, scanSources } from "./sources.ts";

@@ -1,10 +1,10 @@
 import { execa } from "execa";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { openContext } from "../../src/pipeline/context.ts";
-import { findCython } from "../../src/toolchain/cython.ts";
-import { CythonWorkers } from "../../src/toolchain/cython-workers.ts";
-import { describeInterpreter } from "../../src/toolchain/interpreter.ts";
+import { openContext } from "../../src/build/context.ts";
+import { findCython } from "../../src/toolchain/python/cython.ts";
+import { CythonWorkers } from "../../src/toolchain/python/cython-workers.ts";
+import { describeInterpreter } from "../../src/toolchain/python/interpreter.ts";
 import { pyproject, TestProject } from "../support/project.ts";
 import { python } from "../support/tools.ts";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { parse } from "smol-toml";
 import { describe, expect, it } from "vitest";
-import { sectionsOf } from "../../src/migrate/toml-text.ts";
+import { sectionsOf } from "../../src/migrate/write/toml-text.ts";
 import { TestProject } from "../support/project.ts";
 import { migrated, setupPy } from "./support.ts";
 

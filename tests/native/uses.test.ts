@@ -2,7 +2,7 @@ import { chmodSync } from "node:fs";
 import { execa, execaSync } from "execa";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { certainIncludes } from "../../src/toolchain/preflight/certain-includes.ts";
+import { certainIncludes } from "../../src/toolchain/trials/certain-includes.ts";
 import { type Files, pyproject, TestProject } from "../support/project.ts";
 import { lacks, missing } from "../support/tools.ts";
 import { borrowNumpy, COMPILERS, cModule, extension, failure, installFixture, QUICK } from "./support.ts";

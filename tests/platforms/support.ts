@@ -1,8 +1,8 @@
 import { cpSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
-import { choosePython } from "../../src/toolchain/find-pythons.ts";
-import { hostArch } from "../../src/toolchain/triples.ts";
+import { choosePython } from "../../src/toolchain/python/choose.ts";
+import { hostArch } from "../../src/toolchain/targets/triples.ts";
 import { type JsonReport, scratchFolder, type TestProject } from "../support/project.ts";
 import { missing, python, toolPath } from "../support/tools.ts";
 import { contextIn } from "../toolchain/support.ts";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
+import { runGraph } from "../../src/engine/scheduler.ts";
+import { Slots } from "../../src/engine/slots.ts";
 import type { Task } from "../../src/model/task.ts";
-import { runGraph } from "../../src/run/scheduler.ts";
-import { Slots } from "../../src/run/slots.ts";
 
 test("tasks are held back by memory as well as by cores, but one always runs", () => {
   const slots = new Slots({ jobs: 3, memoryMb: 1000 });

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { shippedHeaders } from "../../src/sources/package-data.ts";
+import { shippedHeaders } from "../../src/sources/packages/package-data.ts";
 import { CYTHON_MADE, empty, projectWith, refusal, resolved, told } from "./resolve.ts";
 
 const words = (text: string) => text.trim().split(/\s+/);

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { oldestLinux } from "../../src/archive/linux-policy.ts";
 import { platformTagFor, wheelTag } from "../../src/archive/tags.ts";
 import type { Cell, Target } from "../../src/model/toolchain.ts";
-import { compareVersions } from "../../src/toolchain/triples.ts";
+import { compareVersions } from "../../src/toolchain/targets/triples.ts";
 import { toolPath } from "../support/tools.ts";
 import { cellWith, LINUX, PYTHON, refusal } from "./support.ts";
 

@@ -7,9 +7,9 @@ import { type Recording, recordInterface } from "../../abi/record.ts";
 import { type AbiSnapshot, readSnapshot, sortedTable, writeSnapshot } from "../../abi/snapshot.ts";
 import { DiagnosticError, error, warning } from "../../base/diagnostics.ts";
 import { statOf } from "../../base/snapshot.ts";
+import { openContext } from "../../build/context.ts";
+import { prepare } from "../../build/prepare.ts";
 import type { Context } from "../../model/events.ts";
-import { openContext } from "../../pipeline/context.ts";
-import { prepare } from "../../pipeline/prepare.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext, printJson, runBuild } from "../output.ts";
 

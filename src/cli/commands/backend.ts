@@ -6,13 +6,13 @@ import { basename, dirname, join, resolve } from "node:path";
 import { distInfoName } from "../../archive/names.ts";
 import { distInfoFiles } from "../../archive/wheel.ts";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { openContext } from "../../build/context.ts";
+import { needsOf } from "../../build/prepare.ts";
 import { loadProject } from "../../config/load.ts";
 import { parseRequirement } from "../../config/requirements.ts";
 import type { Builder } from "../../editable/refresh.ts";
-import { openContext } from "../../pipeline/context.ts";
-import { needsOf } from "../../pipeline/prepare.ts";
-import { discoverLayout } from "../../sources/layout.ts";
-import { OLDEST_CYTHON } from "../../toolchain/cython.ts";
+import { discoverLayout } from "../../sources/packages/layout.ts";
+import { OLDEST_CYTHON } from "../../toolchain/python/cython.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext, printJson, runBuild } from "../output.ts";
 

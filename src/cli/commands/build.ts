@@ -5,7 +5,7 @@ import { chromeTrace } from "../../../ui/trace.ts";
 import { writeAtomically } from "../../base/atomic.ts";
 import { isInside } from "../../base/paths.ts";
 import { signatureOf, statOf } from "../../base/snapshot.ts";
-import type { ObservedResult } from "../../build.ts";
+import type { ObservedResult } from "../../build/pipeline.ts";
 import { findProjectRoot } from "../../config/root.ts";
 import type { BuildEvent } from "../../model/events.ts";
 import type { Invocation } from "../invocation.ts";

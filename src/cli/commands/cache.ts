@@ -1,7 +1,7 @@
 import { rmSync } from "node:fs";
 import { formatSize } from "../../../ui/format.ts";
 import { CACHE_SECTIONS, cacheSection, userCacheFolder } from "../../base/paths.ts";
-import { filesBelow, sizeLimit } from "../../cache/usage.ts";
+import { filesBelow, sizeLimit } from "../../engine/usage.ts";
 import type { Invocation } from "../invocation.ts";
 import { printJson } from "../print.ts";
 

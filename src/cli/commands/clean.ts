@@ -3,9 +3,9 @@ import { dirname, join, resolve } from "node:path";
 import { printable } from "../../../ui/format.ts";
 import { withLock } from "../../base/lock.ts";
 import { projectPath } from "../../base/paths.ts";
+import { MARKER, OWN_ENTRIES, spareBuildDirectory } from "../../engine/build-directory.ts";
 import { BUILD_DIRECTORY } from "../../model/options.ts";
-import { removePlaced } from "../../pipeline/inplace.ts";
-import { MARKER, OWN_ENTRIES, spareBuildDirectory } from "../../run/build-directory.ts";
+import { removePlaced } from "../../outputs/in-place.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext } from "../output.ts";
 

@@ -6,9 +6,9 @@ import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import { loadProject } from "../../config/load.ts";
 import type { ManifestStep } from "../../model/sources.ts";
+import { listSdist } from "../../outputs/sdist-listing.ts";
 import { didYouMean, nearPath } from "../../sources/near-path.ts";
 import { PKG_INFO } from "../../sources/pruned.ts";
-import { listSdist } from "../../sources/sdist-listing.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext, printJson } from "../output.ts";
 

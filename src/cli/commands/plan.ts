@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import { formatCommand, printable } from "../../../ui/format.ts";
 import { projectPath } from "../../base/paths.ts";
+import { planGraph } from "../../build/graph.ts";
+import { prepare } from "../../build/prepare.ts";
 import { BUILD_DIRECTORY } from "../../model/options.ts";
-import { planGraph } from "../../pipeline/graph.ts";
-import { prepare } from "../../pipeline/prepare.ts";
-import { commandLinesOf } from "../../plan/commands.ts";
-import { textsOf } from "../../plan/scope.ts";
+import { commandLinesOf } from "../../steps/cython/command-line.ts";
+import { textsOf } from "../../steps/scope.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext } from "../output.ts";
 import { printJson } from "../print.ts";

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { formatCommand, formatDuration } from "../../../ui/format.ts";
 import { warning } from "../../base/diagnostics.ts";
 import { runAttached } from "../../base/process.ts";
-import { CythonWorkers } from "../../toolchain/cython-workers.ts";
+import { CythonWorkers } from "../../toolchain/python/cython-workers.ts";
 import { watchProject } from "../../watch/loop.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext, jsonReport, runBuild } from "../output.ts";

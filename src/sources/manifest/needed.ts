@@ -6,9 +6,8 @@ import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Entry, Project, Settings } from "../../model/project.ts";
 import type { Layout, ManifestStep } from "../../model/sources.ts";
-import type { Draft } from "../drafts.ts";
 import { childPath, isInProject, listingOf } from "../folders.ts";
-import { initFilesOf, packageHolding } from "../packages.ts";
+import { initFilesOf, packageHolding } from "../packages/names.ts";
 import { isPrunedFolder } from "../pruned.ts";
 import {
   compileArgsOf,
@@ -20,7 +19,8 @@ import {
 } from "../scan/c-graph.ts";
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
-import { filesOf, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../source-files.ts";
+import type { Draft } from "../units/drafts.ts";
+import { filesOf, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../units/source-files.ts";
 import { escapeGlob } from "./rule.ts";
 
 export class NeededFiles {

@@ -5,7 +5,7 @@ import { type Diagnostic, DiagnosticError, error, warning } from "../../base/dia
 import type { Observer } from "../../base/observer.ts";
 import { isInside } from "../../base/paths.ts";
 import { childPath, isDenied, MAX_DEPTH } from "../folders.ts";
-import { tooDeep } from "../packages.ts";
+import { tooDeep } from "../packages/names.ts";
 import type { Prunes } from "../pruned.ts";
 import { nfc, type Rule, testsIn } from "./rule.ts";
 

@@ -5,7 +5,7 @@ import { projectPath } from "../../base/paths.ts";
 import type { Project, Settings } from "../../model/project.ts";
 import type { Unit } from "../../model/sources.ts";
 import { isInProject, onceForEachPath } from "../folders.ts";
-import { cythonSourceBeside, isCythonMade, isGenerated } from "../source-files.ts";
+import { cythonSourceBeside, isCythonMade, isGenerated } from "../units/source-files.ts";
 import { type Include, includesIn } from "./c-text.ts";
 import { readSource, sourceText } from "./source-text.ts";
 

@@ -2,8 +2,8 @@
 import { type Diagnostic, error, type Location, nearMiss, warning } from "../../base/diagnostics.ts";
 import { type Entry, NO_SETTINGS, type Settings } from "../../model/project.ts";
 import { didYouMean } from "../near-path.ts";
-import { isModuleName } from "../packages.ts";
-import { combineSettings } from "../settings.ts";
+import { isModuleName } from "../packages/names.ts";
+import { combineSettings } from "../units/settings.ts";
 
 export interface Comments {
   settings: Settings;

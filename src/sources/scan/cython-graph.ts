@@ -4,7 +4,7 @@ import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Layout } from "../../model/sources.ts";
 import { childPath, isListed, listingOf, onceForEachPath, tidyPath } from "../folders.ts";
-import { rootAbove } from "../packages.ts";
+import { rootAbove } from "../packages/names.ts";
 import { type Comments, readComments } from "./comments.ts";
 import { type Cimport, type CythonText, scanCythonText } from "./cython-text.ts";
 import { readSource, sourceText } from "./source-text.ts";

@@ -5,7 +5,7 @@ import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target, TargetPython } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
-import { hostArch, tripleOf } from "../triples.ts";
+import { hostArch, tripleOf } from "../targets/triples.ts";
 import { splitWords } from "../words.ts";
 import { gnuCompiler } from "./gnu.ts";
 import { clCompiler } from "./msvc.ts";

@@ -6,7 +6,7 @@ import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
-import { isWheelArch, parseTriple } from "../triples.ts";
+import { isWheelArch, parseTriple } from "../targets/triples.ts";
 import { splitWords } from "../words.ts";
 import { commandIdentity, compilerVariables, type DriverFacts, inspectDriver, programIdentity } from "./inspect.ts";
 

@@ -5,7 +5,7 @@ import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
-import { remembered } from "./remembered.ts";
+import { remembered } from "../remembered.ts";
 
 export interface DriverFacts {
   readonly family: "gcc" | "clang";

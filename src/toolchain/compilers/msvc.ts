@@ -5,9 +5,9 @@ import { digestOfValue } from "../../base/digest.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
-import { tripleOf } from "../triples.ts";
+import { remembered } from "../remembered.ts";
+import { tripleOf } from "../targets/triples.ts";
 import { commandIdentity, compilerVariables } from "./inspect.ts";
-import { remembered } from "./remembered.ts";
 import { visualStudioVariables } from "./visual-studio.ts";
 
 type Tools = Pick<Compiler, "c" | "archiver" | "linker" | "resourceCompiler" | "assembler">;

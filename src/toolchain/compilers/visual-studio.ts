@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
-import { canonicalArch, hostArch } from "../triples.ts";
-import { remembered } from "./remembered.ts";
+import { remembered } from "../remembered.ts";
+import { canonicalArch, hostArch } from "../targets/triples.ts";
 
 /** INCLUDE, LIB and LIBPATH, and in PATH only the folders of the tools. */
 type Variables = Record<string, string>;

@@ -9,9 +9,9 @@ import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Interpreter, Target } from "../../model/toolchain.ts";
 import { folderHolding } from "../kept-files.ts";
-import { appleArch } from "../triples.ts";
+import { remembered } from "../remembered.ts";
+import { appleArch } from "../targets/triples.ts";
 import { compilerVariables, parseVerboseOutput } from "./inspect.ts";
-import { remembered } from "./remembered.ts";
 
 /** The zig of the `ziglang` package, if this Python has it. */
 export function zigOf(python: Interpreter, observer: Observer): string | undefined {

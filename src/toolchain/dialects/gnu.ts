@@ -1,9 +1,9 @@
 // The command lines of gcc and clang, whatever the binary format.
 import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { isCxx, languageOf } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { asName, commandLine, driverOf, preprocessorArgs } from "./common.ts";
-import { isCxx, languageOf } from "./languages.ts";
 import { pythonCompileFlags, pythonLinkFlags } from "./python-flags.ts";
 
 /** Unlike `-Wl,`, this leaves a comma in a path alone. */

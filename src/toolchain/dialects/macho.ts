@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { Cell, Command, Dialect, LinkRequest } from "../../model/toolchain.ts";
-import { appleArch } from "../triples.ts";
+import { appleArch } from "../targets/triples.ts";
 import { asName } from "./common.ts";
 import { GNU_OPENMP, gnuArchive, gnuCompile, gnuLink, runpathArgs, toLinker } from "./gnu.ts";
 import { embeddingFlags } from "./python-flags.ts";

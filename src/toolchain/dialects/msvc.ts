@@ -1,9 +1,9 @@
 // cl.exe and link.exe, and their LLVM counterparts clang-cl and lld-link.
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { isCxx } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
-import { compareVersions } from "../triples.ts";
+import { compareVersions } from "../targets/triples.ts";
 import { asName, commandLine, driverOf, preprocessorArgs, type ResponseSyntax } from "./common.ts";
-import { isCxx } from "./languages.ts";
 import { moduleDefinition, pythonLibrary } from "./windows.ts";
 
 /** Backslashes are special only before a quotation mark. Without a byte-order mark the file is read as ANSI. */

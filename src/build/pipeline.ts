@@ -1,0 +1,83 @@
+// The pipeline: configuration → sources → plan → run → archives.
+import { resolve } from "node:path";
+import { DiagnosticError, diagnosticsOf, error } from "../base/diagnostics.ts";
+import { withLock } from "../base/lock.ts";
+import type { Snapshot } from "../base/snapshot.ts";
+import { openBuildDirectory } from "../engine/build-directory.ts";
+import { BuildState } from "../engine/state.ts";
+import type { BuildEvent, BuildResult, Companion } from "../model/events.ts";
+import { type BuildOptions, DEFAULT_OPTIONS } from "../model/options.ts";
+import type { CythonWorkers } from "../toolchain/python/cython-workers.ts";
+import { type ContextHooks, openContext, type RecordingContext } from "./context.ts";
+import { planGraph } from "./graph.ts";
+import { prepare } from "./prepare.ts";
+import { runTasks } from "./run.ts";
+
+export interface BuildHooks extends ContextHooks {
+  /** Keeps Cython warm from one build to the next; the caller closes it. */
+  readonly workers?: CythonWorkers;
+}
+
+export interface ObservedResult extends BuildResult {
+  readonly companions?: readonly Companion[];
+  /** All that the build saw, outputs included. Undefined if no project was found. */
+  readonly snapshot: Snapshot | undefined;
+  /** Whether another build would have nothing to do for as long as the snapshot holds. */
+  readonly settled: boolean;
+}
+
+async function runPipeline(options: BuildOptions, context: RecordingContext, hooks: BuildHooks, now: () => number) {
+  const { root } = context.observer;
+  const buildDir = openBuildDirectory(root, options.buildDir && resolve(options.buildDir));
+  const onWait = () => context.status("Waiting for another build of this project to finish");
+  const emit = (event: BuildEvent) =>
+    event.type === "diagnostic" ? context.report(event.diagnostic) : hooks.onEvent?.(event);
+  return withLock(resolve(root, buildDir, "build"), { signal: context.signal, onWait }, async () => {
+    const state = new BuildState(resolve(root, buildDir, options.profile));
+    context.observer.remember(state.sightings);
+    const prepared = await prepare(options, context);
+    const graph = await planGraph(prepared, options, buildDir, context);
+    if (options.strict && context.diagnostics.some(({ severity }) => severity === "warning")) {
+      throw new DiagnosticError(error("--strict makes warnings fail the build"), 1);
+    }
+    return runTasks(graph, {
+      project: prepared.project,
+      options,
+      context,
+      buildDir,
+      state,
+      workers: hooks.workers,
+      now,
+      emit,
+    });
+  });
+}
+
+/** Builds a project. Whatever goes wrong is in the result; nothing is printed and nothing is thrown. */
+export async function build(given: Partial<BuildOptions> = {}, hooks: BuildHooks = {}): Promise<ObservedResult> {
+  const options = { ...DEFAULT_OPTIONS, ...given };
+  const start = performance.now();
+  const now = () => Math.round(performance.now() - start);
+  let context: RecordingContext | undefined;
+  let result: Omit<BuildResult, "ms">;
+  try {
+    context = openContext(options.directory, hooks);
+    const { ok, ...built } = await runPipeline(options, context, hooks, now);
+    result = { exitCode: ok ? 0 : 1, ...built, diagnostics: context.diagnostics };
+  } catch (thrown) {
+    const problems = hooks.signal?.aborted ? [] : diagnosticsOf(thrown);
+    for (const diagnostic of problems) {
+      if (context) context.report(diagnostic);
+      else hooks.onEvent?.({ type: "diagnostic", diagnostic });
+    }
+    const exitCode = thrown instanceof DiagnosticError ? thrown.exitCode : 1;
+    result = { exitCode, artifacts: [], binaries: [], tasks: [], diagnostics: context?.diagnostics ?? problems };
+  }
+  const finished = { ...result, exitCode: hooks.signal?.aborted ? 130 : result.exitCode, ms: now() } as const;
+  hooks.onEvent?.({ type: "finished", result: finished });
+  return {
+    ...finished,
+    snapshot: context?.observer.snapshot(),
+    settled: finished.exitCode === 0 && context?.observer.complete === true,
+  };
+}

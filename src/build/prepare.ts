@@ -1,0 +1,110 @@
+// From pyproject.toml to each cell's tools and units.
+import { DiagnosticError, error } from "../base/diagnostics.ts";
+import { loadProject } from "../config/load.ts";
+import { parseRequirement, satisfies } from "../config/requirements.ts";
+import type { Context } from "../model/events.ts";
+import type { BuildOptions } from "../model/options.ts";
+import type { Entry, Project } from "../model/project.ts";
+import type { Layout, Unit } from "../model/sources.ts";
+import type { Cell } from "../model/toolchain.ts";
+import { discoverLayout } from "../sources/packages/layout.ts";
+import { draftsForEveryPlatform } from "../sources/units/every-platform.ts";
+import { resolveUnits } from "../sources/units/resolve.ts";
+import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
+import { resolveCells } from "../toolchain/cells.ts";
+import { languageOf } from "../toolchain/dialects/index.ts";
+import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
+import { markerTest, runProbes } from "../toolchain/trials/probes.ts";
+import { requirementsOfUses, resolveUses } from "../uses/resolve.ts";
+
+export interface Needs {
+  /** Whether anything is compiled, on any platform. */
+  readonly compiler: boolean;
+  readonly cython: boolean;
+  readonly requirements: string[];
+}
+
+export interface PreparedCell {
+  readonly cell: Cell;
+  readonly cython?: Cython;
+  readonly units: readonly Unit[];
+  holds(when: Entry): boolean;
+}
+
+export interface Prepared {
+  readonly project: Project;
+  readonly layout: Layout;
+  /** None where nothing is compiled. */
+  readonly cells: readonly PreparedCell[];
+}
+
+export async function needsOf(project: Project, layout: Layout, context: Context, profile = "release"): Promise<Needs> {
+  const { drafts } = draftsForEveryPlatform(project, layout, context.observer);
+  const requirements = [...project.buildRequires.map(({ text }) => text), ...requirementsOfUses(project)];
+  const compiler = drafts.length > 0;
+  // Shipped C has no line tracing.
+  if (profile !== "coverage" && (await hasCurrentShippedC(project, layout, context))) {
+    return {
+      compiler,
+      cython: false,
+      requirements: requirements.filter((text) => parseRequirement(text).name !== "cython"),
+    };
+  }
+  return { compiler, cython: drafts.some((draft) => draft.cython.length > 0), requirements };
+}
+
+function cythonOf(project: Project, cell: Cell, context: Context): Cython {
+  const cython = findCython(cell.tools, context.observer);
+  if (satisfies(cython.version, ">=3.0")) return cython;
+  const at = project.buildRequires.find(({ text }) => parseRequirement(text).name === "cython")?.at;
+  throw new DiagnosticError(
+    error(`Cython ${cython.version} is too old`, at, 'Require "cython>=3.0" in [build-system].'),
+  );
+}
+
+/** An optional extension is how a package stays installable on a machine that cannot compile. */
+function isBuildable({ name, settings }: Unit, { compiler, missingHeaders }: Cell, context: Context): boolean {
+  const cxx = settings.language === "c++" || settings.sources.some(({ text }) => languageOf(text)?.endsWith("++"));
+  const obstacle = settings.optional && (compiler.missing?.[cxx ? "cxx" : "c"] ?? missingHeaders);
+  if (obstacle)
+    context.report({
+      ...obstacle,
+      severity: "warning",
+      message: `the optional ${name} is left out: ${obstacle.message}`,
+    });
+  return !obstacle;
+}
+
+async function prepareCell(
+  project: Project,
+  layout: Layout,
+  cell: Cell,
+  needs: Needs,
+  context: Context,
+): Promise<PreparedCell> {
+  const cython = needs.cython ? cythonOf(project, cell, context) : undefined;
+  const probes = await runProbes(project, cell, context);
+  const holds = markerTest(cell, probes, context.observer);
+  const searchPath = [...packageFolders(cell.tools, project.root), ...(cython ? [cython.includes] : [])];
+  const found = probes.map((name) => ({ name, value: "1" }));
+  const units = resolveUnits(project, layout, { holds, searchPath }, context)
+    .filter((unit) => isBuildable(unit, cell, context))
+    .map((unit) => ({
+      ...unit,
+      settings: { ...unit.settings, defineMacros: [...found, ...unit.settings.defineMacros] },
+    }));
+  return { cell, cython, holds, units: await resolveUses(project, units, cell, context) };
+}
+
+export async function prepare(options: BuildOptions, context: Context): Promise<Prepared> {
+  const project = await loadProject(context);
+  const layout = discoverLayout(project, context);
+  const onlySources = options.outputs.every((output) => output === "sdist");
+  if (onlySources && !project.manifest.generatedC) return { project, layout, cells: [] };
+  const needs = await needsOf(project, layout, context, options.profile);
+  const cells: PreparedCell[] = [];
+  for (const cell of needs.compiler ? await resolveCells(project, options, needs, context) : []) {
+    cells.push(await prepareCell(project, layout, cell, needs, context));
+  }
+  return { project, layout, cells };
+}

@@ -1,0 +1,21 @@
+// The `[build-system]` table.
+import { parseRequirement } from "../../config/requirements.ts";
+import type { TomlTable } from "./toml-text.ts";
+
+/** Whatever takes a version from git. */
+export const GIT_VERSIONING = /^(setuptools-scm|setuptools-git-versioning|versioneer|versioningit)/;
+
+/** pyxbuild does their job. */
+const REPLACED = /^(setuptools|setuptools-.*|wheel|versioneer.*|versioningit|pkgconfig|pyxbuild-backend)$/;
+
+/** `needed` are added where `declared` has no requirement of that name. */
+export function buildSystemTable(declared: readonly string[], needed: readonly string[]): TomlTable {
+  const nameOf = (text: string) => parseRequirement(text).name;
+  const all = [...declared];
+  for (const text of needed) if (!all.some((other) => nameOf(other) === nameOf(text))) all.push(text);
+  return {
+    requires: ["pyxbuild-backend", ...all.filter((text) => !REPLACED.test(nameOf(text)))],
+    "build-backend": "pyxbuild_backend",
+    "backend-path": undefined,
+  };
+}

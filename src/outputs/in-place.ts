@@ -1,0 +1,121 @@
+// Putting modules beside their sources, and taking away those put there before.
+import { copyFileSync, rmdirSync, rmSync } from "node:fs";
+import { dirname, posix, resolve } from "node:path";
+import { replaceFile, sweepPartials } from "../base/atomic.ts";
+import { DiagnosticError, error } from "../base/diagnostics.ts";
+import type { Observer } from "../base/observer.ts";
+import { isInside } from "../base/paths.ts";
+import type { Layout } from "../model/sources.ts";
+import type { Task } from "../model/task.ts";
+import { type PlacedFile, type PlacedFiles, readPlaced, writePlaced } from "../sources/in-place-record.ts";
+import type { CellPlan } from "../steps/cell-plan.ts";
+import { type Packaging, packageHead } from "./archives.ts";
+
+function destinationOf(installPath: string, { packages, importRoots }: Layout): string {
+  const holders = packages.map(({ name, folder }) => ({ prefix: `${name.replaceAll(".", "/")}/`, folder }));
+  const holder = holders
+    .filter(({ prefix }) => installPath.startsWith(prefix))
+    .sort((a, b) => b.prefix.length - a.prefix.length)[0];
+  return posix.join(holder?.folder ?? importRoots[0] ?? ".", installPath.slice(holder?.prefix.length));
+}
+
+function removeIfOurs(path: string, { digests }: PlacedFile, observer: Observer): boolean {
+  if (!isInside(observer.root, path) || !digests.includes(observer.digest(path) ?? "")) return false;
+  rmSync(resolve(observer.root, path));
+  observer.forget(path);
+  try {
+    rmdirSync(dirname(resolve(observer.root, path)));
+  } catch {
+    // The folder holds more than this file.
+  }
+  return true;
+}
+
+/** Removes every file that `--inplace` made and that nobody has changed since. Returns their paths. */
+export function removePlaced(observer: Observer, buildDir: string): string[] {
+  const placed = readPlaced(observer.root, buildDir);
+  return Object.entries(placed).flatMap(([path, record]) => (removeIfOurs(path, record, observer) ? path : []));
+}
+
+interface Copy {
+  readonly from: string;
+  readonly to: string;
+  readonly module?: string;
+}
+
+function place(copies: readonly Copy[], python: string, buildDir: string, observer: Observer): void {
+  const before = readPlaced(observer.root, buildDir);
+  const current = new Map(copies.map((copy) => [copy.to, copy]));
+  const modules = new Set(copies.map(({ module }) => module));
+  const now: PlacedFiles = {};
+  for (const [path, record] of Object.entries(before)) {
+    // Another Python's copy of a module that still exists is not in this one's way.
+    if (record.python !== python && record.module && modules.has(record.module)) now[path] = record;
+    else if (!current.has(path)) removeIfOurs(path, record, observer);
+  }
+  for (const { from, to, module } of copies) {
+    const [made, present] = [observer.digest(from) ?? "", observer.digest(to)];
+    const ours = present === made || before[to]?.digests.includes(present ?? "");
+    if (present && !ours && !module) {
+      throw new DiagnosticError(
+        error(`${to} is in the way of a generated file of that name`, { file: to }, "Delete or rename it."),
+        1,
+      );
+    }
+    now[to] = { digests: [...new Set([made, ours && present ? present : made])], python, module };
+  }
+  // Written first, so that a build killed half way still knows what is its own.
+  writePlaced(observer.root, buildDir, now);
+  for (const folder of new Set(copies.map(({ to }) => dirname(resolve(observer.root, to))))) sweepPartials(folder);
+  for (const { from, to } of copies) {
+    if (observer.digest(from) === observer.digest(to)) continue;
+    replaceFile(resolve(observer.root, to), (partial) => copyFileSync(resolve(observer.root, from), partial));
+  }
+}
+
+export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): Task[] {
+  const { project, layout, context, buildDir } = packaging;
+  const cells = plans.map(({ scope }) => scope.cell);
+  const clash = cells.find((cell, index) => cells.findIndex(({ suffix }) => suffix === cell.suffix) !== index);
+  if (clash) {
+    throw new DiagnosticError(
+      error(
+        `--inplace would put two builds into the same *${clash.suffix} files`,
+        undefined,
+        "Build one of them in place, or build wheels.",
+      ),
+    );
+  }
+  return (plans.length > 0 ? plans : [undefined]).map((plan) => {
+    const cell = plan?.scope.cell;
+    const work: Task["work"] = async (succeeded) => {
+      const products =
+        plan?.products.filter(
+          ({ task, binary, wheelOnly }) => succeeded(task) && !wheelOnly && binary?.kind !== "executable",
+        ) ?? [];
+      const copies = products.map(({ path, installPath, inPlaceAt, binary }) => ({
+        from: path,
+        to: inPlaceAt ?? destinationOf(installPath, layout),
+        module: binary?.name,
+      }));
+      const run = async () => {
+        place(copies, cell?.python.extensionSuffix ?? "", buildDir, context.observer);
+        return { ok: true };
+      };
+      const placedBefore = Object.keys(readPlaced(project.root, buildDir));
+      const leftovers = placedBefore.filter((path) => !copies.some(({ to }) => to === path));
+      return {
+        action: { type: "call", recipe: "in place", run },
+        inputs: copies.map(({ from }) => from),
+        outputs: copies.map(({ to }) => to),
+        published: true,
+        tools: { "what else is in place": leftovers.sort().join() },
+        cacheable: false,
+      };
+    };
+    return {
+      ...packageHead(packaging, `${cell?.label ?? "pure"}:package:in place`, "in place", cell ? [cell.label] : []),
+      work,
+    };
+  });
+}

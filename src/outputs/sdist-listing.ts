@@ -1,0 +1,21 @@
+// The sdist's files as a user sees them: the manifest's, and those that packing generates.
+import type { Context } from "../model/events.ts";
+import type { Project } from "../model/project.ts";
+import type { Manifest, ManifestStep } from "../model/sources.ts";
+import { type ManifestOptions, resolveManifest } from "../sources/manifest/resolve.ts";
+import { discoverLayout } from "../sources/packages/layout.ts";
+import { PKG_INFO } from "../sources/pruned.ts";
+import { shippedCFiles } from "../steps/generated-c/modules.ts";
+
+export async function listSdist(
+  project: Project,
+  context: Context,
+  options: ManifestOptions,
+): Promise<{ manifest: Manifest; generated: Map<string, ManifestStep> }> {
+  const layout = discoverLayout(project, context);
+  const manifest = await resolveManifest(project, layout, context, options);
+  const generated = new Map<string, ManifestStep>([[PKG_INFO, { effect: "added", by: "written from [project]" }]]);
+  for (const { unit, paths } of shippedCFiles(project, layout, context))
+    for (const path of paths) generated.set(path, { effect: "added", by: `generated-c of ${unit.name}`, at: unit.at });
+  return { manifest, generated };
+}

@@ -1,0 +1,195 @@
+// The extensions and libraries that the configuration asks for, with their sources found and read.
+import { type Location, warning } from "../../base/diagnostics.ts";
+import { compileGlob } from "../../base/glob.ts";
+import { type Entry, type ExtensionSpec, type LibrarySpec, NO_SETTINGS, type Settings } from "../../model/project.ts";
+import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
+import { childPath, isListed, isUnpackedSdist, listingOf } from "../folders.ts";
+import { didYouMean, nearPath } from "../near-path.ts";
+import { isModuleName, moduleNameOf } from "../packages/names.ts";
+import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
+import { combineSettings, distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
+import {
+  isCythonSource,
+  isGenerated,
+  isHeader,
+  normalised,
+  nothingAt,
+  type Selection,
+  sourcesOf,
+} from "./source-files.ts";
+
+/** A unit before it is checked: with every `when` taken to hold, it may have no name or several Cython sources. */
+export interface Draft {
+  readonly kind: Unit["kind"];
+  readonly name: string | undefined;
+  readonly at: Location;
+  readonly settings: Settings;
+  readonly cython: readonly { readonly source: Entry; readonly graph: CythonGraph }[];
+  /** Whether a source that it names is missing. */
+  readonly incomplete: boolean;
+}
+
+export interface UnitTarget {
+  holds(marker: Entry): boolean;
+  /** Where cimports are found after the project's own folders. */
+  readonly searchPath: readonly string[];
+}
+
+interface Drafting extends Selection {
+  readonly layout: Layout;
+  readonly target: UnitTarget;
+  readonly scanners: Map<string, CythonScanner>;
+}
+
+type Spec = ExtensionSpec | LibrarySpec;
+
+const UNREAD: CythonGraph = { own: [], cimported: [], modules: [] };
+
+export function draftUnits(selection: Selection, layout: Layout, target: UnitTarget): Draft[] {
+  const drafting: Drafting = { ...selection, layout, target, scanners: new Map() };
+  const { extensions, setuptoolsExtensions, libraries } = selection.project;
+  const declared = [...libraries, ...(extensions ?? []), ...setuptoolsExtensions]
+    .filter(({ when }) => !when || target.holds(when))
+    .flatMap((spec) => draftsOf(spec, drafting));
+  if (extensions) return declared;
+
+  const taken = new Set(declared.flatMap(({ name, cython }) => [name, ...cython.map(({ source }) => source.text)]));
+  const discovered = discoveredSources(drafting)
+    .filter((path) => !taken.has(path) && !taken.has(moduleNameOf(path, layout, selection.observer)))
+    .flatMap((path) => {
+      const at = { file: path };
+      const settings = { ...NO_SETTINGS, sources: [{ text: path, at }] };
+      return draftsOf({ at, each: [], exclude: [], overrides: [], settings }, drafting);
+    });
+  // A .pyx that another includes is a part of that module, not one of its own.
+  const graphs = [...declared, ...discovered].flatMap(({ cython }) => cython.map(({ graph }) => graph));
+  const parts = new Set(graphs.flatMap(({ own }) => own.slice(1).map(({ path }) => path)));
+  return [...declared, ...discovered.filter(({ at }) => !parts.has(at.file))];
+}
+
+function discoveredSources({ project, layout, observer }: Drafting): string[] {
+  const { packages, pyModules } = project.modules;
+  const sourcesIn = (folder: string) =>
+    [...listingOf(folder, observer).files]
+      .filter((name) => /^[^.]+\.pyx(\.in)?$/.test(name))
+      .map((name) => childPath(folder, name))
+      .filter((path) => !isListed(`${path}.in`, observer));
+  const isTopLevelModule = (path: string, root: string) =>
+    packages || pyModules
+      ? pyModules?.some(({ text }) => text === moduleNameOf(path, layout, observer))
+      : root !== "." || layout.packages.length === 0;
+  const found = [
+    ...layout.packages.filter(({ name }) => isModuleName(name)).flatMap(({ folder }) => sourcesIn(folder)),
+    ...layout.importRoots.flatMap((root) => sourcesIn(root).filter((path) => isTopLevelModule(path, root))),
+  ];
+  return [...new Set(found)];
+}
+
+function configuredSettings(spec: Spec, { project, target }: Drafting): Settings {
+  const libraries = project.libraries.map(({ name }) => name);
+  const shared = (settings: Settings) => ("kind" in spec ? sharedWithLibraries(settings, libraries) : settings);
+  const holding = (overrides: Spec["overrides"]) =>
+    overrides.filter(({ when }) => target.holds(when)).map(({ settings }) => settings);
+  return combineSettings([
+    shared(project.defaults),
+    spec.settings,
+    ...holding(project.overrides).map(shared),
+    ...holding(spec.overrides),
+  ]);
+}
+
+function draftsOf(spec: Spec, drafting: Drafting): Draft[] {
+  const { project, observer, problems } = drafting;
+  const exclusions = spec.exclude.map((entry) => {
+    const { text } = normalised(entry, project.root);
+    // An sdist leaves out what is excluded, so there a name that matches nothing is no slip.
+    const near = observer.kind(text) === "missing" && !isUnpackedSdist(observer) && nearPath(text, observer);
+    if (near) problems.push(warning(`nothing to exclude at ${entry.text}`, entry.at, didYouMean(near)));
+    const glob = compileGlob(text);
+    return (path: string) => path === text || path.startsWith(`${text}/`) || glob.matches(path);
+  });
+  const expand = (entries: readonly Entry[]) =>
+    distinct(entries.flatMap((entry) => sourcesOf(entry, drafting))).filter(
+      ({ text }) => !exclusions.some((excludes) => excludes(text) || excludes(text.replace(/\.in$/, ""))),
+    );
+
+  const configured = configuredSettings(spec, drafting);
+  const before = problems.length;
+  const sources = expand(configured.sources);
+  const each = "each" in spec ? spec.each : [];
+  const matches = expand(each);
+  const incomplete = problems.slice(before).some(({ severity }) => severity === "error");
+  const draft = (own: Entry[], main: Entry | undefined): Draft => ({
+    kind: "kind" in spec ? spec.kind : "extension",
+    at: spec.at,
+    incomplete,
+    ...withComments(spec.name, main, { ...configured, sources: own }, drafting),
+  });
+  // A table whose `each` is mistaken still yields a draft, so that the project is not taken for pure Python.
+  if (matches.length > 0 || (each.length > 0 && !incomplete))
+    return matches.map((match) => draft(distinct([match, ...sources]), match));
+  const main = sources.find(({ text }) => isCythonSource(text));
+  return [draft(sources, main)];
+}
+
+function nameOf(given: string | undefined, main: Entry | undefined, { layout, observer }: Drafting) {
+  if (!main) return given;
+  const readable = isCythonSource(main.text) && !isGenerated(main.text);
+  const name =
+    given ??
+    (readable ? readCythonFile(main.text, observer).comments.name : undefined) ??
+    moduleNameOf(main.text, layout, observer);
+  const isPackage = /(^|\/)__init__\.[^/]*$/.test(main.text) && !/(^|\.)__init__$/.test(name);
+  return isPackage ? `${name}.__init__` : name;
+}
+
+function graphOf(source: Entry, name: string, settings: Settings, drafting: Drafting): CythonGraph {
+  const { project, layout, observer, target, scanners } = drafting;
+  if (isGenerated(source.text)) return UNREAD;
+  if (observer.kind(source.text) !== "file") {
+    const shipped = `${SHIPPED_C}/${name.replaceAll(".", "/")}`;
+    if (![".c", ".cpp"].some((suffix) => observer.kind(shipped + suffix) === "file"))
+      drafting.problems.push(nothingAt(source, drafting));
+    return UNREAD;
+  }
+  const folders = [...project.cython.includePath, ...settings.includeDirs]
+    .map(({ text }) => text)
+    .filter((folder) => !isGenerated(folder));
+  const key = folders.join("\0");
+  const scanner = scanners.get(key) ?? new CythonScanner(layout, folders, target.searchPath, observer);
+  scanners.set(key, scanner);
+  return scanner.scan(source.text, name);
+}
+
+/** Adds what `# distutils:` comments say: those of each Cython source, and the inherited ones of `.pxd` files. */
+function withComments(given: string | undefined, main: Entry | undefined, configured: Settings, drafting: Drafting) {
+  const { project, problems } = drafting;
+  const name = nameOf(given, main, drafting);
+  const cython = configured.sources
+    .filter(({ text }) => isCythonSource(text))
+    .map((source) => ({ source, graph: graphOf(source, name ?? "", configured, drafting) }));
+
+  const layers = [configured];
+  for (const { graph } of cython) {
+    const [source, ...others] = [...graph.own, ...graph.cimported];
+    if (!source) continue;
+    const pxds = others.filter(({ path }) => /\.pxd(\.in)?$/.test(path));
+    for (const { comments } of [source, ...pxds]) for (const problem of comments.problems) problems.push(problem);
+    const own = source.comments.settings;
+    const inherited = inheritedFrom(pxds.map(({ comments }) => comments.settings));
+    const sources = own.sources.flatMap((entry) => sourcesOf(entry, drafting));
+    layers.push({ ...own, sources }, { ...inherited, language: own.language ?? inherited.language });
+  }
+
+  const all = combineSettings(layers);
+  const folders = (entries: readonly Entry[]) => distinct(entries.map((entry) => normalised(entry, project.root)));
+  const isOnlyRead = ({ text }: Entry) => isHeader(text) || /\.(pxd|pxi)(\.in)?$/.test(text);
+  const settings: Settings = {
+    ...all,
+    sources: distinct(all.sources).filter((entry) => !isOnlyRead(entry)),
+    depends: [...all.depends, ...all.sources.filter(isOnlyRead)],
+    includeDirs: folders(all.includeDirs),
+    libraryDirs: folders(all.libraryDirs),
+  };
+  return { name, settings, cython };
+}

@@ -1,0 +1,178 @@
+import { posix, resolve } from "node:path";
+import { digestOf } from "../../base/digest.ts";
+import { isInside } from "../../base/paths.ts";
+import type { Macro } from "../../model/project.ts";
+import type { Task, Work } from "../../model/task.ts";
+import type { Cell, CompileRequest } from "../../model/toolchain.ts";
+import { languageOf } from "../../toolchain/dialects/index.ts";
+import { includeSearchPath } from "../../toolchain/dialects/search-paths.ts";
+import { compilerTools, filesMentioned } from "../arguments.ts";
+import { translationOf } from "../cython/tasks.ts";
+import { hidesSymbols } from "../link/exports.ts";
+import { type CompiledUnit, folderOf, type PlannedUnit, type Scope, type Stage, taskHead, textsOf } from "../scope.ts";
+
+const TRACING: readonly Macro[] = [
+  { name: "CYTHON_TRACE", value: "1" },
+  { name: "CYTHON_TRACE_NOGIL", value: "1" },
+  // coverage.py's plug-ins hear only the trace function, which Cython leaves for sys.monitoring from Python 3.13.
+  { name: "CYTHON_USE_SYS_MONITORING", value: "0" },
+];
+
+/** What Cython's output needs to suit the cell, unless the user has decided it. */
+function cythonMacros({ profile, limitedApi }: Cell, own: readonly Macro[]): Macro[] {
+  // Cython 3.0 does not take Py_LIMITED_API alone as a request.
+  const macros = [
+    ...(profile === "coverage" ? TRACING : []),
+    ...(limitedApi ? [{ name: "CYTHON_LIMITED_API", value: "1" }] : []),
+  ];
+  return macros.filter(({ name }) => !own.some((macro) => macro.name === name));
+}
+
+/** Measured with gcc at -O3, per kilobyte of source. Most of Cython's output is comments and unused branches. */
+const COST = { generated: { ms: 5, memoryMb: 0.2 }, c: { ms: 30, memoryMb: 1 }, cxx: { ms: 200, memoryMb: 8 } };
+
+type Request = Omit<CompileRequest, "object">;
+
+/** A unit, and the task that writes its C. */
+export type Translated = ReadonlyMap<PlannedUnit, string>;
+
+function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHeaderDirs: readonly string[]): Request {
+  const { project, places, cell } = scope;
+  const { settings, cython } = unit;
+  const isTranslation = source === translationOf(scope, unit);
+  const language = languageOf(source) ?? "c";
+  // The C lives elsewhere, but headers are named as if it lay beside its source.
+  const own = isTranslation ? cython : undefined;
+  const includeDirs = [
+    ...new Set([...(own?.headerDirs ?? []), ...textsOf(settings.includeDirs), ...generatedHeaderDirs]),
+  ];
+  const packagesUsed = places.packages.filter(
+    (folder) => /-packages$/.test(folder) && includeDirs.some((dir) => isInside(folder, resolve(project.root, dir))),
+  );
+  const ownArgs = language.endsWith("++") ? settings.cxxArgs : language.endsWith("c") ? settings.cArgs : [];
+  return {
+    source,
+    language,
+    quoteDirs: own ? [posix.dirname(own.source)] : [],
+    includeDirs,
+    macros: [...(isTranslation ? cythonMacros(cell, settings.defineMacros) : []), ...settings.defineMacros],
+    undefMacros: settings.undefMacros,
+    args: [...settings.extraCompileArgs, ...ownArgs],
+    hideSymbols: hidesSymbols(unit),
+    pathMaps: [
+      [project.root, "."],
+      [places.build, "build"],
+      ...packagesUsed.map((folder) => [folder, "site-packages"] as const),
+    ],
+  };
+}
+
+/** Flat and short, whatever the source's own path holds. */
+function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
+  const place = source.startsWith(scope.places.build) ? source.slice(scope.places.build.length) : source;
+  const name = posix
+    .basename(source)
+    .replace(/[^\w.]/g, "_")
+    .slice(-60);
+  return `${folderOf(scope, "objects")}/${unit.name}/${name}-${digestOf(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
+}
+
+/** Cython defines this macro first, and gcc passes over a precompiled header that began with other macros. */
+const PRECOMPILED_ARGS = ["-DPY_SSIZE_T_CLEAN=", "-fpch-deps"];
+
+/** Debug information would differ with a precompiled header, and an `-include` comes before it. */
+function precompileFor({ cell, dialect }: Scope, request: Request): Work["precompile"] {
+  const args = [...Object.values(cell.userFlags).flat(), ...request.args, ...request.macros.map(({ name }) => name)];
+  if (
+    cell.compiler.name !== "gcc" ||
+    cell.profile === "debug" ||
+    args.some((arg) => /^-(g|include|flto)|PY_SSIZE_T_CLEAN/.test(arg))
+  )
+    return undefined;
+  return {
+    group: JSON.stringify([cell.label, { ...request, source: "" }]),
+    args: PRECOMPILED_ARGS,
+    command: (source, object) =>
+      dialect.compile({
+        ...request,
+        source,
+        object,
+        args: [...request.args, ...PRECOMPILED_ARGS, "-x", `${request.language}-header`],
+      }),
+  };
+}
+
+function compileTask(
+  scope: Scope,
+  unit: PlannedUnit,
+  request: Request,
+  object: string,
+  needs: readonly string[],
+): Task {
+  const isTranslation = request.source === translationOf(scope, unit);
+  const name = isTranslation ? (unit.cython?.source ?? unit.name) : request.source;
+  const perKb = isTranslation ? COST.generated : COST[request.language.endsWith("++") ? "cxx" : "c"];
+  const { c, cxx, cpp } = scope.cell.userFlags;
+  return {
+    ...taskHead(scope, "compile", `${unit.name}:${request.source}`, unit),
+    name,
+    needs,
+    // Only the shared runtime has C without a source, and it is the longest compile of most builds.
+    guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
+    perKb,
+    work: {
+      action: { type: "commands", commands: [scope.dialect.compile({ ...request, object })] },
+      inputs: [
+        request.source,
+        ...textsOf(unit.settings.depends),
+        ...filesMentioned([...c, ...cxx, ...cpp, ...request.args]),
+      ],
+      outputs: [object],
+      tools: compilerTools(scope, request.args),
+      cacheable: true,
+      precompile: isTranslation ? precompileFor(scope, request) : undefined,
+      searchPath: includeSearchPath(scope.cell, [...(request.quoteDirs ?? []), ...request.includeDirs], request.args),
+    },
+  };
+}
+
+/** One task for each distinct compile: units that would compile a file alike share its object. */
+export function planCompiles(scope: Scope, units: readonly PlannedUnit[], translated: Translated): Stage<CompiledUnit> {
+  // Any file may include the header of a `cdef public` or `cdef api` declaration, so those are written first.
+  const publishers = units.filter(({ cython }) => cython?.declaresPublic || cython?.declaresApi);
+  const headerTasks = publishers.flatMap((unit) => translated.get(unit) ?? []);
+  const headerDirs = publishers.flatMap((unit) => [
+    posix.dirname(translationOf(scope, unit)),
+    folderOf(scope, "cython"),
+  ]);
+
+  const planned = new Map<string, { task: Task; path: string }>();
+  const compiled = units.map((unit) => {
+    const translation = translated.get(unit);
+    const written = textsOf(unit.settings.sources).filter((source) => languageOf(source));
+    const objects = [...(translation ? [translationOf(scope, unit)] : []), ...written].map((source, index) => {
+      const isTranslation = translation !== undefined && index === 0;
+      const request = requestFor(scope, unit, source, isTranslation && !unit.cython ? [] : headerDirs);
+      const identity = JSON.stringify([
+        request,
+        textsOf(unit.settings.depends),
+        unit.needs,
+        unit.settings.optional && unit.name,
+      ]);
+      let shared = planned.get(identity);
+      if (!shared) {
+        const path = objectPath(scope, unit, source);
+        const needs = [
+          ...unit.needs,
+          ...(isTranslation ? [translation] : []),
+          ...(isTranslation && !unit.cython ? [] : headerTasks),
+        ];
+        shared = { task: compileTask(scope, unit, request, path, needs), path };
+        planned.set(identity, shared);
+      }
+      return { path: shared.path, task: shared.task.id, cxx: request.language.endsWith("++") };
+    });
+    return { ...unit, objects };
+  });
+  return { tasks: [...planned.values()].map(({ task }) => task), units: compiled };
+}

@@ -1,0 +1,115 @@
+import { isAbsolute } from "node:path";
+import { digestOfValue } from "../../base/digest.ts";
+import type { Profile } from "../../model/options.ts";
+import type { Scalar } from "../../model/project.ts";
+import type { Unit } from "../../model/sources.ts";
+import type { CythonJob, Task, Work } from "../../model/task.ts";
+import { folderOf, type PlannedUnit, type Scope, taskHead, textsOf } from "../scope.ts";
+
+/** Declarations that come with Cython, and so are the same in every environment. */
+const STANDARD_MODULES = ["cython", "libc", "libcpp", "cpython", "posix", "openmp"];
+
+const PROFILE_SETTINGS: Partial<
+  Record<Profile, { directives?: Record<string, Scalar>; options?: Record<string, Scalar> }>
+> = {
+  debug: {
+    options: { emit_linenums: true, c_line_in_traceback: false, relative_path_in_code_position_comments: false },
+  },
+  coverage: { directives: { linetrace: true }, options: { relative_path_in_code_position_comments: false } },
+};
+
+/** Cython's output for a unit, less its ending: `.c` or `.cpp`, `.h`, `_api.h` and `.html` follow. */
+export function translationStem(scope: Pick<Scope, "places">, { name }: Pick<Unit, "name">): string {
+  return `${folderOf(scope, "cython")}/${name.replaceAll(".", "/")}`;
+}
+
+export function translationOf(scope: Pick<Scope, "places">, unit: Unit): string {
+  return translationStem(scope, unit) + (unit.settings.language === "c++" ? ".cpp" : ".c");
+}
+
+export function cythonWork({ cell, cython }: Scope, job: CythonJob): Work {
+  const stem = job.output.replace(/\.\w+$/, "");
+  const { implementation, version } = cell.tools;
+  return {
+    action: { type: "cython", job },
+    inputs: job.source ? [job.source] : [],
+    outputs: [job.output],
+    optionalOutputs: [`${stem}.h`, `${stem}_api.h`, `${stem}.html`],
+    tools: {
+      Cython: cython?.identity ?? "",
+      Python: `${implementation} ${version[0]}.${version[1]}`,
+      // Line directives name the C file.
+      ...(job.options.emit_linenums === true && { "the build directory": job.output }),
+    },
+    cacheable: true,
+  };
+}
+
+export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: string): CythonJob {
+  const { project, layout, cell, places } = scope;
+  const settings = project.cython;
+  const profile = PROFILE_SETTINGS[cell.profile];
+  const ownIncludeDirs = textsOf(unit.settings.includeDirs).filter(
+    (folder) => !isAbsolute(folder) && !folder.startsWith(places.build) && !folder.includes("site-packages"),
+  );
+  const generatedFolders = [folderOf(scope, "out"), folderOf(scope, "rendered")];
+  return {
+    module: unit.kind === "extension" ? unit.name : unit.name.replace(/\W/g, "_"),
+    source: unit.cython?.source,
+    output: translationOf(scope, unit),
+    includePath: [
+      ...new Set([...unit.cythonPath, ...layout.importRoots, ...textsOf(settings.includePath), ...ownIncludeDirs, "."]),
+    ],
+    // Cython 3.0 warns unless told the level that is its default; later versions read "3str" as 3.
+    directives: { language_level: "3str", ...settings.directives, ...unit.settings.directives, ...profile?.directives },
+    options: {
+      cplus: unit.settings.language === "c++",
+      annotate: settings.annotate,
+      ...(Object.keys(settings.compileTimeEnv).length > 0 && { compile_time_env: settings.compileTimeEnv }),
+      ...(sharedRuntime && { shared_utility_qualified_name: sharedRuntime }),
+      ...profile?.options,
+    },
+    globals: { ...settings.options, ...(unit.kind === "executable" && { embed: settings.options.embed ?? "main" }) },
+    anonymousFolders: profile ? [] : generatedFolders,
+  };
+}
+
+/** Equal for two cells exactly when one translation can serve both. */
+export function translationIdentity(scope: Scope, unit: PlannedUnit, job: CythonJob): string {
+  const ownNames = [...scope.layout.packages, ...scope.layout.pyModules, unit].map(({ name }) => name.split(".")[0]);
+  const isKnown = (module: string) => [...STANDARD_MODULES, ...ownNames].includes(module.split(".")[0]);
+  const environment = unit.cython?.cimports.every(isKnown) === false && scope.cell.tools.executable;
+  const settings = {
+    ...job,
+    output: job.output.slice(scope.places.build.length),
+    anonymousFolders: job.anonymousFolders.length > 0,
+  };
+  return digestOfValue([scope.cython?.identity, settings, environment, unit.needs]);
+}
+
+export function cythonizeTask(scope: Scope, unit: PlannedUnit, job: CythonJob): Task {
+  return {
+    ...taskHead(scope, "cythonize", unit.name, unit),
+    name: unit.cython?.source ?? unit.name,
+    needs: unit.needs,
+    guessMs: 100 + (unit.cython?.size ?? 0) / 25,
+    work: cythonWork(scope, job),
+  };
+}
+
+/** The cythonize tasks of all cells: one task serves every cell that would get the same C. */
+export class Translations {
+  readonly #tasks = new Map<string, Task>();
+
+  /** Returns the id of the task that does the work. */
+  add(identity: string, task: Task): string {
+    const first = this.#tasks.get(identity);
+    const mirrors = [...(first?.mirrors ?? []), task.places.build];
+    this.#tasks.set(identity, first ? { ...first, cells: [...first.cells, ...task.cells], mirrors } : task);
+    return (first ?? task).id;
+  }
+
+  get tasks(): Task[] {
+    return [...this.#tasks.values()];
+  }
+}

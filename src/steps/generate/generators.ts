@@ -1,0 +1,145 @@
+// `[[tool.pyxbuild.generate]]`: the project's own commands.
+import { resolve } from "node:path";
+import { quote } from "shlex";
+import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
+import { digestOfValue } from "../../base/digest.ts";
+import { compileGlob, isGlob } from "../../base/glob.ts";
+import { toPosix } from "../../base/paths.ts";
+import type { Entry, GenerateSpec } from "../../model/project.ts";
+import { OUT } from "../../model/sources.ts";
+import type { Task } from "../../model/task.ts";
+import { isGenerated } from "../../sources/units/source-files.ts";
+import { filesMentioned } from "../arguments.ts";
+import { dependenciesFirst } from "../order.ts";
+import { findProgram } from "../programs.ts";
+import { folderOf, type Scope, taskHead } from "../scope.ts";
+
+const PYTHON = "{python}";
+
+/** `text` with the real folder for `{out}`. */
+export function inOut(scope: Scope, text: string): string {
+  return text.replaceAll(OUT, () => folderOf(scope, "out"));
+}
+
+/** Lets make, CMake and configure scripts build for the same target with the same compiler. */
+function toolVariables({ cell: { compiler, target } }: Scope): Record<string, string> {
+  const line = (command: readonly string[]) => command.map(quote).join(" ");
+  return {
+    ...compiler.env,
+    ...(!compiler.missing?.c && { CC: line(compiler.c), AR: line(compiler.archiver) }),
+    ...(!compiler.missing?.cxx && { CXX: line(compiler.cxx) }),
+    ...(target.os === "darwin" && target.oldest && { MACOSX_DEPLOYMENT_TARGET: target.oldest }),
+    // No bytecode among the sources, and the same output from run to run.
+    PYTHONDONTWRITEBYTECODE: "1",
+    PYTHONHASHSEED: "0",
+  };
+}
+
+export class Steps {
+  readonly #scope: Scope;
+  readonly #steps: readonly GenerateSpec[];
+  /** Each output, still spelled with `{out}`, to its step. */
+  readonly #writers = new Map<string, GenerateSpec>();
+
+  constructor(scope: Scope) {
+    this.#scope = scope;
+    this.#steps = scope.project.generate.filter(({ when }) => !when || scope.holds(when));
+    for (const step of this.#steps) {
+      for (const { text, at } of step.outputs) {
+        if ((this.#writers.get(text) ?? step) !== step) {
+          const hint = "Give each step outputs of its own, or when markers that never both hold.";
+          throw new DiagnosticError(error(`two generate steps write ${text}`, at, hint));
+        }
+        this.#writers.set(text, step);
+      }
+    }
+  }
+
+  /** Each output, still spelled with `{out}`, and the task that writes it. */
+  get outputs(): { readonly text: string; readonly task: string }[] {
+    return [...this.#writers].map(([text, step]) => ({ text, task: this.#head(step).id }));
+  }
+
+  /** The outputs that a path or a glob below `{out}` means. Throws if there is none. */
+  written({ text, at }: Entry): string[] {
+    const outputs = [...this.#writers.keys()];
+    const found = this.#writers.has(text) ? [text] : outputs.filter(compileGlob(text).matches);
+    if (found.length > 0) return found;
+    const guess = nearMiss(text, outputs);
+    const hint = guess ? `Did you mean ${guess}?` : "List it in the outputs of a step whose when holds here.";
+    throw new DiagnosticError(error(`no generate step writes ${text}`, at, hint));
+  }
+
+  get tasks(): Task[] {
+    const refuse = (cycle: GenerateSpec[]): never => {
+      const way = cycle.map((step) => this.#head(step).name).join(" -> ");
+      throw new DiagnosticError(
+        error(`generate steps need one another in a cycle: ${way}`, cycle[0]?.at, "Remove one of those inputs."),
+      );
+    };
+    return dependenciesFirst(this.#steps, (step) => this.#before(step), refuse).map((step) => this.#task(step));
+  }
+
+  #head(step: GenerateSpec) {
+    return taskHead(this.#scope, "generate", step.outputs[0]?.text ?? `step ${this.#steps.indexOf(step) + 1}`);
+  }
+
+  #before({ inputs }: GenerateSpec): GenerateSpec[] {
+    const written = inputs.filter(({ text }) => isGenerated(text)).flatMap((input) => this.written(input));
+    return [...new Set(written.flatMap((output) => this.#writers.get(output) ?? []))];
+  }
+
+  #filesOf(input: Entry): string[] {
+    if (isGenerated(input.text)) return this.written(input).map((output) => inOut(this.#scope, output));
+    const files = this.#scope.glob(input.text);
+    const all = files.length > 0 || isGlob(input.text) ? files : this.#scope.glob(`${input.text}/**`);
+    if (all.length > 0) return all;
+    throw new DiagnosticError(
+      error(`no file matches the input ${input.text}`, input.at, "Paths start at the folder of pyproject.toml."),
+    );
+  }
+
+  #task(step: GenerateSpec): Task {
+    const scope = this.#scope;
+    const { cell, project } = scope;
+    // Absolute, since a sub-build changes its folder.
+    const out = toPosix(resolve(project.root, folderOf(scope, "out")));
+    const expand = (word: string) =>
+      word.replace(/\{out\}|\{python\}/g, (name) => (name === OUT ? out : cell.tools.executable));
+    const isOwn = (program: string) => program === PYTHON || program.includes(OUT);
+    const programs = step.commands.map(([program = ""]) =>
+      isOwn(program) ? undefined : findProgram(scope, program, step.at),
+    );
+    const env = {
+      ...toolVariables(scope),
+      ...Object.fromEntries(Object.entries(step.env).map(([name, value]) => [name, expand(value)])),
+    };
+    const commands = step.commands.map(([program = "", ...args], index) => ({
+      argv: [programs[index] ?? expand(program), ...args.map(expand)],
+      env,
+    }));
+    // A script that the command names is an input, whether or not it is listed.
+    const mentioned = filesMentioned(step.commands.flat()).filter((word) => !word.includes(OUT));
+    return {
+      ...this.#head(step),
+      needs: this.#before(step).map((earlier) => this.#head(earlier).id),
+      guessMs: 500,
+      work: {
+        action: { type: "commands", commands },
+        inputs: [
+          ...step.inputs.flatMap((input) => this.#filesOf(input)),
+          ...mentioned,
+          ...programs.flatMap((path) => path ?? []),
+        ],
+        outputs: step.outputs.map(({ text }) => inOut(scope, text)),
+        tools: {
+          "the compiler": cell.compiler.identity,
+          "CFLAGS or its kin": digestOfValue(cell.userFlags),
+          "an installed Python package": digestOfValue([cell.tools.version, cell.tools.packages]),
+        },
+        // Its outputs may hold this folder's path, and it may leave more files than it declares.
+        cacheable: false,
+      },
+    };
+  }
+}

@@ -1,0 +1,69 @@
+import type { Entry } from "../../model/project.ts";
+import { OUT, type Unit } from "../../model/sources.ts";
+import type { Product } from "../../model/task.ts";
+import { isCSource, isGenerated, isHeader } from "../../sources/units/source-files.ts";
+import { folderOf, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
+import { inOut, Steps } from "./generators.ts";
+import { planSwig } from "./swig.ts";
+import { planTemplates } from "./templates.ts";
+
+/** Any file may include what a step writes, so every unit follows every step. */
+function afterSteps(scope: Scope, unit: Unit, steps: Steps, needs: readonly string[]): PlannedUnit {
+  const { settings, cython, at } = unit;
+  for (const entry of [...settings.sources, ...settings.extraObjects])
+    if (isGenerated(entry.text)) steps.written(entry);
+  const words = (list: readonly string[]) => list.map((word) => inOut(scope, word));
+  const paths = (list: readonly Entry[]) => list.map((entry) => ({ ...entry, text: inOut(scope, entry.text) }));
+  const out = needs.length > 0 ? [folderOf(scope, "out")] : [];
+  return {
+    ...unit,
+    needs,
+    cythonPath: out,
+    ...(cython && { cython: { ...cython, source: inOut(scope, cython.source) } }),
+    settings: {
+      ...settings,
+      sources: paths(settings.sources),
+      includeDirs: [...paths(settings.includeDirs), ...out.map((text) => ({ text, at }))],
+      libraryDirs: paths(settings.libraryDirs),
+      extraObjects: paths(settings.extraObjects),
+      depends: paths(settings.depends),
+      extraCompileArgs: words(settings.extraCompileArgs),
+      cArgs: words(settings.cArgs),
+      cxxArgs: words(settings.cxxArgs),
+      extraLinkArgs: words(settings.extraLinkArgs),
+      swigOpts: words(settings.swigOpts),
+    },
+  };
+}
+
+/** What a step writes at a package's place below `{out}` is installed there, unless it only feeds the build. */
+function installedOutputs(scope: Scope, steps: Steps): Product[] {
+  const folders = scope.layout.packages.map(({ name }) => `${OUT}/${name.replaceAll(".", "/")}/`);
+  const feedsBuild = (path: string) => isCSource(path) || isHeader(path) || /\.(pyx|in|o|obj|a|lib)$/.test(path);
+  return steps.outputs
+    .filter(({ text }) => folders.some((folder) => text.startsWith(folder)) && !feedsBuild(text))
+    .map(({ text, task }) => ({
+      path: inOut(scope, text),
+      installPath: text.slice(OUT.length + 1),
+      task,
+      // In place, Cython would find the copy before the next one is written.
+      wheelOnly: /\.(pxd|pxi)$/.test(text),
+    }));
+}
+
+/** Plans what writes sources, and gives each unit the real paths of those. */
+export function planSources(scope: Scope, units: readonly Unit[]): Stage {
+  const steps = new Steps(scope);
+  const { tasks } = steps;
+  const needs = tasks.map(({ id }) => id);
+  const templates = planTemplates(
+    scope,
+    units.map((unit) => afterSteps(scope, unit, steps, needs)),
+  );
+  const wrapped = templates.units.map((unit) => planSwig(scope, unit));
+  return {
+    tasks: [...tasks, ...templates.tasks, ...wrapped.flatMap((stage) => stage.tasks)],
+    units: wrapped.flatMap((stage) => stage.units),
+    products: [...installedOutputs(scope, steps), ...[templates, ...wrapped].flatMap(({ products = [] }) => products)],
+  };
+}

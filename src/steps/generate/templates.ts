@@ -1,0 +1,89 @@
+// Tempita templates: `.pyx.in`, `.pxi.in` and `.pxd.in`.
+import { posix } from "node:path";
+import { pythonScript } from "../../base/paths.ts";
+import type { Product, Task } from "../../model/task.ts";
+import { installPathOf } from "../../sources/packages/names.ts";
+import { folderOf, type PlannedUnit, type Scope, type Stage, taskHead, textsOf } from "../scope.ts";
+
+/** Rendered files lie as they would be installed, so that their folder is one more root for cimports. */
+function renderedPath(scope: Scope, path: string): string {
+  const place = installPathOf(path, scope.layout) ?? path.replace(/(?<=^|\/)\.\.(?=\/)|:/g, "_");
+  return posix.join(folderOf(scope, "rendered"), place.replace(/\.in$/, ""));
+}
+
+const renderedFolder = (scope: Scope, folder: string) => posix.dirname(renderedPath(scope, posix.join(folder, "file")));
+
+function templatesOf({ cython }: PlannedUnit): string[] {
+  return cython ? [...(cython.source.endsWith(".in") ? [cython.source] : []), ...cython.templates] : [];
+}
+
+function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[]): Task {
+  const output = renderedPath(scope, template);
+  const script = pythonScript("render_template.py");
+  // `include "../x.pxi"` is found from a folder only if that folder exists.
+  const folders = new Set(users.map(({ cython }) => renderedFolder(scope, posix.dirname(cython?.source ?? ""))));
+  const argv = [scope.cell.tools.executable, "-B", script, template, output, ...folders];
+  return {
+    ...taskHead(scope, "generate", template),
+    optional: users.every(({ settings }) => settings.optional),
+    needs: [...new Set(users.flatMap(({ needs }) => needs))],
+    guessMs: 100,
+    work: {
+      action: { type: "commands", commands: [{ argv, env: { PYTHONHASHSEED: "0" } }] },
+      inputs: [
+        template,
+        template.replace(/\.in$/, ""),
+        script,
+        ...users.flatMap(({ settings }) => textsOf(settings.depends)),
+      ],
+      outputs: [output],
+      tools: { Cython: scope.cython?.identity ?? "" },
+      // A template may run any Python.
+      cacheable: false,
+    },
+  };
+}
+
+function withRendered(scope: Scope, unit: PlannedUnit, taskOf: (template: string) => string): PlannedUnit {
+  const { cython } = unit;
+  const templates = templatesOf(unit);
+  if (!cython || templates.length === 0) return unit;
+  const home = posix.dirname(cython.source);
+  const isTemplate = templates[0] === cython.source;
+  const includers = [home, ...templates.filter((path) => path.endsWith(".pxi.in")).map(posix.dirname)];
+  const searched = [...includers, ...scope.layout.importRoots, ...textsOf(scope.project.cython.includePath)];
+  // What a template includes or names as a header lies beside the template, not beside its rendering.
+  const origins = [...new Set(templates.map(posix.dirname))];
+  return {
+    ...unit,
+    needs: [...unit.needs, ...templates.map(taskOf)],
+    cythonPath: [
+      folderOf(scope, "rendered"),
+      ...searched.map((folder) => renderedFolder(scope, folder)),
+      ...unit.cythonPath,
+      ...origins,
+    ],
+    cython: {
+      ...cython,
+      source: isTemplate ? renderedPath(scope, cython.source) : cython.source,
+      headerDirs: [...new Set([...origins, ...cython.headerDirs])],
+    },
+  };
+}
+
+export function planTemplates(scope: Scope, units: readonly PlannedUnit[]): Stage {
+  // With shipped C there is no Cython to render them, and no need.
+  const templates = new Set(scope.cython ? units.flatMap(templatesOf) : []);
+  if (templates.size === 0) return { tasks: [], units };
+  const usersOf = (template: string) => units.filter((unit) => templatesOf(unit).includes(template));
+  const tasks = new Map([...templates].map((template) => [template, renderTask(scope, template, usersOf(template))]));
+  const taskOf = (template: string) => tasks.get(template)?.id as string;
+  // Other packages cimport the rendered declarations, not their templates.
+  const products = [...templates].flatMap((template): Product | [] => {
+    const installPath = !template.endsWith(".pyx.in") && installPathOf(template, scope.layout)?.replace(/\.in$/, "");
+    return installPath
+      ? { path: renderedPath(scope, template), installPath, task: taskOf(template), wheelOnly: true }
+      : [];
+  });
+  return { tasks: [...tasks.values()], units: units.map((unit) => withRendered(scope, unit, taskOf)), products };
+}

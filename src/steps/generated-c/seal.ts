@@ -1,0 +1,53 @@
+// Shipped C ends with a digest of what it was made from, so that a patched sdist is never built from stale C.
+import { note } from "../../base/diagnostics.ts";
+import { digestOfValue } from "../../base/digest.ts";
+import { expandGlob } from "../../base/glob.ts";
+import type { Context } from "../../model/events.ts";
+import type { Project } from "../../model/project.ts";
+import { type Layout, SHIPPED_C } from "../../model/sources.ts";
+import { resolveManifest } from "../../sources/manifest/resolve.ts";
+import { type ShippedModule, shippedCFiles } from "./modules.ts";
+
+const SEAL = /\/\* pyxbuild 1: made from \w+ \*\/\n$/;
+
+export function sealOf(
+  project: Project,
+  modules: readonly ShippedModule[],
+  manifest: readonly string[],
+  { observer }: Context,
+): string {
+  const sources = [
+    ...manifest.filter((path) => /\.(pyx|pxd|pxi)(\.in)?$/.test(path)),
+    ...modules.map(({ unit }) => unit.cython?.source ?? ""),
+    ...project.generate.flatMap(({ inputs }) => inputs).flatMap(({ text }) => expandGlob(text, observer)),
+  ];
+  const { directives, options, compileTimeEnv } = project.cython;
+  const settings = [directives, options, compileTimeEnv, modules.map(({ unit }) => unit.settings.directives)];
+  return `/* pyxbuild 1: made from ${digestOfValue([settings, sources.map((path) => [path, observer.digest(path)])])} */\n`;
+}
+
+export function sealed(text: Buffer, seal: string): Buffer {
+  return Buffer.from(text.toString("latin1").replace(SEAL, "") + seal, "latin1");
+}
+
+/** Whether this is an unpacked sdist whose C still matches its Cython sources. */
+export async function hasCurrentShippedC(project: Project, layout: Layout, context: Context): Promise<boolean> {
+  if (!project.manifest.generatedC || context.observer.kind(SHIPPED_C) !== "directory") return false;
+  const modules = shippedCFiles(project, layout, context);
+  const { files } = await resolveManifest(project, layout, { ...context, report: () => {} });
+  const seal = sealOf(project, modules, files, context);
+  if (
+    modules.every(
+      ({ paths }) =>
+        context.observer
+          .read(paths[0] ?? "")
+          ?.subarray(-seal.length)
+          .toString() === seal,
+    )
+  )
+    return true;
+  context.report(
+    note(`the Cython sources have changed since the C in ${SHIPPED_C}/ was made, so they are translated again`),
+  );
+  return false;
+}

@@ -1,0 +1,174 @@
+import { posix } from "node:path";
+import type { Settings } from "../../model/project.ts";
+import type { Product, Task } from "../../model/task.ts";
+import type { LinkRequest } from "../../model/toolchain.ts";
+import { librarySearchPath } from "../../toolchain/dialects/search-paths.ts";
+import { compilerTools, filesMentioned } from "../arguments.ts";
+import { translationOf } from "../cython/tasks.ts";
+import { type CompiledUnit, folderOf, type Scope, taskHead, textsOf } from "../scope.ts";
+import { checkLink } from "./check.ts";
+import { planExports } from "./export-list.ts";
+import { Placement } from "./install-paths.ts";
+import { LibraryGraph } from "./library-graph.ts";
+
+/** Every file that `-lNAME` could mean: one that appears, changes or goes calls for a new link. */
+function libraryInputs({ cell, dialect }: Scope, request: LinkRequest, ownArgs: readonly string[]): string[] {
+  const args = [...cell.userFlags.link, ...ownArgs];
+  const names = [...request.libraries, ...args.flatMap((arg) => /^-l(.+)/.exec(arg)?.[1] ?? [])];
+  const files = names.flatMap((name) => dialect.libraryCandidates(name));
+  const folders = librarySearchPath(cell, request.libraryDirs, ownArgs);
+  return [...folders.flatMap((folder) => files.map((file) => `${folder}/${file}`)), ...filesMentioned(args)];
+}
+
+/** A static library's settings repeat the defaults of its user; each list counts once, in its last place. */
+function withoutRepeats<Item>(lists: readonly (readonly Item[])[]): Item[] {
+  const keys = lists.map((list) => JSON.stringify(list));
+  return lists.filter((_, index) => keys.lastIndexOf(keys[index] as string) === index).flat();
+}
+
+class Linker {
+  readonly #scope: Scope;
+  readonly #graph: LibraryGraph<CompiledUnit>;
+  readonly #placement: Placement;
+
+  constructor(scope: Scope, units: readonly CompiledUnit[]) {
+    this.#scope = scope;
+    this.#graph = new LibraryGraph(scope.project, units);
+    this.#placement = new Placement(scope, units);
+  }
+
+  tasksOf(unit: CompiledUnit): Task[] {
+    const scope = this.#scope;
+    const { kind, settings, objects } = unit;
+    const { statics, shared, inLinkOrder } = this.#librariesOf(unit);
+    // An archive cannot hold its library's needs, so they are met where it is linked in.
+    const members = kind === "static" ? [] : [unit, ...statics];
+    const gather = (pick: (own: Settings) => readonly string[]) =>
+      withoutRepeats(members.map((member) => pick(member.settings)));
+    const extraObjects = gather((own) => textsOf(own.extraObjects));
+    const [looseObjects, archives] = [true, false].map((loose) =>
+      [...new Set(extraObjects)].filter((path) => /\.(o|obj)$/.test(path) === loose),
+    ) as [string[], string[]];
+    const embedsPython = kind === "executable" && [unit, ...this.#graph.reachedBy(unit)].some(({ cython }) => cython);
+    const needs = [
+      ...unit.needs,
+      ...objects.map(({ task }) => task),
+      ...inLinkOrder.map((library) => this.#head(library).id),
+    ];
+    const exports = planExports(scope, unit, {
+      archives: [...statics.map((library) => this.#outputOf(library)), ...extraObjects],
+      needs,
+      embedsPython,
+    });
+
+    const output = this.#outputOf(unit);
+    const args = gather((own) => own.extraLinkArgs);
+    const request: LinkRequest = {
+      kind,
+      output,
+      inputs: [
+        ...objects.map(({ path }) => path),
+        ...looseObjects,
+        ...inLinkOrder.map((library) => this.#linkInputOf(library)),
+        ...archives,
+      ],
+      cxx: members.some((member) => member.settings.language === "c++" || member.objects.some(({ cxx }) => cxx)),
+      libraries: withoutRepeats(members.map((member) => textsOf(this.#graph.outsideLibraries(member)))),
+      libraryDirs: [...new Set(gather((own) => textsOf(own.libraryDirs)))],
+      runtimeLibraryDirs: gather((own) => own.runtimeLibraryDirs),
+      relativeRuntimeDirs: shared.length > 0 ? this.#placement.runtimeDirs(unit) : [],
+      exportFile: exports.file,
+      exportAll: settings.visibility === "all" || (!exports.file && settings.exportSymbols.length > 0),
+      embedsPython,
+      args: [...exports.linkArgs, ...args],
+    };
+    const list = exports.file && exports.text !== undefined ? { [exports.file]: exports.text } : {};
+    const commands = scope.dialect
+      .link(request)
+      .map((command) => ({ ...command, files: { ...list, ...command.files } }));
+    // With an outside library on the line, a symbol that ours hides may well come from there.
+    const suppliers =
+      request.libraries.length + archives.length > 0 || args.some((arg) => arg.startsWith("-l")) ? [] : shared;
+    const linked = (one: CompiledUnit) => ({ unit: one, output: this.#outputOf(one) });
+    const check = () => checkLink(scope.project.root, linked(unit), exports, suppliers.map(linked));
+
+    const link: Task = {
+      ...this.#head(unit),
+      needs: [...needs, ...(exports.task ? [exports.task.id] : [])],
+      guessMs: 50,
+      work: {
+        action: { type: "commands", commands },
+        inputs: [
+          ...request.inputs,
+          ...exports.inputs,
+          ...(kind === "static" ? [] : libraryInputs(scope, request, args)),
+        ],
+        outputs: [...new Set([output, this.#linkInputOf(unit)])],
+        tools: compilerTools(scope, args),
+        cacheable: true,
+        ...(kind !== "static" && { check: { recipe: ["exports", exports.exact], run: check } }),
+      },
+    };
+    return [...(exports.task ? [exports.task] : []), link];
+  }
+
+  productsOf(units: readonly CompiledUnit[]): Product[] {
+    const product = (unit: CompiledUnit, installPath: string) => ({
+      path: this.#outputOf(unit),
+      installPath,
+      task: this.#head(unit).id,
+    });
+    const binaryOf = (unit: CompiledUnit) => ({
+      kind: unit.kind,
+      name: unit.name,
+      ...(unit.cython && { generatedC: translationOf(this.#scope, unit) }),
+    });
+    return units.flatMap((unit): Product[] => {
+      if (unit.kind === "static") return [];
+      const usual = this.#placement.installPath(unit);
+      if (unit.kind !== "shared" || this.#scope.cell.target.format !== "pe")
+        return [{ ...product(unit, usual), binary: binaryOf(unit) }];
+      // Windows has no run path, but looks beside the module or the program, and loads each name only once.
+      const file = posix.basename(usual);
+      const users = units.filter((user) => this.#graph.reachedBy(user).includes(unit));
+      const besideModules = users
+        .filter(({ kind }) => kind === "extension")
+        .map((user) => posix.join(posix.dirname(this.#placement.installPath(user)), file));
+      const [first = usual, ...others] = new Set(besideModules);
+      const besidePrograms = { ...product(unit, file), binary: { kind: "executable", name: file } } as const;
+      return [
+        { ...product(unit, first), binary: binaryOf(unit) },
+        ...others.map((path) => product(unit, path)),
+        ...(users.some(({ kind }) => kind === "executable") ? [besidePrograms] : []),
+      ];
+    });
+  }
+
+  #librariesOf(unit: CompiledUnit) {
+    const reached = unit.kind === "static" ? [] : this.#graph.reachedBy(unit);
+    const absorbed = this.#graph.absorbedBy(unit);
+    const inLinkOrder = reached.filter((library) => library.kind === "shared" || absorbed.includes(library));
+    const ofKind = (wanted: string) => inLinkOrder.filter(({ kind }) => kind === wanted);
+    return { inLinkOrder, statics: ofKind("static"), shared: ofKind("shared") };
+  }
+
+  /** A library may be called as an extension is. */
+  #head(unit: CompiledUnit) {
+    const head = taskHead(this.#scope, "link", unit.name, unit);
+    return unit.kind === "extension" ? head : { ...head, id: `${head.id}:${unit.kind}` };
+  }
+
+  #outputOf(unit: CompiledUnit): string {
+    const part = ({ static: "objects", executable: "bin", shared: "lib", extension: "lib" } as const)[unit.kind];
+    return `${folderOf(this.#scope, part)}/${this.#placement.installPath(unit)}`;
+  }
+
+  #linkInputOf(unit: CompiledUnit): string {
+    return unit.kind === "shared" ? this.#scope.dialect.linkInput(this.#outputOf(unit)) : this.#outputOf(unit);
+  }
+}
+
+export function planLinks(scope: Scope, units: readonly CompiledUnit[]): { tasks: Task[]; products: Product[] } {
+  const linker = new Linker(scope, units);
+  return { tasks: units.flatMap((unit) => linker.tasksOf(unit)), products: linker.productsOf(units) };
+}

@@ -1,0 +1,65 @@
+import type { TaskKind } from "../model/events.ts";
+import type { Entry, Project } from "../model/project.ts";
+import type { Layout, Unit } from "../model/sources.ts";
+import type { Places, Product, Task } from "../model/task.ts";
+import type { Cell, Dialect } from "../model/toolchain.ts";
+import type { Cython } from "../toolchain/python/cython.ts";
+
+/** All that planning one cell starts from. */
+export interface Scope {
+  readonly project: Project;
+  readonly layout: Layout;
+  readonly cell: Cell;
+  readonly dialect: Dialect;
+  /** Absent where nothing has to be translated. */
+  readonly cython?: Cython;
+  readonly places: Places;
+  /** The project's files that match a pattern. */
+  glob(pattern: string): string[];
+  /** Whether a `when` marker holds in this cell. */
+  holds(when: Entry): boolean;
+  which(program: string): string | undefined;
+}
+
+/** A unit whose paths are all real ones. */
+export interface PlannedUnit extends Unit {
+  /** Tasks that write its sources or headers; they precede its own. */
+  readonly needs: readonly string[];
+  /** Folders of generated files, where Cython looks first. */
+  readonly cythonPath: readonly string[];
+}
+
+export interface CompiledUnit extends PlannedUnit {
+  readonly objects: readonly { readonly path: string; readonly task: string; readonly cxx: boolean }[];
+}
+
+/** What one stage of planning adds. */
+export interface Stage<Units = PlannedUnit> {
+  readonly tasks: readonly Task[];
+  readonly units: readonly Units[];
+  readonly products?: readonly Product[];
+}
+
+/** `lib` is laid out as site-packages is; `out` is `{out}`. */
+export function folderOf(
+  { places }: Pick<Scope, "places">,
+  part: "cython" | "objects" | "lib" | "bin" | "out" | "rendered",
+): string {
+  return `${places.build}/${part}`;
+}
+
+/** What every task has. `what` tells it from the cell's other tasks of its kind. */
+export function taskHead({ cell, places }: Scope, kind: TaskKind, what: string, unit?: Unit) {
+  const optional = unit?.kind === "extension" && unit.settings.optional === true;
+  return {
+    id: `${cell.label}:${kind}:${what}`,
+    kind,
+    name: what,
+    subject: unit?.name ?? what,
+    cells: [cell.label],
+    places,
+    optional,
+  };
+}
+
+export const textsOf = (entries: readonly { readonly text: string }[]): string[] => entries.map(({ text }) => text);

@@ -1,0 +1,98 @@
+import { createInterface } from "node:readline";
+import { pythonScript } from "../../base/paths.ts";
+import { type RunningProgram, startProgram } from "../../base/process.ts";
+import type { CythonJob } from "../../model/task.ts";
+import type { Interpreter } from "../../model/toolchain.ts";
+import { type Cython, packageFolders } from "./cython.ts";
+
+export interface CythonReply {
+  readonly ok: boolean;
+  readonly log: string;
+  readonly reads: readonly string[];
+  readonly looks: readonly string[];
+  /** Why a directive or an option was refused. */
+  readonly badSetting?: string;
+  /** How the process ended, if it did. */
+  readonly crash?: string;
+  readonly reusable: boolean;
+}
+
+export interface CythonHost {
+  readonly root: string;
+  readonly python: Interpreter;
+  readonly cython: Cython;
+}
+
+class Worker {
+  readonly #program: RunningProgram;
+  readonly #replies: AsyncIterator<string>;
+  #stray = "";
+  alive = true;
+
+  constructor(program: RunningProgram) {
+    this.#program = program;
+    this.#replies = createInterface({ input: program.stdout })[Symbol.asyncIterator]();
+    program.stdin.on("error", () => {});
+    program.stderr.on("data", (chunk) => {
+      this.#stray += chunk;
+    });
+    void program.exit.then(() => {
+      this.alive = false;
+    });
+  }
+
+  async translate(job: CythonJob): Promise<CythonReply> {
+    this.#stray = "";
+    this.#program.stdin.write(`${JSON.stringify(job)}\n`);
+    for (let line = await this.#replies.next(); !line.done; line = await this.#replies.next()) {
+      // A sitecustomize may print before the worker has taken over its output.
+      if (line.value.startsWith('{"ok"') && line.value.endsWith("]}")) return JSON.parse(line.value);
+    }
+    const { ending } = await this.#program.exit;
+    return { ok: false, log: this.#stray, reads: [], looks: [], crash: ending, reusable: false };
+  }
+
+  stop(): Promise<unknown> {
+    this.#program.kill();
+    return this.#program.exit;
+  }
+}
+
+/** Cython processes kept warm: starting one costs more than translating most modules. */
+export class CythonWorkers {
+  /** Cython's option globals outlive a call, so a worker serves one set of them. */
+  readonly #idle = new Map<string, Worker[]>();
+
+  async translate(job: CythonJob, host: CythonHost, signal: AbortSignal): Promise<CythonReply> {
+    const kind = JSON.stringify([
+      host.root,
+      host.python.executable,
+      host.python.sysPath,
+      host.cython.identity,
+      job.globals,
+    ]);
+    const idle = this.#idle.get(kind)?.filter((worker) => worker.alive) ?? [];
+    this.#idle.set(kind, idle);
+    const worker = idle.pop() ?? (await startWorker(host));
+    const stop = () => void worker.stop();
+    signal.addEventListener("abort", stop);
+    if (signal.aborted) stop();
+    const reply = await worker.translate(job);
+    signal.removeEventListener("abort", stop);
+    if (reply.reusable) this.#idle.get(kind)?.push(worker);
+    else await worker.stop();
+    return reply;
+  }
+
+  async close(): Promise<void> {
+    const workers = [...this.#idle.values()].flatMap((idle) => idle.splice(0));
+    await Promise.all(workers.map((worker) => worker.stop()));
+  }
+}
+
+async function startWorker({ root, python }: CythonHost): Promise<Worker> {
+  const searched = packageFolders(python, root);
+  const hidden = python.sysPath.filter((folder) => !searched.includes(folder));
+  const argv = [python.executable, pythonScript("cython_worker.py"), JSON.stringify(hidden)];
+  return new Worker(await startProgram(argv, { cwd: root, env: { PYTHONHASHSEED: "0" } }));
+}

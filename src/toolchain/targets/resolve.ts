@@ -1,0 +1,134 @@
+// From `--target` to a platform and its Python.
+import { resolve } from "node:path";
+import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
+import type { Observer } from "../../base/observer.ts";
+import type { Context } from "../../model/events.ts";
+import type { TargetSpec } from "../../model/project.ts";
+import type { Interpreter, Target, TargetPython } from "../../model/toolchain.ts";
+import { splitWords } from "../words.ts";
+import { borrowPython } from "./borrowed-python.ts";
+import { describePythonRoot } from "./target-python.ts";
+import {
+  canonicalArch,
+  compareVersions,
+  type Platform,
+  parsePlatformTag,
+  parseTriple,
+  platformTagOf,
+  tripleOf,
+} from "./triples.ts";
+
+const FORMATS = { linux: "elf", other: "elf", darwin: "macho", windows: "pe" } as const;
+const NARROW_ARCHES: Record<string, string> = { x86_64: "i686", aarch64: "armv7l" };
+
+/** The platform that a Python was built for, which for a 32-bit one is not the kernel's. */
+function platformOf(python: TargetPython): Platform {
+  const platform = parsePlatformTag(python.platform);
+  if (!platform) return { os: "other", arch: canonicalArch(python.markers.platform_machine ?? "") };
+  if (platform.os !== "linux") return platform;
+  const arch = (python.pointerSize === 4 && NARROW_ARCHES[platform.arch]) || platform.arch;
+  const musl =
+    "libc" in python ? python.libc === "musl" : /musl/.test(python.config.HOST_GNU_TYPE ?? python.extensionSuffix);
+  return { os: "linux", arch, libc: musl ? "musl" : "glibc" };
+}
+
+function withDeploymentTarget(platform: Platform, python: TargetPython | undefined, observer: Observer): Platform {
+  if (platform.os !== "darwin") return platform;
+  const given = observer.env("MACOSX_DEPLOYMENT_TARGET");
+  if (given && !/^\d+(\.\d+){0,2}$/.test(given))
+    throw new DiagnosticError(
+      error(`MACOSX_DEPLOYMENT_TARGET is '${given}'`, undefined, "Give a version, such as 11.0."),
+    );
+  const wanted = platform.oldest ?? (given || (python && platformOf(python).oldest) || "11.0");
+  // No earlier macOS runs on Apple's processors.
+  const oldest = platform.arch === "aarch64" && compareVersions(wanted, "11") < 0 ? "11.0" : wanted;
+  return { ...platform, oldest: oldest.includes(".") ? oldest : `${oldest}.0` };
+}
+
+function archOfFlags(observer: Observer): string | undefined {
+  const words = splitWords(observer.env("ARCHFLAGS"), "ARCHFLAGS");
+  const arches = new Set(words.filter((_, at) => words[at - 1] === "-arch").map(canonicalArch));
+  return arches.size > 1 ? "universal2" : [...arches][0];
+}
+
+export function nativeTarget(python: Interpreter, observer: Observer): Target {
+  let platform = platformOf(python);
+  if (platform.os === "darwin")
+    platform = withDeploymentTarget({ os: "darwin", arch: archOfFlags(observer) ?? platform.arch }, python, observer);
+  // Only these have tags of their own; elsewhere installers expect what the Python calls itself.
+  const isStandard = platform.os !== "other" && platform.libc !== "mingw";
+  const platformTag = isStandard ? platformTagOf(platform) : python.platform.toLowerCase().replace(/[-. ]/g, "_");
+  return { ...platform, name: "native", native: true, format: FORMATS[platform.os], platformTag };
+}
+
+/** Whether the machine that runs this Python can run what is built for the target. */
+export function loadsModulesOf(python: Interpreter, { os, arch, libc }: Target): boolean {
+  const own = platformOf(python);
+  if (os === "darwin")
+    return own.os === os && (arch === "universal2" || arch === canonicalArch(python.markers.platform_machine ?? ""));
+  return own.os === os && own.arch === arch && (os !== "linux" || own.libc === libc);
+}
+
+function parsePlatform(text: string): (Platform & { triple: string }) | undefined {
+  const tagged = parsePlatformTag(text);
+  if (tagged) return { ...tagged, triple: tripleOf(tagged) };
+  const platform = parseTriple(text);
+  return platform && { ...platform, triple: platform.oldest ? tripleOf(platform) : text };
+}
+
+const EXAMPLES = "a wheel platform such as manylinux_2_17_x86_64, or a triple such as aarch64-linux-gnu";
+
+function unknownTarget(name: string, declared: string[]): DiagnosticError {
+  const meant = nearMiss(name, ["native", ...declared]);
+  const names = ["native", ...declared].join(", ");
+  const hint = meant ? `Did you mean '${meant}'?` : `Give one of ${names}; or ${EXAMPLES}.`;
+  return new DiagnosticError(error(`there is no target '${name}'`, undefined, hint));
+}
+
+function existingFolder(key: string, path: string, spec: TargetSpec, from: string, observer: Observer): string {
+  if (observer.kind(resolve(from, path)) === "directory") return resolve(from, path);
+  throw new DiagnosticError(
+    error(`the ${key} '${path}' is not a folder`, spec.at, "The path starts at the project's root."),
+  );
+}
+
+/** `host` is the Python chosen on this machine. It lends its headers to a Linux target that has no `python-root`. */
+export function resolveTarget(
+  name: string,
+  declared: Readonly<Record<string, TargetSpec>>,
+  host: Interpreter,
+  context: Context,
+  from = context.observer.root,
+): { target: Target; python: TargetPython; compiler?: string } {
+  const { observer } = context;
+  const spec = Object.hasOwn(declared, name) ? declared[name] : undefined;
+  const given = parsePlatform(spec?.triple ?? name);
+  if (!given && spec?.triple)
+    throw new DiagnosticError(
+      error(`'${spec.triple}' names no platform that pyxbuild builds for`, spec.at, `Give ${EXAMPLES}.`),
+    );
+  if (!given && !spec && name !== "native") throw unknownTarget(name, Object.keys(declared));
+
+  const sysroot = spec?.sysroot && existingFolder("sysroot", spec.sysroot, spec, from, observer);
+  const root = spec?.pythonRoot && existingFolder("python-root", spec.pythonRoot, spec, from, observer);
+  const own = root ? describePythonRoot(root, given, host.version, spec.at, observer) : undefined;
+  const extras = { name, sysroot, runner: spec?.runner };
+  const stated = given ?? (own && platformOf(own));
+  if (!stated) {
+    const target = { ...nativeTarget(host, observer), ...extras };
+    const narrowed = target.os === "linux" && host.pointerSize === 4;
+    const python = narrowed ? { ...host, markers: { ...host.markers, platform_machine: target.arch } } : host;
+    return { target, python, compiler: spec?.compiler };
+  }
+  const platform = withDeploymentTarget(stated, own, observer);
+  const target: Target = {
+    ...platform,
+    ...extras,
+    native: false,
+    format: FORMATS[platform.os],
+    triple: given?.triple ?? tripleOf(platform),
+    platformTag: platformTagOf(platform),
+  };
+  const python = own ?? borrowPython(host, nativeTarget(host, observer), target, spec?.at, context);
+  return { target, python, compiler: spec?.compiler };
+}

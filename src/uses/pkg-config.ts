@@ -1,0 +1,142 @@
+import { readFileSync } from "node:fs";
+import { delimiter, join, resolve } from "node:path";
+import { DiagnosticError, error } from "../base/diagnostics.ts";
+import type { Observer } from "../base/observer.ts";
+import { projectPath } from "../base/paths.ts";
+import { type ProgramResult, runProgram } from "../base/process.ts";
+import { statOf } from "../base/snapshot.ts";
+import type { Context } from "../model/events.ts";
+import type { Entry, Settings } from "../model/project.ts";
+import type { Cell } from "../model/toolchain.ts";
+import { installHint } from "../toolchain/install-hints.ts";
+import { remembered } from "../toolchain/remembered.ts";
+import { developmentPackageHint } from "../toolchain/trials/system-packages.ts";
+import { splitWords } from "../toolchain/words.ts";
+
+export const PKG_CONFIG = "pkg-config:";
+
+const VARIABLES = [
+  ...["PATH", "LIBDIR", "SYSROOT_DIR", "TOP_BUILD_DIR", "DISABLE_UNINSTALLED"],
+  ...["ALLOW_SYSTEM_CFLAGS", "ALLOW_SYSTEM_LIBS", "SYSTEM_INCLUDE_PATH", "SYSTEM_LIBRARY_PATH"],
+].map((name) => `PKG_CONFIG_${name}`);
+
+interface Request {
+  readonly name: string;
+  /** As pkg-config writes them: `>= 1.2`. */
+  readonly bounds: readonly string[];
+}
+
+function parseRequest({ text, at }: Entry): Request {
+  const [, name, rest = ""] = /^\s*(\w[\w.+-]*)\s*(.*)$/s.exec(text.slice(PKG_CONFIG.length)) ?? [];
+  const bounds = (rest === "" ? [] : rest.split(",")).map((bound) =>
+    /^(==?|!=|[<>]=?) *(\w[\w.+~-]*)$/.exec(bound.trim()),
+  );
+  if (!name || bounds.includes(null)) {
+    const hint = 'Write "pkg-config:zlib", or with bounds "pkg-config:zlib>=1.2,<2".';
+    throw new DiagnosticError(error(`"${text}" is not a pkg-config name with version bounds`, at, hint));
+  }
+  return { name, bounds: bounds.map((match) => `${match?.[1]?.replace("==", "=")} ${match?.[2]}`) };
+}
+
+/** For another target: its own pkg-config if there is one, else this machine's, confined to the sysroot. */
+function toolFor(use: Entry, { target }: Cell, observer: Observer) {
+  const [chosen, ...args] = splitWords(observer.env("PKG_CONFIG"), "PKG_CONFIG");
+  const cross = !target.native && target.triple ? observer.which(`${target.triple}-pkg-config`) : undefined;
+  const program = chosen
+    ? observer.which(chosen)
+    : (cross ?? observer.which("pkg-config") ?? observer.which("pkgconf"));
+  if (!program) {
+    const message = `"${use.text}" needs ${chosen ?? "pkg-config"}, which is not installed`;
+    throw new DiagnosticError(error(message, use.at, `Install it: ${installHint("pkg-config")}`));
+  }
+  const env: Record<string, string | undefined> = Object.fromEntries(
+    VARIABLES.map((name) => [name, observer.env(name)]),
+  );
+  if (target.sysroot) {
+    const sysroot = resolve(observer.root, target.sysroot);
+    const folders = [`usr/lib/${target.triple ?? ""}`, "usr/lib64", "usr/lib", "usr/share"];
+    env.PKG_CONFIG_SYSROOT_DIR ??= sysroot;
+    env.PKG_CONFIG_LIBDIR ??= folders.map((folder) => join(sysroot, folder, "pkgconfig")).join(delimiter);
+  }
+  return { program, args, env };
+}
+
+/** Each place where the package's `.pc` file, or that of one it requires, is or could come to be. */
+function pcFiles(name: string, folders: readonly string[]): string[] {
+  const names = new Set([name]);
+  const files: string[] = [];
+  for (const next of names) {
+    const places = folders.map((folder) => join(folder, `${next}.pc`));
+    files.push(...places);
+    const found = places.find((path) => statOf(path)?.isFile());
+    for (const [, list = ""] of (found ? readFileSync(found, "utf8") : "").matchAll(/^Requires(?:\.\w+)?:(.*)/gm))
+      for (const required of list.replace(/[<>=!]+\s*[^\s,]+/g, "").match(/[^\s,]+/g) ?? []) names.add(required);
+  }
+  return files;
+}
+
+function refusal(
+  use: Entry,
+  { name, bounds }: Request,
+  version: ProgramResult,
+  failure: ProgramResult,
+): DiagnosticError {
+  const elsewhere = `If it is installed elsewhere, add the folder of ${name}.pc to PKG_CONFIG_PATH.`;
+  if (version.ok && bounds.length > 0) {
+    const message = `${name} ${version.stdout.trim()} is installed, but ${bounds.join(", ")} is needed`;
+    return new DiagnosticError(error(message, use.at, `Install a version of ${name} that fits. ${elsewhere}`));
+  }
+  const hint = `${developmentPackageHint({ library: name })}\n${elsewhere}`;
+  return new DiagnosticError({ ...error(`pkg-config cannot find ${name}`, use.at, hint), detail: failure.stderr });
+}
+
+function settingsOf(use: Entry, cflags: readonly string[], libs: readonly string[], root: string): Partial<Settings> {
+  const values = (args: readonly string[], option: string) =>
+    args.filter((arg) => arg.startsWith(option)).map((arg) => arg.slice(option.length));
+  const folders = (args: readonly string[], option: string) =>
+    values(args, option).map((folder) => ({ text: projectPath(root, folder), at: use.at }));
+  // Such options act on the libraries that follow them, so these must stay in place.
+  const ordered = libs.some((arg) => /-(Bstatic|whole-archive|as-needed|start-group|push-state)/.test(arg));
+  return {
+    includeDirs: folders(cflags, "-I"),
+    extraCompileArgs: cflags.filter((arg) => !arg.startsWith("-I")),
+    libraryDirs: folders(libs, "-L"),
+    libraries: ordered ? [] : values(libs, "-l").map((text) => ({ text, at: use.at })),
+    extraLinkArgs: libs.filter((arg) => !arg.startsWith("-L") && (ordered || !arg.startsWith("-l"))),
+  };
+}
+
+export async function pkgConfigSettings(
+  use: Entry,
+  cell: Cell,
+  { observer, signal }: Context,
+): Promise<Partial<Settings>> {
+  const request = parseRequest(use);
+  const { program, args, env } = toolFor(use, cell, observer);
+  const pathOf = (list: string | undefined) =>
+    (list ?? "")
+      .split(delimiter)
+      .filter(Boolean)
+      .map((folder) => resolve(observer.root, folder));
+  const chosenFolders = [...pathOf(env.PKG_CONFIG_PATH), ...pathOf(env.PKG_CONFIG_LIBDIR)];
+  const key = ["pkg-config", request, program, args, env, chosenFolders, cell.compiler.systemIncludeDirs];
+  const { cflags, libs } = await remembered(key, observer, async () => {
+    const ask = (...words: string[]) => runProgram([program, ...args, ...words], { cwd: observer.root, env, signal });
+    const wanted = [request.name, ...request.bounds.map((bound) => `${request.name} ${bound}`)];
+    const [cflags, libs, usual, version] = await Promise.all([
+      ask("--cflags", ...wanted),
+      ask("--libs", ...wanted),
+      ask("--variable=pc_path", "pkg-config"),
+      ask("--modversion", request.name),
+    ]);
+    signal.throwIfAborted();
+    if (!cflags.ok || !libs.ok) throw refusal(use, request, version, cflags.ok ? libs : cflags);
+    const folders = [...chosenFolders, ...(env.PKG_CONFIG_LIBDIR === undefined ? pathOf(usual.stdout.trim()) : [])];
+    return {
+      value: { cflags: cflags.stdout, libs: libs.stdout },
+      witnesses: [program, ...pcFiles(request.name, folders)],
+    };
+  });
+  const words = (text: string) => splitWords(text, `the answer of pkg-config for ${request.name}`);
+  return settingsOf(use, words(cflags), words(libs), observer.root);
+}

@@ -1,0 +1,113 @@
+// Turns `uses` into folders and flags, and refuses a unit whose needs this machine cannot meet.
+import { type Diagnostic, DiagnosticError, error, throwIfErrors } from "../base/diagnostics.ts";
+import type { Context } from "../model/events.ts";
+import { type Entry, NO_SETTINGS, type Project, type Settings } from "../model/project.ts";
+import type { Unit } from "../model/sources.ts";
+import type { Cell } from "../model/toolchain.ts";
+import { combineSettings } from "../sources/units/settings.ts";
+import { HeaderCheck } from "../toolchain/trials/headers.ts";
+import { missingLibraries } from "../toolchain/trials/libraries.ts";
+import { hpySettings } from "./hpy.ts";
+import { openmpSettings, serialWarning } from "./openmp.ts";
+import { PKG_CONFIG, pkgConfigSettings } from "./pkg-config.ts";
+import { modernCxx, packageSettings, pythranBackend } from "./python-package.ts";
+
+/** Leads an entry of `uses` that names one of the project's libraries. */
+export const LIB = "lib:";
+
+/** Any other name is an import name, which need not be that of its distribution: it is never installed unasked. */
+const PROVISIONED = ["numpy", "pybind11", "pythran", "hpy"];
+
+/** The Python packages that `uses` needs anywhere in the project. */
+export function requirementsOfUses(project: Project): string[] {
+  const specs = [...(project.extensions ?? []), ...project.setuptoolsExtensions, ...project.libraries];
+  const tables = [...specs, ...specs.flatMap(({ overrides }) => overrides), ...project.overrides];
+  const used = [project.defaults, ...tables.map(({ settings }) => settings)].flatMap(({ uses }) => uses);
+  return PROVISIONED.filter((name) => used.some(({ text }) => text === name));
+}
+
+/** What the unit declares, and what its source makes plain. */
+function usesOf({ settings, cython, at }: Unit): Entry[] {
+  const uses = new Map(settings.uses.map((use) => [use.text, use]));
+  const imply = (text: string) => uses.has(text) || uses.set(text, { text, at: cython ? { file: cython.source } : at });
+  if (/^true$/i.test(String(cython?.directives.np_pythran ?? settings.directives.np_pythran))) imply("pythran");
+  if (uses.has("pythran") || cython?.cimports.some((module) => /^numpy(\.|$)/.test(module))) imply("numpy");
+  return [...uses.values()].filter(({ text }) => !text.startsWith(LIB));
+}
+
+async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial<Settings>> {
+  if (use.text === "hpy") return {};
+  if (use.text === "openmp") return openmpSettings(use, cell, context);
+  if (use.text.startsWith(PKG_CONFIG)) return pkgConfigSettings(use, cell, context);
+  if (/^[\p{XID_Start}_][\p{XID_Continue}.]*$/u.test(use.text)) return packageSettings(use, cell, context);
+  const hint = 'Write "openmp", "pkg-config:NAME", "lib:NAME", or the import name of a package such as "numpy".';
+  throw new DiagnosticError(error(`"${use.text}" is nothing that uses knows`, use.at, hint));
+}
+
+/** What depends on the unit as well as on the machine. */
+function adjustments(use: Entry, unit: Unit, cell: Cell, context: Context): Partial<Settings>[] {
+  if (use.text === "hpy") return [hpySettings(unit, use, cell, context)];
+  if (use.text === "pythran") return [modernCxx(unit, cell), pythranBackend(unit)];
+  return use.text === "pybind11" ? [modernCxx(unit, cell)] : [];
+}
+
+/** Adds to `problems` a refusal that `step` throws, so that it is weighed with the others of its unit. */
+async function noting(problems: Diagnostic[], step: () => Promise<unknown>): Promise<void> {
+  try {
+    await step();
+  } catch (thrown) {
+    if (!(thrown instanceof DiagnosticError) || thrown.exitCode !== 2) throw thrown;
+    problems.push(...thrown.diagnostics);
+  }
+}
+
+/**
+ * Extends each unit's settings by what it uses; `lib:NAME` is left to the planner. Throws for all that is missing at
+ * once, but an optional extension is dropped with a warning.
+ */
+export async function resolveUses(
+  project: Project,
+  units: readonly Unit[],
+  cell: Cell,
+  context: Context,
+): Promise<Unit[]> {
+  const answers = new Map<string, Promise<Partial<Settings>>>();
+  const resolved: { unit: Unit; problems: Diagnostic[] }[] = [];
+  for (const unit of units) {
+    const layers: Partial<Settings>[] = [];
+    const problems: Diagnostic[] = [];
+    for (const use of usesOf(unit)) {
+      const answer = answers.get(use.text) ?? lookUp(use, cell, context);
+      answers.set(use.text, answer);
+      await noting(problems, async () => layers.push(await answer, ...adjustments(use, unit, cell, context)));
+    }
+    const settings = combineSettings([unit.settings, ...layers.map((layer) => ({ ...NO_SETTINGS, ...layer }))]);
+    resolved.push({ unit: layers.length > 0 ? { ...unit, settings } : unit, problems });
+  }
+
+  const all = resolved.map(({ unit }) => unit);
+  const libraries = all.filter(({ kind }) => kind === "static" || kind === "shared");
+  const headers = new HeaderCheck(project, all, cell, context);
+  // A library's missing dependency would show again as missing headers in each of its users.
+  const librariesResolved = resolved.every(({ unit, problems }) => !libraries.includes(unit) || problems.length === 0);
+  const kept: Unit[] = [];
+  const errors = new Map<string, Diagnostic>();
+  for (const { unit, problems } of resolved) {
+    if (problems.length === 0 && librariesResolved)
+      await noting(problems, async () =>
+        problems.push(...(await headers.missingFor(unit)), ...(await missingLibraries(unit, libraries, cell, context))),
+      );
+    if (problems.length === 0) {
+      kept.push(unit);
+    } else if (unit.kind === "extension" && unit.settings.optional) {
+      for (const { message, ...rest } of problems)
+        context.report({ ...rest, severity: "warning", message: `the optional ${unit.name} is left out: ${message}` });
+    } else {
+      // One cause is told once, however many units share it.
+      for (const problem of problems) errors.set(`${problem.file}:${problem.line}:${problem.hint}`, problem);
+    }
+  }
+  throwIfErrors([...errors.values()]);
+  for (const serial of kept.flatMap((unit) => serialWarning(unit, cell) ?? [])) context.report(serial);
+  return kept;
+}
