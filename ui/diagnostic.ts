@@ -1,6 +1,6 @@
 import type { Diagnostic, Location } from "../src/base/diagnostics.ts";
-import { expandTabs, printable, printableLines, widthOf } from "./format.ts";
-import { type Palette, paletteOf } from "./palette.ts";
+import { displayWidth, expandTabs, printable, printableLines } from "./format.ts";
+import { choosePalette, type Palette } from "./palette.ts";
 
 const TONES = { error: "bad", warning: "warn", note: "accent" } as const;
 const LONGEST_SOURCE = 200;
@@ -17,7 +17,7 @@ function codeFrame({ line, column, source, severity }: Diagnostic, paint: Palett
   const rest = source.length > start + LONGEST_SOURCE ? "..." : "";
   const gutter = (label: string) => paint.dim(`  ${label.padStart(`${line}`.length)} |`);
   const frame = [`${gutter(`${line}`)} ${show(start + LONGEST_SOURCE)}${rest}`];
-  if (column) frame.push(`${gutter("")} ${" ".repeat(widthOf(show(column - 1)))}${paint[TONES[severity]]("^")}`);
+  if (column) frame.push(`${gutter("")} ${" ".repeat(displayWidth(show(column - 1)))}${paint[TONES[severity]]("^")}`);
   return frame;
 }
 
@@ -38,5 +38,5 @@ export function diagnosticLines(diagnostic: Diagnostic, paint: Palette): string[
 
 /** Without a final line break. */
 export function formatDiagnostic(diagnostic: Diagnostic, colour: boolean): string {
-  return diagnosticLines(diagnostic, paletteOf(colour)).join("\n");
+  return diagnosticLines(diagnostic, choosePalette(colour)).join("\n");
 }

@@ -1,7 +1,7 @@
 // What every view knows about the terminal, and the pieces that all are made of.
 import { Box, Text } from "ink";
 import { createContext, type ReactNode, useContext, useEffect, useReducer } from "react";
-import { type Palette, paletteOf } from "./palette.ts";
+import { choosePalette, type Palette } from "./palette.ts";
 
 export interface Display {
   readonly columns: number;
@@ -17,7 +17,7 @@ export interface Window {
   off(event: "resize", listener: () => void): unknown;
 }
 
-const DisplayContext = createContext<Display>({ columns: 80, rows: 24, paint: paletteOf(false) });
+const DisplayContext = createContext<Display>({ columns: 80, rows: 24, paint: choosePalette(false) });
 
 export function useDisplay(): Display {
   return useContext(DisplayContext);
@@ -34,7 +34,7 @@ export function DisplayProvider(props: { window: Window; colour: boolean; childr
     window.on("resize", redraw);
     return () => void window.off("resize", redraw);
   }, [window, redraw]);
-  const display = { columns: window.columns || 80, rows: window.rows || 24, paint: paletteOf(colour) };
+  const display = { columns: window.columns || 80, rows: window.rows || 24, paint: choosePalette(colour) };
   return <DisplayContext value={display}>{children}</DisplayContext>;
 }
 

@@ -61,7 +61,7 @@ export function formatCommand(argv: readonly string[]): string {
 }
 
 /** Terminal columns, near enough to place a caret; the library that knows exactly is too slow to load for that. */
-export function widthOf(text: string): number {
+export function displayWidth(text: string): number {
   const wide = /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff00-\uff60\p{Emoji_Presentation}]/gu;
   return [...text.replace(/\p{Mn}/gu, "").replace(wide, "  ")].length;
 }

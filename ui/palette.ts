@@ -22,6 +22,6 @@ function makePalette(colour: boolean): Palette {
 const COLOURED = makePalette(true);
 const UNSTYLED = makePalette(false);
 
-export function paletteOf(colour: boolean): Palette {
+export function choosePalette(colour: boolean): Palette {
   return colour ? COLOURED : UNSTYLED;
 }

@@ -1,5 +1,5 @@
 import type { BuildEvent } from "../src/model/events.ts";
-import { paletteOf } from "./palette.ts";
+import { choosePalette } from "./palette.ts";
 import { type OutputStream, wantsColour } from "./terminal.ts";
 import { Transcript, type TranscriptOptions } from "./transcript.ts";
 
@@ -15,7 +15,7 @@ export interface ReporterOptions extends Omit<TranscriptOptions, "everyTask"> {
 
 /** One line for each thing that happens; nothing is ever redrawn. */
 export function plainReporter({ stream, ...options }: ReporterOptions): Reporter {
-  const transcript = new Transcript({ ...options, everyTask: true }, paletteOf(wantsColour(stream)));
+  const transcript = new Transcript({ ...options, everyTask: true }, choosePalette(wantsColour(stream)));
   return {
     handle(event) {
       const lines = transcript.linesFor(event);

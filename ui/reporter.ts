@@ -1,4 +1,4 @@
-import { paletteOf } from "./palette.ts";
+import { choosePalette } from "./palette.ts";
 import { plainReporter, type Reporter, type ReporterOptions } from "./plain.ts";
 import { Progress } from "./progress/state.ts";
 import { isLive, wantsColour } from "./terminal.ts";
@@ -12,7 +12,7 @@ type Options = ReporterOptions & { readonly stream: NodeJS.WriteStream };
 
 function liveReporter({ stream, ...options }: Options): Reporter {
   const colour = wantsColour(stream);
-  const transcript = new Transcript({ ...options, everyTask: false }, paletteOf(colour));
+  const transcript = new Transcript({ ...options, everyTask: false }, choosePalette(colour));
   const progress = new Progress();
   let timer: NodeJS.Timeout | undefined;
   let erase: (() => void) | undefined;

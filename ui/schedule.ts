@@ -8,7 +8,7 @@ export interface Span {
   readonly critical: boolean;
 }
 
-const endOf = (task: TaskResult) => task.startMs + task.ms;
+const endMs = (task: TaskResult) => task.startMs + task.ms;
 
 /** The chain of dependent tasks with the most work in it: no number of cores makes the build shorter than this. */
 function criticalPath(planned: readonly PlannedTask[], results: readonly TaskResult[]): Set<string> {
@@ -42,7 +42,7 @@ function criticalPath(planned: readonly PlannedTask[], results: readonly TaskRes
 }
 
 /** The tasks that ran or failed, in the order in which they started. */
-export function spansOf(planned: readonly PlannedTask[], results: readonly TaskResult[]): Span[] {
+export function layOutSpans(planned: readonly PlannedTask[], results: readonly TaskResult[]): Span[] {
   const worked = results.filter(({ status }) => status === "ran" || status === "failed");
   const critical = criticalPath(planned, worked);
   const busyUntil: number[] = [];
@@ -52,7 +52,7 @@ export function spansOf(planned: readonly PlannedTask[], results: readonly TaskR
       // Times are rounded, so neighbours may seem to overlap by a millisecond.
       const free = busyUntil.findIndex((end) => end <= task.startMs + 1);
       const lane = free < 0 ? busyUntil.length : free;
-      busyUntil[lane] = endOf(task);
+      busyUntil[lane] = endMs(task);
       return { task, lane, critical: critical.has(task.id) };
     });
 }

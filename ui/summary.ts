@@ -13,39 +13,42 @@ function fileLine(size: number, label: string, paint: Palette): string {
 function binaryLines({ binaries }: BuildResult, paint: Palette, verbose: boolean): string[] {
   const severalCells = new Set(binaries.map(({ cell }) => cell)).size > 1;
   const width = binaries.reduce((widest, { name }) => Math.min(40, Math.max(widest, name.length)), 0);
-  const lineOf = ({ size, name, kind, cell }: BuiltBinary) => {
+  const formatLine = ({ size, name, kind, cell }: BuiltBinary) => {
     const what = { extension: "", executable: "executable", static: "static library", shared: "shared library" }[kind];
     const notes = printable([what, severalCells && cell].filter(Boolean).join(", "));
     return fileLine(size, `${printable(name).padEnd(width)}  ${paint.dim(notes)}`.trimEnd(), paint);
   };
   const byName = binaries.toSorted((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
-  return condense(byName, lineOf, "binaries", paint, verbose);
+  return condense(byName, formatLine, "binaries", paint, verbose);
 }
 
 /** All of them, or the largest and one line for the others. */
 function condense<T extends BuiltFile>(
   files: readonly T[],
-  lineOf: (file: T) => string,
+  formatLine: (file: T) => string,
   noun: string,
   paint: Palette,
   verbose: boolean,
 ): string[] {
-  if (verbose || files.length <= MOST_BINARIES) return files.map(lineOf);
+  if (verbose || files.length <= MOST_BINARIES) return files.map(formatLine);
   const bySize = files.toSorted((a, b) => b.size - a.size);
   const others = bySize.splice(MOST_BINARIES / 2);
   const size = others.reduce((sum, file) => sum + file.size, 0);
-  return [...bySize.map(lineOf), fileLine(size, paint.dim(`${others.length} smaller ${noun} (-v lists them)`), paint)];
+  return [
+    ...bySize.map(formatLine),
+    fileLine(size, paint.dim(`${others.length} smaller ${noun} (-v lists them)`), paint),
+  ];
 }
 
 export function fileLines(result: BuildResult, paint: Palette, verbose: boolean) {
   const isArchive = ({ path }: BuiltFile) => /\.(whl|tar\.gz)$/.test(path);
-  const lineOf = ({ size, path }: BuiltFile) => fileLine(size, paint.bold(printable(path)), paint);
+  const formatLine = ({ size, path }: BuiltFile) => fileLine(size, paint.bold(printable(path)), paint);
   const inPlace = result.artifacts.filter((file) => !isArchive(file));
   const binaries = result.exitCode === 0 ? binaryLines(result, paint, verbose) : [];
   return {
     // Modules in place are the binaries themselves, so one list is enough.
-    modules: inPlace.length ? condense(inPlace, lineOf, "files", paint, verbose) : binaries,
-    archives: result.artifacts.filter(isArchive).map(lineOf),
+    modules: inPlace.length ? condense(inPlace, formatLine, "files", paint, verbose) : binaries,
+    archives: result.artifacts.filter(isArchive).map(formatLine),
   };
 }
 

@@ -1,12 +1,12 @@
 import type { BuildEvent } from "../src/model/events.ts";
-import { spansOf } from "./schedule.ts";
+import { layOutSpans } from "./schedule.ts";
 
 /** The build in the Trace Event Format, which chrome://tracing and Perfetto open. */
 export function chromeTrace(events: readonly BuildEvent[]): string {
   const plan = events.find((event) => event.type === "planned");
   const cells = new Map(plan?.tasks.map((task) => [task.id, task.cells]));
   const results = events.flatMap((event) => (event.type === "task-finished" ? [event.result] : []));
-  const spans = spansOf(plan?.tasks ?? [], results);
+  const spans = layOutSpans(plan?.tasks ?? [], results);
   const title = plan ? `pyxbuild: ${plan.project.name} ${plan.project.version}` : "pyxbuild";
   const label = (name: string, tid: number, text: string) => ({ ph: "M", name, pid: 1, tid, args: { name: text } });
   const microseconds = (ms: number) => Math.round(ms * 1000);

@@ -2,7 +2,7 @@
 import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { digestOfFile, digestOfValue } from "../../src/base/digest.ts";
+import { hashFile, hashValue } from "../../src/base/digest.ts";
 import { type Archives, archivesIn } from "./own-build.ts";
 import type { Workspace } from "./workspace.ts";
 
@@ -13,7 +13,7 @@ export function commandDigest(): string {
   const files = readdirSync(dist, { recursive: true, encoding: "utf8" }).filter(
     (name) => /\.(m?js|py)$/.test(name) && statSync(join(dist, name)).isFile(),
   );
-  return digestOfValue(files.sort().map((name) => digestOfFile(join(dist, name))));
+  return hashValue(files.sort().map((name) => hashFile(join(dist, name))));
 }
 
 export function runPyxbuild(space: Workspace, tree: string, args: readonly string[]): Promise<string> {

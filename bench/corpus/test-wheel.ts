@@ -3,7 +3,7 @@ import { cpSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { toolPath } from "../../scripts/tool-environment.ts";
-import { digestOfFile } from "../../src/base/digest.ts";
+import { hashFile } from "../../src/base/digest.ts";
 import type { Workspace } from "./workspace.ts";
 
 export interface TestRun {
@@ -19,8 +19,8 @@ const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
 export function testWheel(space: Workspace, step: string, wheel: string): Promise<TestRun> {
   const { test, testFiles = [], standIn } = space.project;
-  const scripts = ["run_tests.py", ...(standIn ? test.slice(1) : [])].map((name) => digestOfFile(here(name)));
-  return space.step(step, [digestOfFile(wheel), test, testFiles, scripts], async () => {
+  const scripts = ["run_tests.py", ...(standIn ? test.slice(1) : [])].map((name) => hashFile(here(name)));
+  return space.step(step, [hashFile(wheel), test, testFiles, scripts], async () => {
     // Every run uses the same folder, since some tests have a path in their name.
     const folder = space.path("testing");
     const site = join(folder, "src");

@@ -1,6 +1,6 @@
 // Holds a migrated project to what its own build gives.
 import { statSync } from "node:fs";
-import { digestOfFile } from "../../src/base/digest.ts";
+import { hashFile } from "../../src/base/digest.ts";
 import { DESCRIBE_SCRIPT, differencesBetween, explanationOf } from "./differences.ts";
 import { ownArchives } from "./own-build.ts";
 import { byHandArchives, migratedArchives } from "./pyxbuild-build.ts";
@@ -33,7 +33,7 @@ export async function verify(space: Workspace): Promise<string[]> {
   const ownTests = await testWheel(space, "own-tests", own.wheel);
   const ours = await migratedArchives(space);
   const ourTests = await testWheel(space, "migrated-tests", ours.wheel);
-  const digests = [own.sdist, own.wheel, ours.sdist, ours.wheel, DESCRIBE_SCRIPT].map(digestOfFile);
+  const digests = [own.sdist, own.wheel, ours.sdist, ours.wheel, DESCRIBE_SCRIPT].map(hashFile);
   const summary = ({ passed, failed }: TestRun, wheel: string) => ({
     passed: passed.length,
     failed: failed.length,

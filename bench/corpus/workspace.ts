@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { parse } from "smol-toml";
 import { ensureTools, toolPath } from "../../scripts/tool-environment.ts";
 import { writeAtomically } from "../../src/base/atomic.ts";
-import { digestOfFile, digestOfValue } from "../../src/base/digest.ts";
+import { hashFile, hashValue } from "../../src/base/digest.ts";
 import { type ProgramOptions, runProgram } from "../../src/base/process.ts";
 import type { CorpusProject } from "./projects.ts";
 
@@ -45,7 +45,7 @@ export class Workspace {
 
   /** Does `work` unless its result is stored for the same `inputs`. */
   async step<T>(name: string, inputs: unknown, work: () => Promise<T>): Promise<T> {
-    const key = digestOfValue([RESULT_FORMAT, this.project.sha256, inputs]);
+    const key = hashValue([RESULT_FORMAT, this.project.sha256, inputs]);
     const stored = this.#stored<T>(name);
     if (stored?.key === key) return stored.value;
     console.error(`${this.project.name}: ${name}`);
@@ -96,7 +96,7 @@ export class Workspace {
       await this.run([ensureTools(), ...download, "--requirement", this.#pinFile(`${name}==${version}`)]);
     }
     const sdist = onlyFile(folder, ".tar.gz");
-    if (digestOfFile(sdist) !== sha256) throw new Error(`${sdist} does not have the pinned SHA-256; delete it`);
+    if (hashFile(sdist) !== sha256) throw new Error(`${sdist} does not have the pinned SHA-256; delete it`);
     return sdist;
   }
 

@@ -26,7 +26,7 @@ export interface Recording {
   readonly failures: ReadonlyMap<string, Diagnostic>;
 }
 
-function interfaceOf(
+function readInterface(
   module: string,
   facts: RunTimeFacts,
   layouts: CLayouts | undefined,
@@ -105,7 +105,7 @@ export async function recordInterface(
     cython ??= layouts?.cythonVersion;
     const facts = await importModule(module, folder, python, context);
     if ("severity" in facts) failures.set(module, facts);
-    else described.set(module, { exports, ...interfaceOf(module, facts, layouts) });
+    else described.set(module, { exports, ...readInterface(module, facts, layouts) });
   }
   const platform = `${python.implementation}${python.freeThreaded ? " free-threaded" : ""} ${python.platform}`;
   return { snapshot: { cython: cython ?? null, platform, binaries: sortedTable(described) }, failures };

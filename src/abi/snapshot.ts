@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { writeAtomically } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
-import { statOf } from "../base/snapshot.ts";
+import { tryStat } from "../base/snapshot.ts";
 import { decodeText } from "../base/text.ts";
 
 const FORMAT = 1;
@@ -103,7 +103,7 @@ export function parseSnapshot(bytes: Buffer, file: string): AbiSnapshot {
 }
 
 export function readSnapshot(path: string, file: string): AbiSnapshot {
-  if (!statOf(path)?.isFile())
+  if (!tryStat(path)?.isFile())
     throw refusal(file, "there is no such snapshot", `Record one first: pyxbuild abi snapshot ${file}`);
   return parseSnapshot(readFileSync(path), file);
 }

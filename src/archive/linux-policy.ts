@@ -52,7 +52,7 @@ const LATE_LEVELS = new Map([
 ]);
 
 /** The first level that has a symbol version such as `GLIBCXX_3.4.21`. */
-function levelOf(symbolVersion: string): string | undefined {
+function requiredLevel(symbolVersion: string): string | undefined {
   const [, family, version] = /^([A-Z]+)_(?:LDBL_|ARM_)?(\d[\d.]*)$/.exec(symbolVersion) ?? [];
   if (!family || !version) return NAMED_VERSIONS.get(symbolVersion);
   const offered = (level: (typeof LEVELS)[number]) => (family === "GLIBC" ? level[0] : level[1][family]) ?? "0";
@@ -78,7 +78,8 @@ export function oldestLinux({ arch, libc }: Pick<Target, "arch" | "libc">, binar
       const since = musl ? undefined : LOADER.test(library) ? "2.5" : SYSTEM_LIBRARIES.get(library);
       if (!since) return { cause: `${installPath} needs ${library}, which not every Linux has; --repair bundles it` };
       const needs = (symbolVersions[library] ?? []).map(
-        (version) => [`${version} of ${library}`, LATE_LEVELS.get(`${arch} ${version}`) ?? levelOf(version)] as const,
+        (version) =>
+          [`${version} of ${library}`, LATE_LEVELS.get(`${arch} ${version}`) ?? requiredLevel(version)] as const,
       );
       for (const [what, level] of [[library, since] as const, ...needs]) {
         if (!level) return { cause: `${installPath} needs ${what}, which no manylinux tag promises` };

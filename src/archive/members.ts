@@ -15,7 +15,7 @@ export interface OpenMember {
 
 const UNSAFE_NAME = /^[A-Za-z]:|^\\|(^|\/)\.?(\/|$)|(^|[\\/])\.\.([\\/]|$)|\0/;
 
-function originOf(file: ArchiveFile): string {
+function describeOrigin(file: ArchiveFile): string {
   return "source" in file ? file.source : "a generated file";
 }
 
@@ -25,12 +25,12 @@ export function inArchiveOrder(files: readonly ArchiveFile[]): ArchiveFile[] {
   return sorted.filter((file, index) => {
     if (UNSAFE_NAME.test(file.path)) {
       const message = `${JSON.stringify(file.path)} cannot name a file in an archive`;
-      throw new DiagnosticError(error(message, undefined, `Rename ${originOf(file)}, or leave it out.`));
+      throw new DiagnosticError(error(message, undefined, `Rename ${describeOrigin(file)}, or leave it out.`));
     }
     const before = sorted[index - 1];
     if (before?.path !== file.path) return true;
-    if ("source" in file && originOf(before) === file.source) return false;
-    const message = `${originOf(before)} and ${originOf(file)} would both be ${file.path} in the archive`;
+    if ("source" in file && describeOrigin(before) === file.source) return false;
+    const message = `${describeOrigin(before)} and ${describeOrigin(file)} would both be ${file.path} in the archive`;
     throw new DiagnosticError(error(message, undefined, "Rename one, or leave one out."));
   });
 }
@@ -74,10 +74,10 @@ export function openMember(root: string, file: ArchiveFile): OpenMember {
       throw unreadable(file.source, thrown);
     }
   }
-  return { ...readerOf(Buffer.from(file.content)), mode: file.executable ? 0o755 : 0o644, close() {} };
+  return { ...bufferReader(Buffer.from(file.content)), mode: file.executable ? 0o755 : 0o644, close() {} };
 }
 
-export function readerOf(bytes: Buffer): Pick<OpenMember, "size" | "read"> {
+export function bufferReader(bytes: Buffer): Pick<OpenMember, "size" | "read"> {
   let position = 0;
   return {
     size: bytes.length,

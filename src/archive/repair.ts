@@ -32,7 +32,12 @@ export async function repairWheel(
   if (!/-linux_\w+\.whl$/.test(path)) return path;
 
   // Isolated, so that the patchelf program is beside the Python.
-  const tools = await provision(cell.tools, ["auditwheel>=6.4", "patchelf"], { ...options, isolated: true }, context);
+  const tools = await provision(
+    cell.buildPython,
+    ["auditwheel>=6.4", "patchelf"],
+    { ...options, isolated: true },
+    context,
+  );
   const searched = [
     ...libraryDirs.map((folder) => resolve(observer.root, folder)),
     ...(cell.target.native ? [] : cell.compiler.systemLibraryDirs),

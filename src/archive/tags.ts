@@ -2,7 +2,7 @@ import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { readBinary } from "../binary/read.ts";
 import type { Cell, Target } from "../model/toolchain.ts";
 import { abiTag, interpreterTag } from "../toolchain/python/abi-tags.ts";
-import { canonicalArch, compareVersions, isWheelArch, platformTagOf } from "../toolchain/targets/triples.ts";
+import { canonicalArch, compareVersions, formatPlatformTag, isWheelArch } from "../toolchain/targets/triples.ts";
 import { type LinkedBinary, oldestLinux } from "./linux-policy.ts";
 
 /** The platform tag that these binaries truly meet. It has a reason where that is less than the user may expect. */
@@ -19,7 +19,7 @@ export function platformTagFor(
     // A compiler newer than the system can lead to a tag that installers would refuse on this very machine.
     if (oldest && !asked && ownLibc.startsWith("glibc ") && compareVersions(oldest, ownLibc.slice("glibc ".length)) > 0)
       return { tag: target.platformTag, reason: `${cause}, which is newer than a system with ${ownLibc} promises` };
-    return { tag: platformTagOf({ ...target, oldest }), ...((!oldest || asked) && { reason: cause }) };
+    return { tag: formatPlatformTag({ ...target, oldest }), ...((!oldest || asked) && { reason: cause }) };
   }
   // arm64 code always asks for macOS 11, which a universal2 tag is understood to allow.
   const newer = binaries
@@ -30,14 +30,14 @@ export function platformTagFor(
     .sort((a, b) => compareVersions(b.minimumOs ?? "", a.minimumOs ?? ""))[0];
   if (target.os !== "darwin" || !newer) return { tag: target.platformTag };
   return {
-    tag: platformTagOf({ ...target, oldest: newer.minimumOs }),
+    tag: formatPlatformTag({ ...target, oldest: newer.minimumOs }),
     reason: `${newer.installPath} needs macOS ${newer.minimumOs}`,
   };
 }
 
 /** Without `binaries`, the tag that is expected before anything is built. */
 export function wheelTag(
-  { python, limitedApi, target, tools }: Cell,
+  { python, limitedApi, target, buildPython }: Cell,
   binaries?: readonly { readonly path: string; readonly installPath: string }[],
 ): { tag: string; reason?: string } {
   const abi = limitedApi ? `cp${limitedApi.join("")}-abi3` : `${interpreterTag(python)}-${abiTag(python)}`;
@@ -53,6 +53,6 @@ export function wheelTag(
       1,
     );
   }
-  const platform = platformTagFor(target, read, target.native ? tools.libc : "");
+  const platform = platformTagFor(target, read, target.native ? buildPython.libc : "");
   return { ...platform, tag: `${abi}-${platform.tag}` };
 }

@@ -4,7 +4,7 @@ import { Pax } from "tar/pax";
 import type { ArchiveFile } from "../model/sources.ts";
 import { CHUNK_SIZE } from "./deflate.ts";
 import { dateWithin } from "./epoch.ts";
-import { type OpenMember, openMember, readerOf } from "./members.ts";
+import { bufferReader, type OpenMember, openMember } from "./members.ts";
 
 const BLOCK = 512;
 /** The most that a header's eleven octal digits hold, as a time or as a size. */
@@ -42,7 +42,7 @@ export function* tarChunks(
   files: readonly ArchiveFile[],
   epoch: number,
 ): Generator<Buffer> {
-  const headerOf = headerEncoder(epoch);
+  const encodeHeader = headerEncoder(epoch);
   let chunk = Buffer.alloc(CHUNK_SIZE);
   let filled = 0;
 
@@ -62,12 +62,12 @@ export function* tarChunks(
   for (const file of files) {
     const member = openMember(root, file);
     try {
-      yield* copy(readerOf(headerOf(`${folder}/${file.path}`, member)));
+      yield* copy(bufferReader(encodeHeader(`${folder}/${file.path}`, member)));
       yield* copy(member);
     } finally {
       member.close();
     }
   }
-  yield* copy(readerOf(Buffer.alloc(2 * BLOCK)));
+  yield* copy(bufferReader(Buffer.alloc(2 * BLOCK)));
   yield chunk.subarray(0, filled);
 }

@@ -74,7 +74,7 @@ function asScript(root: string, file: ArchiveFile): ArchiveFile {
 }
 
 /** In the order of the archive, with .dist-info last as the format recommends. */
-function membersOf({ root, metadata, files, tag }: WheelRequest): ArchiveFile[] {
+function wheelMembers({ root, metadata, files, tag }: WheelRequest): ArchiveFile[] {
   const [data, distInfo] = [`${archiveStem(metadata)}.data`, distInfoName(metadata)];
   const inScheme = (scheme: WheelFile["scheme"]) => files.filter((file) => file.scheme === scheme);
 
@@ -100,7 +100,7 @@ function csvField(text: string): string {
 /** Adds the .dist-info folder with the licence files. */
 export async function writeWheel(request: WheelRequest): Promise<void> {
   const { root, metadata, path, epoch, signal } = request;
-  const members = membersOf(request);
+  const members = wheelMembers(request);
   await writeArchive(path, signal, async (output) => {
     const zip = new ZipWriter(output, epoch ?? DEFAULT_EPOCH, signal);
     /** Gives the file's line of RECORD. */

@@ -43,7 +43,7 @@ function dosTime(date: Date): number {
 }
 
 /** An entry's header, before its data (`local`) or in the directory at the end (`central`). */
-function headerOf(entry: ZipEntry, time: number, place: "local" | "central"): Buffer {
+function encodeHeader(entry: ZipEntry, time: number, place: "local" | "central"): Buffer {
   const large = entry.size >= ZIP64_SIZE;
   const far = entry.offset >= MAX_32;
   const wide = [
@@ -137,7 +137,7 @@ export class ZipWriter {
   async finish(): Promise<void> {
     await this.#deflater.drain();
     const start = this.#output.position;
-    for (const entry of this.#entries) this.#output.append(headerOf(entry, this.#time, "central"));
+    for (const entry of this.#entries) this.#output.append(encodeHeader(entry, this.#time, "central"));
     this.#output.append(endRecords(this.#entries.length, start, this.#output.position));
   }
 
@@ -145,9 +145,9 @@ export class ZipWriter {
     entry.compressedSize += deflated.length;
     if (first) {
       entry.offset = this.#output.position;
-      this.#output.append(headerOf(entry, this.#time, "local"));
+      this.#output.append(encodeHeader(entry, this.#time, "local"));
     } else if (last) {
-      this.#output.overwrite(entry.offset, headerOf(entry, this.#time, "local"));
+      this.#output.overwrite(entry.offset, encodeHeader(entry, this.#time, "local"));
     }
     this.#output.append(deflated);
   }

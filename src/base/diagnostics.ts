@@ -20,7 +20,7 @@ export interface Diagnostic extends Partial<Location> {
   readonly detail?: string;
 }
 
-function diagnosticOf(severity: Diagnostic["severity"]) {
+function withSeverity(severity: Diagnostic["severity"]) {
   return (message: string, at?: Location, hint?: string): Diagnostic => ({
     severity,
     message,
@@ -29,9 +29,9 @@ function diagnosticOf(severity: Diagnostic["severity"]) {
   });
 }
 
-export const error = diagnosticOf("error");
-export const warning = diagnosticOf("warning");
-export const note = diagnosticOf("note");
+export const error = withSeverity("error");
+export const warning = withSeverity("warning");
+export const note = withSeverity("note");
 
 /** A failure that the user can act on; it is shown without a stack trace. */
 export class DiagnosticError extends Error {
@@ -81,7 +81,7 @@ const NEXT_STEPS: Readonly<Record<string, string>> = {
 };
 
 /** What was thrown, for the user to read. Only a fault of pyxbuild's own carries a stack trace. */
-export function diagnosticsOf(thrown: unknown): readonly Diagnostic[] {
+export function toDiagnostics(thrown: unknown): readonly Diagnostic[] {
   if (thrown instanceof DiagnosticError) return thrown.diagnostics;
   const { message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
   if (thrown instanceof Error && "syscall" in thrown) {

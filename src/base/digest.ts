@@ -6,17 +6,17 @@ export type Digest = string & { readonly brand: "digest" };
 // Loaded on first use: a build with nothing to do hashes nothing.
 const sha256 = () => process.getBuiltinModule("node:crypto").createHash("sha256");
 
-export function digestOf(content: string | Uint8Array): Digest {
+export function hashContent(content: string | Uint8Array): Digest {
   return sha256().update(content).digest("hex") as Digest;
 }
 
-export function digestOfValue(value: unknown): Digest {
-  return digestOf(JSON.stringify(value));
+export function hashValue(value: unknown): Digest {
+  return hashContent(JSON.stringify(value));
 }
 
 let chunk: Buffer | undefined;
 
-export function digestOfFile(path: string): Digest {
+export function hashFile(path: string): Digest {
   chunk ??= Buffer.allocUnsafe(1 << 18);
   const hash = sha256();
   const file = openSync(path, "r");

@@ -97,13 +97,13 @@ export function compileName(segment: string): Test {
   return (name) => matchesAll(steps, [...name]);
 }
 
-function segmentsOf(path: string): string[] {
+function splitPath(path: string): string[] {
   return path.split("/").filter((segment) => segment !== "" && segment !== ".");
 }
 
 /** A `**` at the end stands for every file below, but not for the folder itself. */
 function patternSegments(pattern: string): string[] {
-  const segments = segmentsOf(pattern).filter((segment, index, all) => segment !== "**" || all[index - 1] !== "**");
+  const segments = splitPath(pattern).filter((segment, index, all) => segment !== "**" || all[index - 1] !== "**");
   return segments.at(-1) === "**" ? [...segments, "*"] : segments;
 }
 
@@ -112,9 +112,9 @@ export function compileGlob(pattern: string): Glob {
     segment === "**" ? ANY_RUN : compileName(segment),
   );
   return {
-    matches: (path) => matchesAll(steps, segmentsOf(path.normalize("NFC"))),
+    matches: (path) => matchesAll(steps, splitPath(path.normalize("NFC"))),
     mayMatchBelow(folder) {
-      const names = segmentsOf(folder.normalize("NFC"));
+      const names = splitPath(folder.normalize("NFC"));
       for (const [index, name] of names.entries()) {
         const test = steps[index];
         if (test === ANY_RUN) return true;

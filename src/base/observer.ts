@@ -1,15 +1,15 @@
 import { accessSync, constants, type Dirent, readdirSync, readFileSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
-import { type Digest, digestOf, digestOfFile } from "./digest.ts";
+import { type Digest, hashContent, hashFile } from "./digest.ts";
 import {
-  kindOf,
   listingDigest,
   type PathKind,
+  pathKind,
   type Sighting,
   type Snapshot,
-  signatureOf,
-  statOf,
-  trustedSignatureOf,
+  statSignature,
+  trustedSignature,
+  tryStat,
 } from "./snapshot.ts";
 
 /**
@@ -40,7 +40,7 @@ export class Observer {
     const absolute = resolve(this.root, path);
     let kind = this.#kinds.get(absolute);
     if (!kind) {
-      kind = kindOf(statOf(absolute));
+      kind = pathKind(tryStat(absolute));
       this.#kinds.set(absolute, kind);
     }
     return kind;
@@ -49,12 +49,12 @@ export class Observer {
   /** Undefined if there is no such file. */
   read(path: string): Buffer | undefined {
     const absolute = resolve(this.root, path);
-    const stat = statOf(absolute);
-    if (!stat?.isFile()) return this.#absent(absolute, kindOf(stat));
-    const signature = trustedSignatureOf(stat);
+    const stat = tryStat(absolute);
+    if (!stat?.isFile()) return this.#absent(absolute, pathKind(stat));
+    const signature = trustedSignature(stat);
     const content = readFileSync(absolute);
     const seen = this.#files.get(absolute);
-    if (!seen?.[2]) this.#files.set(absolute, [absolute, signature, digestOf(content)]);
+    if (!seen?.[2]) this.#files.set(absolute, [absolute, signature, hashContent(content)]);
     return content;
   }
 
@@ -63,13 +63,11 @@ export class Observer {
     const absolute = resolve(this.root, path);
     const seen = this.#files.get(absolute);
     if (seen?.[2]) return seen[2] as Digest;
-    const stat = statOf(absolute);
-    if (!stat?.isFile()) return this.#absent(absolute, kindOf(stat));
+    const stat = tryStat(absolute);
+    if (!stat?.isFile()) return this.#absent(absolute, pathKind(stat));
     const known = this.#known.get(absolute);
     const sighting: Sighting =
-      known?.[2] && known[1] === signatureOf(stat)
-        ? known
-        : [absolute, trustedSignatureOf(stat), digestOfFile(absolute)];
+      known?.[2] && known[1] === statSignature(stat) ? known : [absolute, trustedSignature(stat), hashFile(absolute)];
     this.#files.set(absolute, sighting);
     return sighting[2] as Digest;
   }
@@ -77,9 +75,9 @@ export class Observer {
   /** Size and time of a program too large to hash, or of a folder; any change to it ends the no-op. */
   fingerprint(path: string): string | undefined {
     const absolute = resolve(this.root, path);
-    const stat = statOf(absolute);
+    const stat = tryStat(absolute);
     if (!stat) return this.#absent(absolute, "missing");
-    if (!this.#files.has(absolute)) this.#files.set(absolute, [absolute, signatureOf(stat), ""]);
+    if (!this.#files.has(absolute)) this.#files.set(absolute, [absolute, statSignature(stat), ""]);
     return `${stat.size}:${stat.mtimeNs}`;
   }
 
@@ -88,9 +86,9 @@ export class Observer {
     const absolute = resolve(this.root, path);
     const seen = this.#directories.get(absolute);
     if (seen) return seen.entries;
-    const stat = statOf(absolute);
-    if (!stat?.isDirectory()) return this.#absent(absolute, kindOf(stat)) ?? [];
-    const signature = trustedSignatureOf(stat);
+    const stat = tryStat(absolute);
+    if (!stat?.isDirectory()) return this.#absent(absolute, pathKind(stat)) ?? [];
+    const signature = trustedSignature(stat);
     const entries = readdirSync(absolute, { withFileTypes: true });
     this.#directories.set(absolute, { signature, entries });
     return entries;
@@ -122,14 +120,14 @@ export class Observer {
   /** Whether a file has kept, since before `timeMs`, the content that this build knows it by. */
   steadySince(path: string, timeMs: number): boolean {
     const absolute = resolve(this.root, path);
-    const stat = statOf(absolute);
+    const stat = tryStat(absolute);
     const digest = this.digest(absolute);
     if (!stat || !digest) return false;
     // A change time in the future comes from another machine's clock, and says nothing.
     const changedMs = Number(stat.ctimeMs);
     const coarse = stat.ctimeNs % 1_000_000_000n === 0n && !this.#written.has(absolute);
     if (changedMs > timeMs - (coarse ? 2000 : 0) && changedMs <= Date.now() + 1000) return false;
-    return this.#files.get(absolute)?.[1] === signatureOf(stat) || digestOfFile(absolute) === digest;
+    return this.#files.get(absolute)?.[1] === statSignature(stat) || hashFile(absolute) === digest;
   }
 
   /** The build depends on something that no snapshot can hold, so the next one must look again. */

@@ -73,7 +73,7 @@ function supervised<Child extends PromiseLike<unknown> & { pid?: number }>(
   return { child, ended };
 }
 
-function exitOf(result: { exitCode?: number; signal?: string; code?: string }): Exit {
+function describeExit(result: { exitCode?: number; signal?: string; code?: string }): Exit {
   const { exitCode, signal, code } = result;
   if (signal) return { ok: false, ending: `was killed by ${signal}` };
   if (exitCode === undefined) return { ok: false, ending: `could not be started (${code ?? "unknown cause"})` };
@@ -96,7 +96,12 @@ export async function runProgram(
     (marker) => execa(program, args, { ...spawnOptions(options, marker), ...input, all: true }),
     options.signal,
   ).ended;
-  return { ...exitOf(result), stdout: result.stdout ?? "", stderr: result.stderr ?? "", output: result.all ?? "" };
+  return {
+    ...describeExit(result),
+    stdout: result.stdout ?? "",
+    stderr: result.stderr ?? "",
+    output: result.all ?? "",
+  };
 }
 
 /** Runs a program on this process's own terminal. */
@@ -106,7 +111,7 @@ export async function runAttached(
 ): Promise<Exit> {
   const { execa } = await import("execa");
   const { cwd, env, signal } = options;
-  return exitOf(await execa(program, args, { cwd, env, cancelSignal: signal, stdio: "inherit", reject: false }));
+  return describeExit(await execa(program, args, { cwd, env, cancelSignal: signal, stdio: "inherit", reject: false }));
 }
 
 /** Starts a program to converse with. */
@@ -119,7 +124,7 @@ export async function startProgram(
     (marker) => execa(program, args, { ...spawnOptions(options, marker), buffer: false }),
     options.signal,
   );
-  const exit = ended.then(exitOf);
+  const exit = ended.then(describeExit);
   const kill = () => {
     if (child.pid !== undefined && running.has(child.pid)) killTree(child.pid);
   };

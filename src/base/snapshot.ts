@@ -1,7 +1,7 @@
 // What a build saw of the machine, and the check that all of it is still so.
 // The editable import hook reads the same format in Python.
 import { type BigIntStats, readdirSync, statSync } from "node:fs";
-import { digestOf, digestOfFile } from "./digest.ts";
+import { hashContent, hashFile } from "./digest.ts";
 
 /** Absolute path, signature, digest. An empty signature is never trusted; with an empty digest only the signature counts. */
 export type Sighting = [path: string, signature: string, digest: string];
@@ -16,7 +16,7 @@ export interface Snapshot {
   env: Record<string, string | null>;
 }
 
-export function statOf(path: string): BigIntStats | undefined {
+export function tryStat(path: string): BigIntStats | undefined {
   try {
     return statSync(path, { bigint: true, throwIfNoEntry: false });
   } catch {
@@ -24,19 +24,19 @@ export function statOf(path: string): BigIntStats | undefined {
   }
 }
 
-export function kindOf(stat: BigIntStats | undefined): PathKind {
+export function pathKind(stat: BigIntStats | undefined): PathKind {
   if (stat?.isDirectory()) return "directory";
   return stat?.isFile() ? "file" : "missing";
 }
 
-export function signatureOf(stat: BigIntStats): string {
+export function statSignature(stat: BigIntStats): string {
   return `${stat.size}:${stat.mtimeNs}:${stat.ctimeNs}:${stat.ino}`;
 }
 
 /** Empty while a second write could still land on the same timestamp. */
-export function trustedSignatureOf(stat: BigIntStats): string {
+export function trustedSignature(stat: BigIntStats): string {
   const wholeSeconds = stat.ctimeNs % 1_000_000_000n === 0n;
-  return Date.now() - Number(stat.ctimeMs) > (wholeSeconds ? 2500 : 40) ? signatureOf(stat) : "";
+  return Date.now() - Number(stat.ctimeMs) > (wholeSeconds ? 2500 : 40) ? statSignature(stat) : "";
 }
 
 /** Names that come and go without changing any build: bytecode, binaries built in place, editors' scratch files. */
@@ -45,31 +45,31 @@ export const INCIDENTAL_NAME = /^__pycache__$|^\.pyxbuild-|^\.#|\.(so|pyd|sw[a-p
 /** SHA-256 of the names that matter, sorted by their UTF-8 bytes and joined with `/`. */
 export function listingDigest(names: readonly string[]): string {
   const kept = names.filter((name) => !INCIDENTAL_NAME.test(name)).map((name) => Buffer.from(name));
-  return digestOf(kept.sort(Buffer.compare).join("/"));
+  return hashContent(kept.sort(Buffer.compare).join("/"));
 }
 
-/** Compares a snapshot with the machine. `resigned` means equal in content, with newer signatures written into it. */
-export function compareSnapshot(snapshot: Snapshot): "same" | "resigned" | "changed" {
-  let resigned = false;
+/** Compares a snapshot with the machine. `touched` means equal in content, with newer signatures written into it. */
+export function compareSnapshot(snapshot: Snapshot): "same" | "touched" | "changed" {
+  let touched = false;
   const holds = (sighting: Sighting, digestNow: (path: string) => string): boolean => {
     const [path, signature, digest] = sighting;
-    const stat = statOf(path);
+    const stat = tryStat(path);
     if (!stat) return false;
-    if (signature === signatureOf(stat)) return true;
-    const trusted = trustedSignatureOf(stat);
+    if (signature === statSignature(stat)) return true;
+    const trusted = trustedSignature(stat);
     if (!digest || digestNow(path) !== digest) return false;
     sighting[1] = trusted;
-    resigned = true;
+    touched = true;
     return true;
   };
   try {
     const same =
       Object.entries(snapshot.env).every(([name, value]) => (process.env[name] ?? null) === value) &&
-      snapshot.files.every((file) => holds(file, digestOfFile)) &&
+      snapshot.files.every((file) => holds(file, hashFile)) &&
       snapshot.directories.every((folder) => holds(folder, (path) => listingDigest(readdirSync(path)))) &&
-      snapshot.kinds.every(([path, kind]) => kindOf(statOf(path)) === kind);
+      snapshot.kinds.every(([path, kind]) => pathKind(tryStat(path)) === kind);
     if (!same) return "changed";
-    return resigned ? "resigned" : "same";
+    return touched ? "touched" : "same";
   } catch {
     return "changed";
   }

@@ -6,7 +6,7 @@ interface Encoding {
   readonly markLength: number;
 }
 
-function encodingOf(bytes: Uint8Array): Encoding {
+function detectEncoding(bytes: Uint8Array): Encoding {
   const starts = (...mark: number[]) => mark.every((byte, index) => bytes[index] === byte);
   if (starts(0xef, 0xbb, 0xbf)) return { name: "UTF-8", markLength: 3 };
   if (starts(0xff, 0xfe, 0, 0) || starts(0, 0, 0xfe, 0xff)) return { name: "UTF-32", markLength: 4 };
@@ -48,7 +48,7 @@ function decode(bytes: Buffer, { name }: Encoding, file: string): string {
  * Pass `report` for a file that Python's tools read too: they take only plain UTF-8.
  */
 export function decodeText(bytes: Uint8Array, file: string, report?: (diagnostic: Diagnostic) => void): string {
-  const encoding = encodingOf(bytes);
+  const encoding = detectEncoding(bytes);
   const body = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).subarray(encoding.markLength);
   const text = decode(body, encoding, file);
   if (encoding.name !== "UTF-8" || encoding.markLength > 0) {

@@ -98,7 +98,7 @@ class Elf {
   }
 }
 
-function archOf({ bytes, wide, bigEndian }: Elf): string {
+function readArch({ bytes, wide, bigEndian }: Elf): string {
   const names: Record<number, string> = {
     3: "i686",
     8: `mips${wide ? "64" : ""}${bigEndian ? "" : "el"}`,
@@ -152,7 +152,7 @@ function dynamicStrings(elf: Elf, ...tags: number[]): string[] {
     .map((entry) => table.strings.string(elf.word(entry, 4, 8)));
 }
 
-function interpreterOf(elf: Elf): string | undefined {
+function readInterpreter(elf: Elf): string | undefined {
   const segments = elf.bytes.table(elf.word(elf.bytes, 28, 32), elf.half(44, 56), elf.half(42, 54));
   const segment = segments.find((header) => header.u32(0) === PT_INTERP);
   return segment && elf.bytes.string(elf.word(segment, 4, 8));
@@ -169,10 +169,10 @@ export function readElf(bytes: Bytes): BinaryInfo {
   const symbols = elf.globals(SHT_DYNSYM);
   const versions = versionsDefined(elf);
   const namesVersion = (symbol: GlobalSymbol) => symbol.section === SHN_ABS && versions.has(symbol.name);
-  const interpreter = interpreterOf(elf);
+  const interpreter = readInterpreter(elf);
   return {
     format: "elf",
-    arch: archOf(elf),
+    arch: readArch(elf),
     exports: sortedSet(symbols.filter((one) => isExportable(one) && !namesVersion(one)).map(({ name }) => name)),
     imports: sortedSet(symbols.filter((one) => one.section === SHN_UNDEF && !one.weak).map(({ name }) => name)),
     needed: dynamicStrings(elf, DT_NEEDED),

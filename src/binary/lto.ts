@@ -32,7 +32,7 @@ export function isBitcode(bytes: Bytes): boolean {
 }
 
 /** A block that holds one blob: 24 bits that define and choose its abbreviation, a length in 6-bit pieces, the bytes. */
-function blobOf(block: Bytes): Bytes {
+function readBlob(block: Bytes): Bytes {
   let bit = 24;
   let length = 0;
   for (let scale = 1, more = true; more; scale *= 32, bit += 6) {
@@ -50,7 +50,7 @@ export function bitcodeSymbols(file: Bytes): ObjectSymbol[] {
     blocks.set((bytes.u32(at) >> 2) & 0xff, bytes.slice(at + 8, 4 * bytes.u32(at + 4)));
   const [symbolBlock, stringBlock] = [blocks.get(SYMTAB_BLOCK), blocks.get(STRTAB_BLOCK)];
   if (!symbolBlock || !stringBlock) throw new MalformedBinary("it is LLVM bitcode without a symbol table");
-  const [symbols, strings] = [blobOf(symbolBlock), blobOf(stringBlock)];
+  const [symbols, strings] = [readBlob(symbolBlock), readBlob(stringBlock)];
   return symbols.table(symbols.u32(28), symbols.u32(32), 24).flatMap((symbol) => {
     const flags = symbol.u32(20);
     if (!(flags & LLVM_GLOBAL) || flags & (LLVM_UNDEFINED | LLVM_FORMAT_SPECIFIC)) return [];

@@ -32,13 +32,13 @@ interface Slice {
   readonly minimumOs: readonly number[];
 }
 
-function byteOrderOf(bytes: Bytes): "big" | "little" | undefined {
+function detectByteOrder(bytes: Bytes): "big" | "little" | undefined {
   if (bytes.startsWith("\xcf\xfa\xed\xfe") || bytes.startsWith("\xce\xfa\xed\xfe")) return "little";
   return bytes.startsWith("\xfe\xed\xfa\xcf") || bytes.startsWith("\xfe\xed\xfa\xce") ? "big" : undefined;
 }
 
 export function isThinMachO(bytes: Bytes): boolean {
-  return byteOrderOf(bytes) !== undefined;
+  return detectByteOrder(bytes) !== undefined;
 }
 
 export function isFat(bytes: Bytes): boolean {
@@ -64,13 +64,13 @@ function loadCommands(bytes: Bytes, wide: boolean): Bytes[] {
 }
 
 function readSlice(file: Bytes): Slice {
-  const order = byteOrderOf(file);
+  const order = detectByteOrder(file);
   if (!order) throw new MalformedBinary("a part of it is not Mach-O");
   const bytes = file.endian(order);
   const wide = bytes.u32(0) === 0xfeedfacf;
   const commands = loadCommands(bytes, wide);
   const ofKind = (...kinds: number[]) => commands.filter((command) => kinds.includes(command.u32(0)));
-  const pathOf = (command: Bytes) => command.string(command.u32(8));
+  const readPath = (command: Bytes) => command.string(command.u32(8));
 
   const defined: ObjectSymbol[] = [];
   const imports: string[] = [];
@@ -90,8 +90,8 @@ function readSlice(file: Bytes): Slice {
     arch: ARCHES[bytes.u32(4)] ?? `cpu${bytes.u32(4)}`,
     defined,
     imports,
-    needed: ofKind(...LOADS_LIBRARY).map(pathOf),
-    runpaths: ofKind(LC_RPATH).map(pathOf),
+    needed: ofKind(...LOADS_LIBRARY).map(readPath),
+    runpaths: ofKind(LC_RPATH).map(readPath),
     minimumOs: [
       ...ofKind(LC_BUILD_VERSION).map((command) => command.u32(12)),
       ...ofKind(LC_VERSION_MIN_MACOSX).map((command) => command.u32(8)),

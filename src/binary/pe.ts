@@ -49,7 +49,7 @@ export function readPe(bytes: Bytes): BinaryInfo {
   const imported = directory(IMPORT_DIRECTORY);
   const libraries = imported ? untilZero(imported, 20, (library) => library.u32(12)) : [];
   const isByName = (thunk: Bytes) => thunk.u8(thunk.size - 1) < 0x80;
-  const importsOf = (library: Bytes) =>
+  const readImports = (library: Bytes) =>
     untilZero(at(library.u32(0) || library.u32(16)), wide ? 8 : 4, (thunk) => thunk.u32(0))
       .filter(isByName)
       .map((thunk) => at(thunk.u32(0)).string(2));
@@ -58,7 +58,7 @@ export function readPe(bytes: Bytes): BinaryInfo {
     format: "pe",
     arch: ARCHES[header.u16(4)] ?? `machine${header.u16(4)}`,
     exports: sortedSet(exportNames.map((name) => at(name.u32(0)).string())),
-    imports: sortedSet(libraries.flatMap(importsOf)),
+    imports: sortedSet(libraries.flatMap(readImports)),
     needed: libraries.map((library) => at(library.u32(12)).string()),
     symbolVersions: {},
     runpaths: [],

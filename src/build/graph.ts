@@ -32,7 +32,7 @@ export async function planGraph(
 ): Promise<Graph> {
   const { project, layout, cells } = prepared;
   const wants = (output: BuildOptions["outputs"][number]) => options.outputs.includes(output);
-  const scopeOf = ({ cell, cython, holds }: PreparedCell): Scope => ({
+  const openScope = ({ cell, cython, holds }: PreparedCell): Scope => ({
     project,
     layout,
     cell,
@@ -40,9 +40,9 @@ export async function planGraph(
     holds,
     which: (program) => context.observer.which(program),
     dialect: dialectFor(cell),
-    places: {
+    folders: {
       build: `${buildDir}/${options.profile}/${cell.label}`,
-      packages: packageFolders(cell.tools, project.root),
+      packages: packageFolders(cell.buildPython, project.root),
     },
     glob: (pattern) => expandGlob(pattern, context.observer),
   });
@@ -50,12 +50,12 @@ export async function planGraph(
   const translations = new Translations();
   const compiles = options.outputs.some((output) => output !== "sdist");
   const plans = compiles
-    ? cells.map((cell) => withCoveragePlugin(planCell(scopeOf(cell), cell.units, translations)))
+    ? cells.map((cell) => withCoveragePlugin(planCell(openScope(cell), cell.units, translations)))
     : [];
   const [first] = cells;
   const modules = first && wants("sdist") ? shippedCFiles(project, layout, context) : [];
   const sdistScope =
-    first && modules.length > 0 && scopeOf({ ...first, cell: { ...first.cell, label: "sdist", profile: "release" } });
+    first && modules.length > 0 && openScope({ ...first, cell: { ...first.cell, label: "sdist", profile: "release" } });
   const shipped = sdistScope ? { plan: planShippedC(sdistScope, modules, translations), modules } : undefined;
   const building = [...translations.tasks, ...plans.flatMap(({ tasks }) => tasks), ...(shipped?.plan.tasks ?? [])];
 

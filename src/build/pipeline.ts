@@ -1,6 +1,6 @@
 // The pipeline: configuration → sources → plan → run → archives.
 import { resolve } from "node:path";
-import { DiagnosticError, diagnosticsOf, error } from "../base/diagnostics.ts";
+import { DiagnosticError, error, toDiagnostics } from "../base/diagnostics.ts";
 import { withLock } from "../base/lock.ts";
 import type { Snapshot } from "../base/snapshot.ts";
 import { openBuildDirectory } from "../engine/build-directory.ts";
@@ -65,7 +65,7 @@ export async function build(given: Partial<BuildOptions> = {}, hooks: BuildHooks
     const { ok, ...built } = await runPipeline(options, context, hooks, now);
     result = { exitCode: ok ? 0 : 1, ...built, diagnostics: context.diagnostics };
   } catch (thrown) {
-    const problems = hooks.signal?.aborted ? [] : diagnosticsOf(thrown);
+    const problems = hooks.signal?.aborted ? [] : toDiagnostics(thrown);
     for (const diagnostic of problems) {
       if (context) context.report(diagnostic);
       else hooks.onEvent?.({ type: "diagnostic", diagnostic });

@@ -38,7 +38,12 @@ export interface Prepared {
   readonly cells: readonly PreparedCell[];
 }
 
-export async function needsOf(project: Project, layout: Layout, context: Context, profile = "release"): Promise<Needs> {
+export async function findNeeds(
+  project: Project,
+  layout: Layout,
+  context: Context,
+  profile = "release",
+): Promise<Needs> {
   const { drafts } = draftsForEveryPlatform(project, layout, context.observer);
   const requirements = [...project.buildRequires.map(({ text }) => text), ...requirementsOfUses(project)];
   const compiler = drafts.length > 0;
@@ -53,8 +58,8 @@ export async function needsOf(project: Project, layout: Layout, context: Context
   return { compiler, cython: drafts.some((draft) => draft.cython.length > 0), requirements };
 }
 
-function cythonOf(project: Project, cell: Cell, context: Context): Cython {
-  const cython = findCython(cell.tools, context.observer);
+function requireCython(project: Project, cell: Cell, context: Context): Cython {
+  const cython = findCython(cell.buildPython, context.observer);
   if (satisfies(cython.version, ">=3.0")) return cython;
   const at = project.buildRequires.find(({ text }) => parseRequirement(text).name === "cython")?.at;
   throw new DiagnosticError(
@@ -82,10 +87,10 @@ async function prepareCell(
   needs: Needs,
   context: Context,
 ): Promise<PreparedCell> {
-  const cython = needs.cython ? cythonOf(project, cell, context) : undefined;
+  const cython = needs.cython ? requireCython(project, cell, context) : undefined;
   const probes = await runProbes(project, cell, context);
   const holds = markerTest(cell, probes, context.observer);
-  const searchPath = [...packageFolders(cell.tools, project.root), ...(cython ? [cython.includes] : [])];
+  const searchPath = [...packageFolders(cell.buildPython, project.root), ...(cython ? [cython.includes] : [])];
   const found = probes.map((name) => ({ name, value: "1" }));
   const units = resolveUnits(project, layout, { holds, searchPath }, context)
     .filter((unit) => isBuildable(unit, cell, context))
@@ -101,7 +106,7 @@ export async function prepare(options: BuildOptions, context: Context): Promise<
   const layout = discoverLayout(project, context);
   const onlySources = options.outputs.every((output) => output === "sdist");
   if (onlySources && !project.manifest.generatedC) return { project, layout, cells: [] };
-  const needs = await needsOf(project, layout, context, options.profile);
+  const needs = await findNeeds(project, layout, context, options.profile);
   const cells: PreparedCell[] = [];
   for (const cell of needs.compiler ? await resolveCells(project, options, needs, context) : []) {
     cells.push(await prepareCell(project, layout, cell, needs, context));

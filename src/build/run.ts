@@ -5,7 +5,7 @@ import { resolve } from "node:path";
 import { writeAtomically } from "../base/atomic.ts";
 import { note } from "../base/diagnostics.ts";
 import { cacheSection, projectPath } from "../base/paths.ts";
-import { statOf } from "../base/snapshot.ts";
+import { tryStat } from "../base/snapshot.ts";
 import { removeObsoleteOutputs } from "../engine/build-directory.ts";
 import { runGraph } from "../engine/scheduler.ts";
 import type { Limits } from "../engine/slots.ts";
@@ -36,7 +36,7 @@ export interface Run {
 
 const REMOTE_JOBS_PER_CORE = 4;
 
-function limitsOf({ jobs }: BuildOptions, launcher: readonly string[] | undefined): Limits {
+function chooseLimits({ jobs }: BuildOptions, launcher: readonly string[] | undefined): Limits {
   const cores = availableParallelism();
   // macOS counts its file cache as used, though it gives that up on demand.
   const free = process.platform === "darwin" ? totalmem() / 2 : freemem();
@@ -52,17 +52,18 @@ function limitsOf({ jobs }: BuildOptions, launcher: readonly string[] | undefine
 }
 
 function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
-  for (const { places } of scopes) {
-    const own = tasks.flatMap(({ work, places: its }) =>
-      its === places && typeof work !== "function" ? [...work.outputs, ...(work.optionalOutputs ?? [])] : [],
+  for (const { folders } of scopes) {
+    const own = tasks.flatMap(({ work, folders: its }) =>
+      its === folders && typeof work !== "function" ? [...work.outputs, ...(work.optionalOutputs ?? [])] : [],
     );
     // Translations may be planned late, or copied from another cell.
     const stems =
-      plans.find(({ scope }) => scope.places === places)?.units.map((unit) => translationStem({ places }, unit)) ?? [];
+      plans.find(({ scope }) => scope.folders === folders)?.units.map((unit) => translationStem({ folders }, unit)) ??
+      [];
     const translations = stems.flatMap((stem) =>
       [".c", ".cpp", ".h", "_api.h", ".html"].map((ending) => stem + ending),
     );
-    removeObsoleteOutputs(root, places.build, [...own, ...translations]);
+    removeObsoleteOutputs(root, folders.build, [...own, ...translations]);
   }
 }
 
@@ -84,23 +85,23 @@ function writeCompileCommands({ plans: [plan] }: Graph, { context: { observer },
 function builtFiles({ plans }: Graph, results: readonly TaskResult[], runner: TaskRunner, root: string) {
   const built = (path: string) => ({
     path: projectPath(root, path),
-    size: Number(statOf(resolve(root, path))?.size ?? 0),
+    size: Number(tryStat(resolve(root, path))?.size ?? 0),
   });
   const packages = results
     .filter(({ kind }) => kind === "package")
     .sort((a, b) => Number(b.id === "sdist") - Number(a.id === "sdist") || a.id.localeCompare(b.id));
   const binaries = plans.flatMap(({ scope, products }) =>
     products.flatMap(({ path, installPath, task, binary }) =>
-      binary && runner.outputsOf(task).length > 0
+      binary && runner.outputsLeftBy(task).length > 0
         ? { ...built(path), ...binary, installPath, cell: scope.cell.label }
         : [],
     ),
   );
   const companions = plans
     .flatMap(({ products }) => products)
-    .filter(({ task, binary }) => !binary && runner.outputsOf(task).length > 0)
+    .filter(({ task, binary }) => !binary && runner.outputsLeftBy(task).length > 0)
     .map(({ path, installPath }) => ({ path, installPath }));
-  return { artifacts: packages.flatMap(({ id }) => runner.outputsOf(id).map(built)), binaries, companions };
+  return { artifacts: packages.flatMap(({ id }) => runner.outputsLeftBy(id).map(built)), binaries, companions };
 }
 
 export async function runTasks(
@@ -111,7 +112,7 @@ export async function runTasks(
   const { root, metadata } = project;
   const cacheLimit = sizeLimit(process.env.PYXBUILD_CACHE_SIZE);
   const launcher = options.launcher ?? project.launcher;
-  const limits = limitsOf(options, launcher);
+  const limits = chooseLimits(options, launcher);
   const lastMs = (id: string) => state.record(id)?.ms;
   emit({
     type: "planned",

@@ -8,7 +8,7 @@ import { Observer } from "../base/observer.ts";
 import type { BuildResult, Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { choosePython } from "../toolchain/python/choose.ts";
-import { contentsOf, lostContents } from "./contents.ts";
+import { expectedContents, lostContents } from "./contents.ts";
 import { foreignPython, unpackFor } from "./foreign.ts";
 import { importEach, installWheel } from "./imports.ts";
 
@@ -37,7 +37,7 @@ export async function check(options: BuildOptions, build: Build, context: Contex
   }
 }
 
-function archiveOf(result: BuildResult, ending: string, root: string): string {
+function findArchive(result: BuildResult, ending: string, root: string): string {
   return resolve(root, result.artifacts.find(({ path }) => path.endsWith(ending))?.path ?? "");
 }
 
@@ -49,7 +49,7 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
   const outDir = options.outDir ?? join(scratch, "dist");
   const packed = await build({ ...options, outputs: ["sdist"], outDir });
   if (packed.exitCode !== 0) return { exitCode: packed.exitCode, wheels: [] };
-  const archive = archiveOf(packed, ".tar.gz", root);
+  const archive = findArchive(packed, ".tar.gz", root);
   const sdist = basename(archive);
   const directory = join(scratch, "sdist");
   mkdirSync(directory);
@@ -63,7 +63,7 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
     context.report(failure);
   };
   const wheels: CheckedWheel[] = [];
-  const contents = await contentsOf(context);
+  const contents = await expectedContents(context);
   for (const [request] of oneAtATime(options.pythons)) {
     // Chosen from the project's own folder, where its virtual environment is.
     const base = await choosePython(request, context);
@@ -80,9 +80,9 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
         continue;
       }
       if (wheels.length === 0)
-        lostContents(contents, await contentsOf({ ...context, observer: new Observer(directory) })).forEach(fail);
+        lostContents(contents, await expectedContents({ ...context, observer: new Observer(directory) })).forEach(fail);
 
-      const wheel = archiveOf(built, ".whl", directory);
+      const wheel = findArchive(built, ".whl", directory);
       const name = basename(wheel);
       const compiled = built.binaries.flatMap((binary) =>
         binary.kind === "extension" ? binary.name.replace(/\.__init__$/, "") : [],

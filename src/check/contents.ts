@@ -15,7 +15,7 @@ export interface Contents {
 }
 
 /** Reports no warnings: the builds have shown them. */
-export async function contentsOf(loud: Context): Promise<Contents> {
+export async function expectedContents(loud: Context): Promise<Contents> {
   const context = { ...loud, report: () => {} };
   const project = await loadProject(context);
   const layout = discoverLayout(project, context);

@@ -6,10 +6,13 @@ import { runProgram } from "../base/process.ts";
 import { loadProject } from "../config/load.ts";
 import type { Context } from "../model/events.ts";
 import type { Interpreter, TargetPython } from "../model/toolchain.ts";
-import { loadsModulesOf, resolveTarget } from "../toolchain/targets/resolve.ts";
+import { canLoadModules, resolveTarget } from "../toolchain/targets/resolve.ts";
 import type { Importer } from "./imports.ts";
 
-function interpreterOf({ basePrefix, version, freeThreaded }: TargetPython, { observer }: Context): string | undefined {
+function findTargetInterpreter(
+  { basePrefix, version, freeThreaded }: TargetPython,
+  { observer }: Context,
+): string | undefined {
   const names = [`bin/python${version[0]}.${version[1]}${freeThreaded ? "t" : ""}`, "bin/python3", "python.exe"];
   return names.map((name) => join(basePrefix, name)).find((path) => observer.kind(path) === "file");
 }
@@ -27,9 +30,9 @@ export async function foreignPython(
   const context = { ...loud, report: () => {} };
   const { targets } = await loadProject(context);
   const { target, python } = resolveTarget(name, targets, base, context);
-  const suitsMachine = loadsModulesOf(base, target);
+  const suitsMachine = canLoadModules(base, target);
   if (suitsMachine && python.extensionSuffix === base.extensionSuffix) return undefined;
-  const interpreter = targets[name]?.pythonRoot && interpreterOf(python, context);
+  const interpreter = targets[name]?.pythonRoot && findTargetInterpreter(python, context);
   return interpreter && (target.runner || suitsMachine) ? { command: [...(target.runner ?? []), interpreter] } : {};
 }
 

@@ -42,7 +42,7 @@ export async function installWheel(
   return { command: [python, "-I", pythonScript("import_module.py")], cwd: dirname(python) };
 }
 
-async function failureOf({ name, compiled }: Importable, { command, cwd }: Importer, context: Context) {
+async function tryImport({ name, compiled }: Importable, { command, cwd }: Importer, context: Context) {
   const deadline = AbortSignal.timeout(IMPORT_SECONDS * 1000);
   const result = await runProgram([...command, name, ...(compiled ? ["--compiled"] : [])], {
     cwd,
@@ -72,7 +72,7 @@ export async function importEach(
   const queue = modules.entries();
   const work = async () => {
     for (const [index, module] of queue)
-      results[index] = { name: module.name, failure: await failureOf(module, importer, context) };
+      results[index] = { name: module.name, failure: await tryImport(module, importer, context) };
   };
   await Promise.all(Array.from({ length: jobs ?? availableParallelism() }, work));
   return results;

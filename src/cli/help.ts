@@ -65,7 +65,7 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
 };
 
 /** Text to follow a command's help; empty for a command that has no examples. */
-export function examplesOf(commandName: string): string {
+export function helpExamples(commandName: string): string {
   const examples = EXAMPLES[commandName];
   if (!examples) return "";
   const width = Math.max(...examples.map(([args]) => args.length));

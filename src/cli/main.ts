@@ -1,6 +1,6 @@
 // Reads the command line, runs one command and sets the exit status.
 import { type Command, CommanderError } from "commander";
-import { DiagnosticError, diagnosticsOf, errorCode } from "../base/diagnostics.ts";
+import { DiagnosticError, errorCode, toDiagnostics } from "../base/diagnostics.ts";
 import { DEFAULT_OPTIONS } from "../model/options.ts";
 import { splitWords } from "../toolchain/words.ts";
 import type { Invocation } from "./invocation.ts";
@@ -9,7 +9,7 @@ import { createProgram, withCommandFirst } from "./program.ts";
 
 const INTERRUPTED = 130;
 
-function invocationOf(command: Command, signal: AbortSignal): Invocation {
+function readInvocation(command: Command, signal: AbortSignal): Invocation {
   const flags = command.opts();
   const named = (["sdist", "wheel", "inplace"] as const).filter((output) => flags[output]);
   return {
@@ -43,7 +43,7 @@ function invocationOf(command: Command, signal: AbortSignal): Invocation {
   };
 }
 
-function fileOf(command: Command): string {
+function commandFile(command: Command): string {
   const { manifestOnly, why, interactive } = command.opts();
   if (manifestOnly || why !== undefined) return "manifest";
   return interactive ? "tui" : command.name();
@@ -55,12 +55,14 @@ async function main(args: readonly string[], signal: AbortSignal): Promise<numbe
     createProgram((command) => chosen.push(command)).parse(withCommandFirst(args), { from: "user" });
     const [command] = chosen;
     if (!command) return 0;
-    const { run }: { run(invocation: Invocation): Promise<number> } = await import(`./commands/${fileOf(command)}.ts`);
-    return await run(invocationOf(command, signal));
+    const { run }: { run(invocation: Invocation): Promise<number> } = await import(
+      `./commands/${commandFile(command)}.ts`
+    );
+    return await run(readInvocation(command, signal));
   } catch (thrown) {
     if (thrown instanceof CommanderError) return thrown.exitCode === 0 ? 0 : 2;
     if (signal.aborted) return INTERRUPTED;
-    const diagnostics = diagnosticsOf(thrown);
+    const diagnostics = toDiagnostics(thrown);
     diagnostics.forEach(printDiagnostic);
     if (chosen[0]?.opts().json) printJson({ diagnostics });
     return thrown instanceof DiagnosticError ? thrown.exitCode : 1;

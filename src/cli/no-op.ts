@@ -36,7 +36,7 @@ export function answeredAsNoOp(): boolean {
     if (!noOp || noOp.command !== commandLine()) return false;
     const verdict = compareSnapshot(noOp.snapshot);
     if (verdict === "changed") return false;
-    if (verdict === "resigned") recordNoOp(root, noOp);
+    if (verdict === "touched") recordNoOp(root, noOp);
     writeSync(2, noOp.stderr);
     if (!fstatSync(1).isCharacterDevice()) writeSync(1, noOp.pipedStdout);
     return true;

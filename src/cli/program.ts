@@ -2,7 +2,7 @@
 import { Argument, Command, InvalidArgumentError, Option } from "commander";
 import { VERSION } from "../base/version.ts";
 import { PROFILES } from "../model/options.ts";
-import { examplesOf } from "./help.ts";
+import { helpExamples } from "./help.ts";
 
 const repeatable = (flags: string, text: string) =>
   new Option(flags, `${text}; may repeat`).argParser((value, earlier: string[] = []) => [...earlier, value]);
@@ -115,14 +115,14 @@ export function createProgram(onCommand: (command: Command) => void = () => {}):
     .description("Build Python packages with Cython, C and C++ from pyproject.toml.")
     .version(VERSION, "-V, --version")
     .showHelpAfterError("Run with --help to see the options.")
-    .addHelpText("after", examplesOf("pyxbuild"))
+    .addHelpText("after", helpExamples("pyxbuild"))
     .enablePositionalOptions()
     .exitOverride();
   for (const [name, summary, options, args] of COMMANDS) {
     const command = program.command(name, { hidden: name === "backend" }).description(summary);
     for (const option of options()) command.addOption(option);
     for (const argument of args?.() ?? []) command.addArgument(argument);
-    command.addHelpText("after", examplesOf(name)).action(() => onCommand(command));
+    command.addHelpText("after", helpExamples(name)).action(() => onCommand(command));
   }
   return program;
 }

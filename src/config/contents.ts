@@ -2,7 +2,7 @@
 import type { Entry, ManifestSpec, ModulesSpec, WheelSpec } from "../model/project.ts";
 import type { Field } from "./field.ts";
 import { either, type Tools, warnOfShadowed } from "./setuptools.ts";
-import { badModuleName, pathOf, pathsOf, present } from "./values.ts";
+import { badModuleName, present, readPath, readPaths } from "./values.ts";
 
 const MAX_RULES = 10_000;
 
@@ -33,22 +33,22 @@ function namesPackage(member: Field<unknown>): boolean {
   return member.key === "" || isPackagePattern(member.key) || Boolean(badModuleName(member, member.key));
 }
 
-function dataOf(table: Field<Record<string, string[]> | undefined>): ModulesSpec["data"] {
+function readDataTable(table: Field<Record<string, string[]> | undefined>): ModulesSpec["data"] {
   const data = new Map<string, Entry[]>();
   for (const member of table.members().filter(namesPackage)) {
     const name = member.key || "*";
-    data.set(name, [...(data.get(name) ?? []), ...pathsOf(member, "inside")]);
+    data.set(name, [...(data.get(name) ?? []), ...readPaths(member, "inside")]);
   }
   return Object.fromEntries(data);
 }
 
-function foldersOf(list: Field<string | readonly string[] | undefined>): string[] | undefined {
-  return list.value === undefined ? undefined : pathsOf(list, "inside").map(({ text }) => text);
+function readFolders(list: Field<string | readonly string[] | undefined>): string[] | undefined {
+  return list.value === undefined ? undefined : readPaths(list, "inside").map(({ text }) => text);
 }
 
 type Selection = Pick<ModulesSpec, "where" | "packages" | "exclude" | "namespaces">;
 
-function selectionOf({ pyxbuild, setuptools }: Tools, hasRootFolder: boolean): Selection {
+function readPackageSelection({ pyxbuild, setuptools }: Tools, hasRootFolder: boolean): Selection {
   const ours = pyxbuild.get("modules");
   const theirs = setuptools.get("packages");
   const find = theirs.get("find");
@@ -56,9 +56,9 @@ function selectionOf({ pyxbuild, setuptools }: Tools, hasRootFolder: boolean): S
   const namespaces = ours.value?.namespaces ?? find.value?.namespaces ?? true;
   if (ours.get("packages").written) {
     warnOfShadowed(theirs, ours.get("packages"));
-    return { where: foldersOf(ours.get("where")), packages: packageNames(ours.get("packages")), exclude, namespaces };
+    return { where: readFolders(ours.get("where")), packages: packageNames(ours.get("packages")), exclude, namespaces };
   }
-  const where = foldersOf(either<string | string[] | undefined>(ours.get("where"), find.get("where")));
+  const where = readFolders(either<string | string[] | undefined>(ours.get("where"), find.get("where")));
   if (!find.value) {
     const listed = Array.isArray(theirs.value) ? packageNames(theirs as Field<string[]>) : undefined;
     return { where, packages: listed, exclude, namespaces };
@@ -71,25 +71,25 @@ function selectionOf({ pyxbuild, setuptools }: Tools, hasRootFolder: boolean): S
   };
 }
 
-export function modulesOf(tools: Tools): ModulesSpec {
+export function readModules(tools: Tools): ModulesSpec {
   const [ours, theirs] = [tools.pyxbuild.get("modules"), tools.setuptools];
   const pyModules = either(ours.get("py-modules"), theirs.get("py-modules"));
   for (const item of pyModules.items().filter(({ value }) => value.endsWith(".py"))) badModuleName(item);
   const packageDir = either(ours.get("package-dir"), theirs.get("package-dir")).record((member) =>
-    namesPackage(member) ? pathOf(member, "inside")?.text : undefined,
+    namesPackage(member) ? readPath(member, "inside")?.text : undefined,
   );
   return {
     at: ours.value || !theirs.value ? ours.at : theirs.at,
-    ...selectionOf(tools, "" in packageDir),
+    ...readPackageSelection(tools, "" in packageDir),
     pyModules: pyModules.value && packageNames(pyModules),
     packageDir,
-    data: dataOf(either(ours.get("data"), theirs.get("package-data"))),
-    excludeData: dataOf(either(ours.get("exclude-data"), theirs.get("exclude-package-data"))),
+    data: readDataTable(either(ours.get("data"), theirs.get("package-data"))),
+    excludeData: readDataTable(either(ours.get("exclude-data"), theirs.get("exclude-package-data"))),
     includeManifestData: either(ours.get("include-manifest-data"), theirs.get("include-package-data")).value ?? true,
   };
 }
 
-export function manifestOf({ pyxbuild }: Tools): ManifestSpec {
+export function readManifest({ pyxbuild }: Tools): ManifestSpec {
   const table = pyxbuild.get("manifest");
   const rules = table.get("rules").items();
   if (rules.length > MAX_RULES) {
@@ -102,17 +102,17 @@ export function manifestOf({ pyxbuild }: Tools): ManifestSpec {
   };
 }
 
-export function wheelOf({ pyxbuild, setuptools }: Tools): WheelSpec {
+export function readWheel({ pyxbuild, setuptools }: Tools): WheelSpec {
   const table = pyxbuild.get("wheel");
   const data = new Map<string, Entry[]>();
   for (const member of either(table.get("data"), setuptools.get("data-files")).members()) {
-    const folder = pathOf(member, "inside", member.key)?.text;
-    if (folder) data.set(folder, [...(data.get(folder) ?? []), ...pathsOf(member, "inside")]);
+    const folder = readPath(member, "inside", member.key)?.text;
+    if (folder) data.set(folder, [...(data.get(folder) ?? []), ...readPaths(member, "inside")]);
   }
   return {
-    scripts: pathsOf(either(table.get("scripts"), setuptools.get("script-files")), "inside"),
-    headers: pathsOf(table.get("headers"), "inside"),
+    scripts: readPaths(either(table.get("scripts"), setuptools.get("script-files")), "inside"),
+    headers: readPaths(table.get("headers"), "inside"),
     data: Object.fromEntries(data),
-    distInfo: pathsOf(table.get("dist-info"), "inside"),
+    distInfo: readPaths(table.get("dist-info"), "inside"),
   };
 }

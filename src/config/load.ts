@@ -11,14 +11,14 @@ import {
 import type { Observer } from "../base/observer.ts";
 import type { Context } from "../model/events.ts";
 import type { Project } from "../model/project.ts";
-import { manifestOf, modulesOf, wheelOf } from "./contents.ts";
+import { readManifest, readModules, readWheel } from "./contents.ts";
 import type { Document, Field } from "./field.ts";
-import { requirementsOf } from "./metadata/dependencies.ts";
+import { readRequirements } from "./metadata/dependencies.ts";
 import { MetadataFiles, readText } from "./metadata/files.ts";
-import { metadataOf } from "./metadata/index.ts";
-import { nativeOf } from "./native.ts";
+import { readMetadata } from "./metadata/index.ts";
+import { readNativeTables } from "./native.ts";
 import { PYPROJECT } from "./root.ts";
-import { setuptoolsExtensionsOf, warnOfUnknownKeys } from "./setuptools.ts";
+import { readSetuptoolsExtensions, warnOfUnknownKeys } from "./setuptools.ts";
 import { parseToml } from "./toml.ts";
 import { validateDocument } from "./validate.ts";
 
@@ -77,18 +77,18 @@ export async function loadProject(context: Context): Promise<Project> {
   const file = validateDocument(document);
   const tools = { pyxbuild: file.get("tool").get("pyxbuild"), setuptools: file.get("tool").get("setuptools") };
   const files = new MetadataFiles(observer);
-  const modules = modulesOf(tools);
-  const metadata = await metadataOf(file, { ...tools, files, modules, context });
+  const modules = readModules(tools);
+  const metadata = await readMetadata(file, { ...tools, files, modules, context });
   const project: Project = {
     root: observer.root,
     metadata,
     metadataFiles: files.entries,
-    buildRequires: requirementsOf(file.get("build-system").get("requires")),
+    buildRequires: readRequirements(file.get("build-system").get("requires")),
     modules,
-    ...nativeOf(tools.pyxbuild, metadata.version),
-    setuptoolsExtensions: setuptoolsExtensionsOf(tools, metadata.version),
-    manifest: manifestOf(tools),
-    wheel: wheelOf(tools),
+    ...readNativeTables(tools.pyxbuild, metadata.version),
+    setuptoolsExtensions: readSetuptoolsExtensions(tools, metadata.version),
+    manifest: readManifest(tools),
+    wheel: readWheel(tools),
   };
   warnOfUnknownKeys(tools);
   warnOfStrayTables(file);

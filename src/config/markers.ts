@@ -82,11 +82,11 @@ function parse(text: string): Marker {
   return marker;
 }
 
-function comparisonsOf(marker: Marker): Comparison[] {
-  return "join" in marker ? marker.parts.flatMap(comparisonsOf) : [marker];
+function listComparisons(marker: Marker): Comparison[] {
+  return "join" in marker ? marker.parts.flatMap(listComparisons) : [marker];
 }
 
-function variablesOf({ left, right }: Comparison): string[] {
+function comparedVariables({ left, right }: Comparison): string[] {
   return [left, right].flatMap((operand) => ("variable" in operand ? [operand.variable] : []));
 }
 
@@ -96,7 +96,7 @@ function holds(marker: Marker, environment: Readonly<Record<string, string>>): b
   const { operator } = marker;
   const value = (operand: Operand) => ("literal" in operand ? operand.literal : (environment[operand.variable] ?? ""));
   const [left, right] = [value(marker.left), value(marker.right)];
-  const variables = variablesOf(marker);
+  const variables = comparedVariables(marker);
   if (operator === "in" || operator === "not in") {
     return (variables.at(-1) === "probes" ? right.split(" ") : right).includes(left) === (operator === "in");
   }
@@ -117,21 +117,21 @@ export function markerHolds(marker: string, environment: Readonly<Record<string,
 
 /** Each variable that the marker names, once: `sys_platform`, `probes`, `env.NAME`. */
 export function markerVariables(marker: string): string[] {
-  return [...new Set(comparisonsOf(parse(marker)).flatMap(variablesOf))];
+  return [...new Set(listComparisons(parse(marker)).flatMap(comparedVariables))];
 }
 
 /** The quoted values that the marker compares with `variable`. */
 export function markerValues(marker: string, variable: string): string[] {
-  return comparisonsOf(parse(marker))
-    .filter((comparison) => variablesOf(comparison).includes(variable))
+  return listComparisons(parse(marker))
+    .filter((comparison) => comparedVariables(comparison).includes(variable))
     .flatMap(({ left, right }) => [left, right].flatMap((operand) => ("literal" in operand ? [operand.literal] : [])));
 }
 
 /** Throws a DiagnosticError unless the marker is well formed and names only variables that `place` knows. */
 export function checkMarker(marker: string, place: keyof typeof VARIABLES): void {
   const known = VARIABLES[place];
-  for (const comparison of comparisonsOf(parse(marker))) {
-    const variables = variablesOf(comparison);
+  for (const comparison of listComparisons(parse(marker))) {
+    const variables = comparedVariables(comparison);
     if (variables.length === 0) throw invalid("it compares two quoted values", "Take the quotes off the variable.");
     const unknown = variables.find((name) => !known.includes(name) && !(place === "when" && /^env\.\w+$/.test(name)));
     if (unknown === undefined) continue;

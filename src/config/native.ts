@@ -14,8 +14,8 @@ import type {
 import { OUT } from "../model/sources.ts";
 import type { Field } from "./field.ts";
 import { markerVariables } from "./markers.ts";
-import { cythonNamesOf, settingsOf } from "./settings.ts";
-import { moduleNameOf, pathOf, pathsOf, present, whenOf, wordOf, wordsOf } from "./values.ts";
+import { readCythonSettings, readSettings } from "./settings.ts";
+import { present, readModuleName, readPath, readPaths, readWhen, readWord, readWords } from "./values.ts";
 
 /** What one table may refer to in others. */
 interface Known {
@@ -24,14 +24,14 @@ interface Known {
   readonly version: string;
 }
 
-function overridesOf(list: Field<Raw.Override[] | undefined>, known: Known): Override[] {
+function readOverrides(list: Field<Raw.Override[] | undefined>, known: Known): Override[] {
   return list.items().flatMap((table) => {
-    const [when, settings] = [whenOf(table.get("when"), known.probes), settingsOf(table, known.version)];
+    const [when, settings] = [readWhen(table.get("when"), known.probes), readSettings(table, known.version)];
     return when ? [{ when, settings }] : [];
   });
 }
 
-function binaryOf(table: Field<Raw.Extension>, known: Known) {
+function readBinaryTable(table: Field<Raw.Extension>, known: Known) {
   const hasSources = (one: Field<Raw.Extension>) => one.get("sources").written || one.get("each").written;
   if (![table, ...table.get("overrides").items()].some(hasSources)) {
     const hint =
@@ -42,48 +42,49 @@ function binaryOf(table: Field<Raw.Extension>, known: Known) {
   }
   return {
     at: table.at,
-    when: whenOf(table.get("when"), known.probes),
-    exclude: pathsOf(table.get("exclude"), "anywhere"),
-    settings: settingsOf(table, known.version),
-    overrides: overridesOf(table.get("overrides"), known),
+    when: readWhen(table.get("when"), known.probes),
+    exclude: readPaths(table.get("exclude"), "anywhere"),
+    settings: readSettings(table, known.version),
+    overrides: readOverrides(table.get("overrides"), known),
   };
 }
 
-export function extensionOf(table: Field<Raw.Extension>, known: Known): ExtensionSpec {
+export function readExtension(table: Field<Raw.Extension>, known: Known): ExtensionSpec {
   if (table.value.name !== undefined && table.value.each) {
     const hint = "Remove `name`, or list the files of one extension in `sources`.";
     table.get("name").fail("`each` names its extensions from their paths, so `name` cannot stand beside it", hint);
   }
   return {
-    ...binaryOf(table, known),
-    name: moduleNameOf(table.get("name")),
-    each: pathsOf(table.get("each"), "inside"),
+    ...readBinaryTable(table, known),
+    name: readModuleName(table.get("name")),
+    each: readPaths(table.get("each"), "inside"),
   };
 }
 
-function libraryOf(table: Field<Raw.Library>, known: Known): LibrarySpec {
-  return { ...binaryOf(table, known), name: table.value.name, kind: table.value.kind ?? "static" };
+function readLibrary(table: Field<Raw.Library>, known: Known): LibrarySpec {
+  return { ...readBinaryTable(table, known), name: table.value.name, kind: table.value.kind ?? "static" };
 }
 
-function probeOf(table: Field<Raw.Probe>, known: Known): ProbeSpec {
+function readProbe(table: Field<Raw.Probe>, known: Known): ProbeSpec {
   if (!(["function", "header", "compiles"] as const).some((key) => table.get(key).written)) {
     table.fail("this probe asks nothing", "Add `function`, `header` or `compiles`.");
   }
-  const when = whenOf(table.get("when"), known.probes);
+  const when = readWhen(table.get("when"), known.probes);
   if (when && markerVariables(when.text).includes("probes")) {
     table
       .get("when")
       .fail("a probe cannot depend on other probes", "Combine them in the `when` of the table that needs both.");
   }
   const { define, function: name, header, compiles, language = "c" } = table.value;
-  const [libraries, args] = [wordsOf(table.get("libraries")), wordsOf(table.get("args"))];
+  const [libraries, args] = [readWords(table.get("libraries")), readWords(table.get("args"))];
   return { at: table.at, when, define, function: name, header, compiles, language, libraries, args };
 }
 
-function generateOf(table: Field<Raw.Generate>, known: Known): GenerateSpec {
+function readGenerate(table: Field<Raw.Generate>, known: Known): GenerateSpec {
   const run = table.get("run");
   const lists = run.items().filter((item) => Array.isArray(item.value));
-  const commands = lists.length > 0 ? lists.map(wordsOf) : [present(run.items().map(wordOf)).map(({ text }) => text)];
+  const commands =
+    lists.length > 0 ? lists.map(readWords) : [present(run.items().map(readWord)).map(({ text }) => text)];
   if (lists.length > 0 && lists.length < run.items().length) {
     run.fail(
       "`run` mixes words and lists",
@@ -94,7 +95,7 @@ function generateOf(table: Field<Raw.Generate>, known: Known): GenerateSpec {
     .get("outputs")
     .items()
     .map((item) => {
-      const path = pathOf(item, "anywhere-or-out");
+      const path = readPath(item, "anywhere-or-out");
       if (!path || path.text.startsWith(`${OUT}/`)) return path;
       const hint = `Generated files stay out of the sources: write "${OUT}/${path.text === OUT ? "NAME" : path.text.split("/").at(-1)}".`;
       return item.fail(`an output must be a file below ${OUT}`, hint);
@@ -103,13 +104,13 @@ function generateOf(table: Field<Raw.Generate>, known: Known): GenerateSpec {
     .get("env")
     .record((member) =>
       /^[^=\0]+$/.test(member.key)
-        ? wordOf(member)?.text
+        ? readWord(member)?.text
         : member.fail(`${JSON.stringify(member.key)} cannot name an environment variable`),
     );
-  const inputs = pathsOf(table.get("inputs"), "anywhere-or-out");
+  const inputs = readPaths(table.get("inputs"), "anywhere-or-out");
   return {
     at: table.at,
-    when: whenOf(table.get("when"), known.probes),
+    when: readWhen(table.get("when"), known.probes),
     commands,
     inputs,
     outputs: present(outputs),
@@ -118,8 +119,8 @@ function generateOf(table: Field<Raw.Generate>, known: Known): GenerateSpec {
 }
 
 /** A list of words, or one string that is split as a shell would. */
-function commandOf(field: Field<string | readonly string[] | undefined>): string[] | undefined {
-  const words = wordsOf(field);
+function readCommand(field: Field<string | readonly string[] | undefined>): string[] | undefined {
+  const words = readWords(field);
   if (typeof field.value !== "string") return field.value && words;
   try {
     const command = words.flatMap((line) => split(line));
@@ -132,33 +133,33 @@ function commandOf(field: Field<string | readonly string[] | undefined>): string
   }
 }
 
-function targetOf(table: Field<Raw.Target>): TargetSpec | undefined {
+function readTarget(table: Field<Raw.Target>): TargetSpec | undefined {
   if (!/^\w[\w.-]{0,99}$/.test(table.key)) {
     return table.fail(`${JSON.stringify(table.key)} cannot name a target`, "Use letters, digits, `_`, `.` and `-`.");
   }
-  const folder = (key: "python-root" | "sysroot") => pathsOf(table.get(key), "anywhere")[0]?.text;
+  const folder = (key: "python-root" | "sysroot") => readPaths(table.get(key), "anywhere")[0]?.text;
   return {
     at: table.at,
     triple: table.value.triple,
     pythonRoot: folder("python-root"),
-    compiler: wordsOf(table.get("compiler"))[0],
+    compiler: readWords(table.get("compiler"))[0],
     sysroot: folder("sysroot"),
-    runner: commandOf(table.get("runner")),
+    runner: readCommand(table.get("runner")),
   };
 }
 
-function cythonOf(table: Field<Raw.Pyxbuild["cython"]>): CythonSpec {
+function readCython(table: Field<Raw.Pyxbuild["cython"]>): CythonSpec {
   const shared = table.get("shared-runtime");
   if (typeof shared.value === "string") {
     if (/^(true|false)$/i.test(shared.value))
       shared.fail("true and false take no quotes", `Write shared-runtime = ${shared.value.toLowerCase()}`);
-    else moduleNameOf(shared as Field<string>);
+    else readModuleName(shared as Field<string>);
   }
   return {
     at: table.at,
-    directives: cythonNamesOf(table.get("directives")),
-    includePath: pathsOf(table.get("include-path"), "anywhere-or-out"),
-    options: cythonNamesOf(table.get("options")),
+    directives: readCythonSettings(table.get("directives")),
+    includePath: readPaths(table.get("include-path"), "anywhere-or-out"),
+    options: readCythonSettings(table.get("options")),
     compileTimeEnv: table.get("compile-time-env").record((member) => member.value),
     annotate: table.value?.annotate ?? false,
     sharedRuntime: shared.value ?? "auto",
@@ -177,7 +178,7 @@ type NativeKeys =
   | "limitedApi"
   | "launcher";
 
-export function nativeOf(tool: Field<Raw.Pyxbuild | undefined>, version: string): Pick<Project, NativeKeys> {
+export function readNativeTables(tool: Field<Raw.Pyxbuild | undefined>, version: string): Pick<Project, NativeKeys> {
   const probes = present(
     tool
       .get("probes")
@@ -187,24 +188,24 @@ export function nativeOf(tool: Field<Raw.Pyxbuild | undefined>, version: string)
   const known = { probes, version };
   const [extensions, limitedApi] = [tool.get("extensions"), tool.get("limited-api")];
   return {
-    cython: cythonOf(tool.get("cython")),
-    defaults: settingsOf(tool.get("defaults"), version),
-    extensions: extensions.value && extensions.items().map((table) => extensionOf(table, known)),
+    cython: readCython(tool.get("cython")),
+    defaults: readSettings(tool.get("defaults"), version),
+    extensions: extensions.value && extensions.items().map((table) => readExtension(table, known)),
     libraries: tool
       .get("libraries")
       .items()
-      .map((table) => libraryOf(table, known)),
-    overrides: overridesOf(tool.get("overrides"), known),
+      .map((table) => readLibrary(table, known)),
+    overrides: readOverrides(tool.get("overrides"), known),
     probes: tool
       .get("probes")
       .items()
-      .map((table) => probeOf(table, known)),
+      .map((table) => readProbe(table, known)),
     generate: tool
       .get("generate")
       .items()
-      .map((table) => generateOf(table, known)),
-    targets: tool.get("targets").record(targetOf),
+      .map((table) => readGenerate(table, known)),
+    targets: tool.get("targets").record(readTarget),
     limitedApi: limitedApi.value === undefined ? undefined : limitedApi.entry,
-    launcher: commandOf(tool.get("launcher")),
+    launcher: readCommand(tool.get("launcher")),
   };
 }

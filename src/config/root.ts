@@ -1,18 +1,18 @@
 import { realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
-import { kindOf, statOf } from "../base/snapshot.ts";
+import { pathKind, tryStat } from "../base/snapshot.ts";
 
 export const PYPROJECT = "pyproject.toml";
 
 /** The nearest folder, from `directory` upwards, that has a pyproject.toml. Symbolic links are resolved. */
 export function findProjectRoot(directory: string): string {
   const start = resolve(directory);
-  if (kindOf(statOf(start)) !== "directory") {
+  if (pathKind(tryStat(start)) !== "directory") {
     throw new DiagnosticError(error(`${start} is not a folder`, undefined, "Name the folder that holds the project."));
   }
   for (let folder = realpathSync(start); ; folder = dirname(folder)) {
-    const has = (name: string) => kindOf(statOf(join(folder, name))) === "file";
+    const has = (name: string) => pathKind(tryStat(join(folder, name))) === "file";
     if (has(PYPROJECT)) return folder;
     // A project of its own: building one further up would surprise.
     if (has("setup.py")) {

@@ -2,7 +2,7 @@
 import type { DefineMacros, Directives, Extension } from "../../schema/generated/types.ts";
 import type { Macro, Scalar, Settings } from "../model/project.ts";
 import type { Field } from "./field.ts";
-import { lineOf, linesOf, pathsOf, present, wordsOf } from "./values.ts";
+import { present, readLine, readLines, readPaths, readWords } from "./values.ts";
 
 function macroName(field: Field<unknown>, name: string): string | undefined {
   if (/^[A-Za-z_]\w*(\([\w, .]*\))?$/.test(name)) return name;
@@ -11,28 +11,28 @@ function macroName(field: Field<unknown>, name: string): string | undefined {
   return field.fail(`${JSON.stringify(name)} is not a macro's name`, `Write define-macros = { ${example} }`);
 }
 
-function macroOf(field: Field<unknown>, written: string, value: Field<unknown> | undefined): Macro | undefined {
+function readMacro(field: Field<unknown>, written: string, value: Field<unknown> | undefined): Macro | undefined {
   const name = macroName(field, written);
   if (name === undefined) return undefined;
-  return value === undefined || value.value === true ? { name } : { name, value: lineOf(value) ?? "" };
+  return value === undefined || value.value === true ? { name } : { name, value: readLine(value) ?? "" };
 }
 
-function macrosOf(field: Field<DefineMacros | undefined>): { defined: Macro[]; undefined: string[] } {
+function readMacros(field: Field<DefineMacros | undefined>): { defined: Macro[]; undefined: string[] } {
   const pairs = field.items().map((pair) => {
     const [name, value, ...more] = pair.items();
-    if (name && more.length === 0) return macroOf(name, name.text, value);
+    if (name && more.length === 0) return readMacro(name, name.text, value);
     return pair.fail("a macro is a name and at most one value", 'Write ["FAST"] or ["LEVEL", "3"].');
   });
   const on = field.members().filter((member) => member.value !== false);
   const off = field.members().filter((member) => member.value === false);
   return {
-    defined: present([...pairs, ...on.map((member) => macroOf(member, member.key, member))]),
+    defined: present([...pairs, ...on.map((member) => readMacro(member, member.key, member))]),
     undefined: present(off.map((member) => macroName(member, member.key))),
   };
 }
 
 /** Names as Cython spells them: `-` becomes `_`, and the table that TOML makes of `optimize.use_switch` is undone. */
-export function cythonNamesOf(field: Field<Directives | undefined>): Record<string, Scalar> {
+export function readCythonSettings(field: Field<Directives | undefined>): Record<string, Scalar> {
   const named = field
     .members()
     .flatMap((member): [string, Field<unknown>][] =>
@@ -51,33 +51,33 @@ export function cythonNamesOf(field: Field<Directives | undefined>): Record<stri
   return Object.fromEntries(present(pairs));
 }
 
-export function settingsOf(table: Field<Omit<Extension, "name"> | undefined>, version: string): Settings {
-  const macros = macrosOf(table.get("define-macros"));
+export function readSettings(table: Field<Omit<Extension, "name"> | undefined>, version: string): Settings {
+  const macros = readMacros(table.get("define-macros"));
   const { language, visibility, optional } = table.value ?? {};
   for (const library of table.get("libraries").items()) {
     const bare = /^-l(.+)/.exec(library.value)?.[1];
     if (bare) library.fail(`a library is named without -l`, `Write "${bare}".`);
   }
   return {
-    sources: pathsOf(table.get("sources"), "anywhere-or-out"),
-    includeDirs: pathsOf(table.get("include-dirs"), "anywhere-or-out"),
+    sources: readPaths(table.get("sources"), "anywhere-or-out"),
+    includeDirs: readPaths(table.get("include-dirs"), "anywhere-or-out"),
     defineMacros: macros.defined.map((macro) =>
       macro.value ? { ...macro, value: macro.value.replaceAll("{version}", version) } : macro,
     ),
-    undefMacros: [...wordsOf(table.get("undef-macros")), ...macros.undefined],
-    libraries: linesOf(table.get("libraries")),
-    libraryDirs: pathsOf(table.get("library-dirs"), "anywhere-or-out"),
-    runtimeLibraryDirs: wordsOf(table.get("runtime-library-dirs")),
-    extraObjects: pathsOf(table.get("extra-objects"), "anywhere-or-out"),
-    extraCompileArgs: wordsOf(table.get("extra-compile-args")),
-    cArgs: wordsOf(table.get("c-args")),
-    cxxArgs: wordsOf(table.get("cxx-args")),
-    extraLinkArgs: wordsOf(table.get("extra-link-args")),
-    swigOpts: wordsOf(table.get("swig-opts")),
-    depends: pathsOf(table.get("depends"), "anywhere-or-out"),
-    exportSymbols: linesOf(table.get("export-symbols")),
-    uses: linesOf(table.get("uses")),
-    directives: cythonNamesOf(table.get("directives")),
+    undefMacros: [...readWords(table.get("undef-macros")), ...macros.undefined],
+    libraries: readLines(table.get("libraries")),
+    libraryDirs: readPaths(table.get("library-dirs"), "anywhere-or-out"),
+    runtimeLibraryDirs: readWords(table.get("runtime-library-dirs")),
+    extraObjects: readPaths(table.get("extra-objects"), "anywhere-or-out"),
+    extraCompileArgs: readWords(table.get("extra-compile-args")),
+    cArgs: readWords(table.get("c-args")),
+    cxxArgs: readWords(table.get("cxx-args")),
+    extraLinkArgs: readWords(table.get("extra-link-args")),
+    swigOpts: readWords(table.get("swig-opts")),
+    depends: readPaths(table.get("depends"), "anywhere-or-out"),
+    exportSymbols: readLines(table.get("export-symbols")),
+    uses: readLines(table.get("uses")),
+    directives: readCythonSettings(table.get("directives")),
     ...(language && { language }),
     ...(visibility && { visibility }),
     ...(optional !== undefined && { optional }),

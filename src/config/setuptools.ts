@@ -4,7 +4,7 @@ import { nearMiss } from "../base/diagnostics.ts";
 import type { ExtensionSpec } from "../model/project.ts";
 import type { Field } from "./field.ts";
 import { SETUPTOOLS_DYNAMIC_KEYS, SETUPTOOLS_KEYS } from "./known-keys.ts";
-import { extensionOf } from "./native.ts";
+import { readExtension } from "./native.ts";
 
 export interface Tools {
   readonly pyxbuild: Field<Pyxbuild | undefined>;
@@ -50,7 +50,7 @@ export function warnOfUnknownKeys({ setuptools }: Tools): void {
   }
 }
 
-export function setuptoolsExtensionsOf({ pyxbuild, setuptools }: Tools, version: string): ExtensionSpec[] {
+export function readSetuptoolsExtensions({ pyxbuild, setuptools }: Tools, version: string): ExtensionSpec[] {
   const declared = setuptools.get("ext-modules");
   if (pyxbuild.get("extensions").written) {
     warnOfShadowed(declared, pyxbuild.get("extensions"));
@@ -61,6 +61,6 @@ export function setuptoolsExtensionsOf({ pyxbuild, setuptools }: Tools, version:
       const hint = 'Set limited-api = "3.11", or the oldest Python that you support, in [tool.pyxbuild].';
       table.get("py-limited-api").warn("pyxbuild ignores `py-limited-api`", hint);
     }
-    return extensionOf(table, { probes: [], version });
+    return readExtension(table, { probes: [], version });
   });
 }

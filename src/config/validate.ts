@@ -24,16 +24,16 @@ function describe(value: unknown): string {
   return TYPE_NAMES[Array.isArray(value) ? "array" : typeof value] as string;
 }
 
-function keysOf(path: KeyPath): string[] {
+function namedKeys(path: KeyPath): string[] {
   return path.filter((key) => typeof key === "string");
 }
 
-function subjectOf(path: KeyPath): string {
-  return `${typeof path.at(-1) === "number" ? "each item of " : ""}\`${keysOf(path).at(-1)}\``;
+function describeKey(path: KeyPath): string {
+  return `${typeof path.at(-1) === "number" ? "each item of " : ""}\`${namedKeys(path).at(-1)}\``;
 }
 
 function tableName(path: KeyPath): string {
-  const name = keysOf(path).join(".");
+  const name = namedKeys(path).join(".");
   return typeof path.at(-1) === "number" ? `[[${name}]]` : `[${name}]`;
 }
 
@@ -46,7 +46,7 @@ function typeHint({ data, parentSchema }: ErrorObject, types: string[], path: Ke
     return `Write ${assign}[${words.map((word) => JSON.stringify(word)).join(", ")}]`;
   }
   if (types.includes("array") && describe(data) === "a table" && wantsTables) {
-    return `Write [[${keysOf(path).join(".")}]], with double brackets, above each one.`;
+    return `Write [[${namedKeys(path).join(".")}]], with double brackets, above each one.`;
   }
   if (types.includes("boolean") && /^(true|false)$/i.test(written)) return `Write ${assign}${written.toLowerCase()}`;
   if (types.includes("string") && typeof data !== "object" && data !== A_DATE) return `Write ${assign}"${written}"`;
@@ -56,11 +56,11 @@ function typeHint({ data, parentSchema }: ErrorObject, types: string[], path: Ke
 /** What is wrong, and the key to drop for it. */
 function explain(found: ErrorObject, path: KeyPath, document: Document): [KeyPath, string, string?] {
   const { keyword, params, data, parentSchema } = found;
-  const subject = subjectOf(path);
+  const subject = describeKey(path);
   switch (keyword) {
     case "additionalProperties": {
       const key = String(params.additionalProperty);
-      const { meant, hint } = suggestKey(key, Object.keys(parentSchema?.properties ?? {}), keysOf(path));
+      const { meant, hint } = suggestKey(key, Object.keys(parentSchema?.properties ?? {}), namedKeys(path));
       if (meant) document.rejected.add(JSON.stringify([...path, meant]));
       return [[...path, key], `unknown key \`${key}\` in ${tableName(path)}`, hint];
     }
@@ -89,7 +89,7 @@ function explain(found: ErrorObject, path: KeyPath, document: Document): [KeyPat
   }
 }
 
-function pathOf(pointer: string, root: Container): KeyPath {
+function parsePointer(pointer: string, root: Container): KeyPath {
   let container = root;
   return pointer
     .split("/")
@@ -115,7 +115,7 @@ export function validateDocument(document: Document): Field<Pyproject> {
   const { data, locate } = document.toml;
   const found = validate(data) ? [] : (validate.errors ?? []);
   const findings = found.map((one) => {
-    const [path, message, hint] = explain(one, pathOf(one.instancePath, data), document);
+    const [path, message, hint] = explain(one, parsePointer(one.instancePath, data), document);
     return { path, message, hint, missing: one.keyword === "required" && String(one.params.missingProperty) };
   });
   for (const { path, message, hint, missing } of findings) {

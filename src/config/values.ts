@@ -23,7 +23,7 @@ function leavesFolder(path: string): boolean {
 }
 
 /** A path or glob with `/` for separators and without needless parts. `text` is the field's value, or its key. */
-export function pathOf(field: Field<unknown>, reach: Reach, text = field.text): Entry | undefined {
+export function readPath(field: Field<unknown>, reach: Reach, text = field.text): Entry | undefined {
   const shown = JSON.stringify(text);
   if (/[\p{Cc}\u2028\u2029]/u.test(text)) {
     return field.fail(
@@ -48,21 +48,21 @@ export function pathOf(field: Field<unknown>, reach: Reach, text = field.text): 
   return { text: share + posix.normalize(path).replace(/(?<=.)\/$/, ""), at: field.at };
 }
 
-export function pathsOf(list: List, reach: Reach): Entry[] {
-  return present(list.strings().map((item) => pathOf(item, reach)));
+export function readPaths(list: List, reach: Reach): Entry[] {
+  return present(list.strings().map((item) => readPath(item, reach)));
 }
 
 /** Text that becomes an argument of a program, which can hold anything but a zero byte. */
-export function wordOf(field: Field<unknown>): Entry | undefined {
+export function readWord(field: Field<unknown>): Entry | undefined {
   return field.text.includes("\0") ? field.fail(`\`${field.key}\` holds a zero byte`) : field.entry;
 }
 
-export function wordsOf(list: List): string[] {
-  return present(list.strings().map(wordOf)).map((entry) => entry.text);
+export function readWords(list: List): string[] {
+  return present(list.strings().map(readWord)).map((entry) => entry.text);
 }
 
 /** Text for one line of metadata or of a generated file. `text` is the field's value, or its key. */
-export function lineOf(field: Field<unknown>, text = field.text): string | undefined {
+export function readLine(field: Field<unknown>, text = field.text): string | undefined {
   const line = text.trim();
   if (!hasControlCharacter(line)) return line;
   return field.fail(
@@ -71,9 +71,9 @@ export function lineOf(field: Field<unknown>, text = field.text): string | undef
   );
 }
 
-export function linesOf(list: List): Entry[] {
+export function readLines(list: List): Entry[] {
   return list.strings().flatMap((item) => {
-    const text = lineOf(item);
+    const text = readLine(item);
     if (text === "") item.fail(`\`${item.key}\` holds an empty string`, "Remove it.");
     return text ? [{ text, at: item.at }] : [];
   });
@@ -95,7 +95,7 @@ export function badModuleName(field: Field<unknown>, text = field.text): undefin
   return field.fail(`${JSON.stringify(text)} is not a module name`, hint);
 }
 
-export function moduleNameOf(field: Field<string | undefined>): string | undefined {
+export function readModuleName(field: Field<string | undefined>): string | undefined {
   if (field.value === undefined) return undefined;
   return isModuleName(field.value) ? field.value : badModuleName(field);
 }
@@ -115,7 +115,7 @@ const MISTAKEN_VALUES: Record<string, Record<string, string>> = {
 };
 
 /** A `when`. `probes` are the names that the project's probes define. */
-export function whenOf(field: Field<string | undefined>, probes: readonly string[]): Entry | undefined {
+export function readWhen(field: Field<string | undefined>, probes: readonly string[]): Entry | undefined {
   if (field.value === undefined) return undefined;
   const text = field.value.replaceAll("\n", " ").trim();
   return field.attempt(() => {

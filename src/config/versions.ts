@@ -17,7 +17,7 @@ export function normalizeVersion(text: string): string | undefined {
   return normal ? normal + (label ?? "") : undefined;
 }
 
-function clausesOf(specifier: string): { operator: string; operand: string }[] {
+function splitClauses(specifier: string): { operator: string; operand: string }[] {
   return (specifier.trim() === "" ? [] : specifier.split(",")).map((clause) => {
     const operator = /^(===?|[!~]=|[<>]=?)?/.exec(clause.trim())?.[0] as string;
     return { operator, operand: clause.trim().slice(operator.length).trim() };
@@ -27,7 +27,7 @@ function clausesOf(specifier: string): { operator: string; operand: string }[] {
 export function isSpecifier(text: string): boolean {
   const misplacedStar = ({ operand }: { operand: string }) =>
     operand.endsWith(".*") && !/^v?(\d+!)?[\d.]+\*$/i.test(operand);
-  return pep440.validRange(text) && !clausesOf(text).some(misplacedStar);
+  return pep440.validRange(text) && !splitClauses(text).some(misplacedStar);
 }
 
 function hasPrefix(version: Version, epoch: number, release: readonly number[]): boolean {
@@ -60,5 +60,5 @@ function admits(operator: string, operand: string, text: string): boolean {
 export function satisfies(version: string, specifier: string): boolean {
   const normal = normalizeVersion(version);
   if (normal === undefined || !isSpecifier(specifier)) return specifier.trim() === "";
-  return clausesOf(specifier).every(({ operator, operand }) => admits(operator, operand, normal));
+  return splitClauses(specifier).every(({ operator, operand }) => admits(operator, operand, normal));
 }

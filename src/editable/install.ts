@@ -5,7 +5,7 @@ import { wheelName } from "../archive/names.ts";
 import { wheelTag } from "../archive/tags.ts";
 import { writeWheel } from "../archive/wheel.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
-import { digestOfValue } from "../base/digest.ts";
+import { hashValue } from "../base/digest.ts";
 import { openContext } from "../build/context.ts";
 import { prepare } from "../build/prepare.ts";
 import { loadProject } from "../config/load.ts";
@@ -51,7 +51,7 @@ export async function buildEditable(
   const python = await keepRequirements(base, await loadProject(context), installs, context);
   const options = { ...asked, directory: root, buildDir, pythons: [python], force: false };
   // Installs that would build differently must not share a tree.
-  const folder = join(installs, digestOfValue(options).slice(0, 12));
+  const folder = join(installs, hashValue(options).slice(0, 12));
   const install = { folder, options, python };
 
   const result = await refresh({ ...install, options: { ...options, force: asked.force } }, builder);

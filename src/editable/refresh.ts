@@ -36,7 +36,7 @@ export async function refresh(
 
   const context = openContext(options.directory, {});
   const layout = discoverLayout(await loadProject(context), context);
-  const places = updateTree(folder, layout, result, context.observer);
+  const locations = updateTree(folder, layout, result, context.observer);
   // A build is unsettled by a file saved while a task ran, but also by what changes no module, such as a git version.
   const reliable = result.settled || result.tasks.every(({ status }) => status !== "ran");
   // Intermediate files reach no import; the others never change, but may go without making any module stale.
@@ -48,7 +48,7 @@ export async function refresh(
     await sleep(SETTLING_MS);
     compareSnapshot(snapshot);
   }
-  writeState(folder, places, snapshot);
+  writeState(folder, locations, snapshot);
   return result;
 }
 

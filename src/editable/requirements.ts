@@ -15,10 +15,10 @@ import {
 import { basename, delimiter, dirname, join } from "node:path";
 import { partialPath, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
-import { digestOfValue } from "../base/digest.ts";
+import { hashValue } from "../base/digest.ts";
 import { cacheSection, canWrite } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
-import { statOf } from "../base/snapshot.ts";
+import { tryStat } from "../base/snapshot.ts";
 import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { Project } from "../model/project.ts";
@@ -35,10 +35,10 @@ export const keptEnvironments = () => cacheSection("editable");
 
 const searchPath = () => (process.env.PATH ?? "").split(delimiter);
 
-const namesIn = (folder: string) => (statOf(folder)?.isDirectory() ? readdirSync(folder).sort() : []);
+const namesIn = (folder: string) => (tryStat(folder)?.isDirectory() ? readdirSync(folder).sort() : []);
 
 function linkOrCopy(source: string, path: string): void {
-  const stat = statOf(source);
+  const stat = tryStat(source);
   if (stat?.isDirectory()) {
     mkdirSync(path, { recursive: true });
     for (const name of readdirSync(source)) linkOrCopy(join(source, name), join(path, name));
@@ -53,7 +53,7 @@ function linkOrCopy(source: string, path: string): void {
 
 /** A requirement's commands, such as cmake or swig, name the Python that runs them. */
 function keepScript(source: string, path: string, python: string): void {
-  if (existsSync(path) || !statOf(source)?.isFile()) return;
+  if (existsSync(path) || !tryStat(source)?.isFile()) return;
   const text = readFileSync(source, "latin1");
   const header = /^#!.*(python|pypy).*\n|^#!\/bin\/sh\n'''exec' .*\n' '''\n/.exec(text)?.[0];
   if (header) {
@@ -65,7 +65,7 @@ function keepScript(source: string, path: string, python: string): void {
 }
 
 /** The hashes of a distribution's files, without those that differ from one installation to the next. */
-function contentOf(distInfo: string): string[] {
+function recordedHashes(distInfo: string): string[] {
   const record = join(distInfo, "RECORD");
   const lines = existsSync(record) ? readFileSync(record, "utf8").split(/\r?\n/) : [];
   return lines.filter((line) => line.includes(",sha256=") && !/^\.\.|\.dist-info\//.test(line)).sort();
@@ -118,8 +118,8 @@ export async function keepRequirements(
     namesIn(site).flatMap((name) => (carriedElsewhere.test(name) ? [] : [join(site, name)])),
   );
   const distributions = entries.filter((entry) => entry.endsWith(".dist-info"));
-  const contents = distributions.map((distribution) => [basename(distribution), contentOf(distribution)]).sort();
-  const key = digestOfValue([FORMAT, base.basePrefix, base.version, base.extensionSuffix, contents]);
+  const contents = distributions.map((distribution) => [basename(distribution), recordedHashes(distribution)]).sort();
+  const key = hashValue([FORMAT, base.basePrefix, base.version, base.extensionSuffix, contents]);
   const shared = keptEnvironments();
   const folder = join(canWrite(shared) ? shared : spare, key.slice(0, 24));
   const python = join(folder, PYTHON);

@@ -3,19 +3,19 @@
 import { dirname, join } from "node:path";
 import { writeAtomically } from "../base/atomic.ts";
 import { isInside } from "../base/paths.ts";
-import { INCIDENTAL_NAME, type Snapshot, statOf } from "../base/snapshot.ts";
+import { INCIDENTAL_NAME, type Snapshot, tryStat } from "../base/snapshot.ts";
 
 const FORMAT = "1";
 
 /** Where a name is imported or run from. A package has its source folder, then its folder in the tree. */
-export type Place =
+export type ImportLocation =
   | [kind: "extension" | "module" | "program", name: string, file: string]
   | [kind: "package", name: string, source: string, built: string];
 
 /** The outermost folder of `path` that is missing, or else `path`: nothing can appear there unless that does. */
 function firstMissing(path: string): string {
   const parent = dirname(path);
-  return parent === path || statOf(parent) ? path : firstMissing(parent);
+  return parent === path || tryStat(parent) ? path : firstMissing(parent);
 }
 
 /** The snapshots as one, in as few entries as will do, since every import pays for each. The first sighting wins. */
@@ -34,7 +34,7 @@ export function condensed(snapshots: readonly Snapshot[], withoutFolders: readon
 }
 
 /** Without a snapshot, every process builds again. */
-export function writeState(folder: string, places: readonly Place[], snapshot: Snapshot | undefined): void {
+export function writeState(folder: string, locations: readonly ImportLocation[], snapshot: Snapshot | undefined): void {
   const seen = snapshot
     ? [
         ["incidental", "", INCIDENTAL_NAME.source],
@@ -43,7 +43,7 @@ export function writeState(folder: string, places: readonly Place[], snapshot: S
         ...snapshot.kinds.map((kind) => ["kind", ...kind]),
       ]
     : [["incomplete"]];
-  const records = [["pyxbuild-editable", FORMAT], ...places, ...seen, ["end"]];
+  const records = [["pyxbuild-editable", FORMAT], ...locations, ...seen, ["end"]];
   const fields = records.flatMap((record) => [0, 1, 2, 3].map((index) => record[index] ?? ""));
   writeAtomically(join(folder, "state"), fields.join("\0"));
 }

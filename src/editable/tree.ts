@@ -5,22 +5,22 @@ import { dirname, join, resolve } from "node:path";
 import { isPartialName, replaceFile } from "../base/atomic.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
-import { INCIDENTAL_NAME, statOf } from "../base/snapshot.ts";
+import { INCIDENTAL_NAME, tryStat } from "../base/snapshot.ts";
 import type { ObservedResult } from "../build/pipeline.ts";
 import type { Layout } from "../model/sources.ts";
-import type { Place } from "./state.ts";
+import type { ImportLocation } from "./state.ts";
 
 const windows = process.platform === "win32";
 
 /** The dot keeps type checkers and test runners from meeting each source a second time. */
-const prefixOf = (folder: string) => join(folder, ".tree");
+const treePrefix = (folder: string) => join(folder, ".tree");
 
 /** Stands for site-packages; programs look for shared libraries here too. */
-export const siteFolder = (folder: string) => join(prefixOf(folder), "lib");
+export const siteFolder = (folder: string) => join(treePrefix(folder), "lib");
 
 function linkTo(source: string, path: string): void {
   // Windows lets anyone make junctions and hard links, but not symbolic links.
-  if (windows && !statOf(source)?.isDirectory()) {
+  if (windows && !tryStat(source)?.isDirectory()) {
     replaceFile(path, (partial) => linkSync(source, partial));
   } else {
     replaceFile(path, (partial) => symlinkSync(source, partial, "junction"));
@@ -44,10 +44,10 @@ export function updateTree(
   layout: Layout,
   { binaries, companions = [] }: ObservedResult,
   observer: Observer,
-): Place[] {
-  const [prefix, site] = [prefixOf(folder), siteFolder(folder)];
+): ImportLocation[] {
+  const [prefix, site] = [treePrefix(folder), siteFolder(folder)];
   const source = (path: string) => resolve(observer.root, path);
-  const places: Place[] = [];
+  const locations: ImportLocation[] = [];
   const folders = new Set([prefix]);
   const copies = new Map<string, string>();
   const links = new Map<string, string>();
@@ -61,22 +61,22 @@ export function updateTree(
   for (const { kind, name, path, installPath } of binaries) {
     const copy = join(kind === "executable" ? join(prefix, "bin") : site, installPath);
     copies.set(copy, source(path));
-    if (kind !== "shared") places.push([kind === "executable" ? "program" : "extension", name, copy]);
+    if (kind !== "shared") locations.push([kind === "executable" ? "program" : "extension", name, copy]);
   }
   for (const { path, installPath } of companions) copies.set(join(site, installPath), source(path));
   for (const copy of copies.keys()) addFolder(dirname(copy));
   for (const { name } of layout.packages) addFolder(join(site, ...name.split(".")));
   for (const { name, folder: packageFolder } of layout.packages) {
     const built = join(site, ...name.split("."));
-    places.push(["package", name, source(packageFolder), built]);
-    places.push(["module", name, source(`${packageFolder}/__init__.py`)]);
+    locations.push(["package", name, source(packageFolder), built]);
+    locations.push(["module", name, source(`${packageFolder}/__init__.py`)]);
     for (const entry of observer.list(packageFolder)) {
       const [target, path] = [source(`${packageFolder}/${entry.name}`), join(built, entry.name)];
       const taken = folders.has(path) || copies.has(path);
       if (!taken && !INCIDENTAL_NAME.test(entry.name) && !isInside(target, folder)) links.set(path, target);
     }
   }
-  for (const { name, file } of layout.pyModules) places.push(["module", name, source(file)]);
+  for (const { name, file } of layout.pyModules) locations.push(["module", name, source(file)]);
 
   mkdirSync(prefix, { recursive: true });
   prune(prefix, folders, copies, links);
@@ -91,5 +91,5 @@ export function updateTree(
     observer.forget(path);
     observer.digest(path);
   }
-  return places;
+  return locations;
 }

@@ -2,23 +2,23 @@ import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
 import { join, resolve } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
-import { digestOf } from "../base/digest.ts";
+import { hashContent } from "../base/digest.ts";
 import { canWrite, isInside, projectPath } from "../base/paths.ts";
-import { statOf } from "../base/snapshot.ts";
+import { tryStat } from "../base/snapshot.ts";
 import { readStored, writeStored } from "../base/stored.ts";
 import { BUILD_DIRECTORY, PROFILES } from "../model/options.ts";
-import { PLACED_LIST } from "../sources/in-place-record.ts";
+import { IN_PLACE_RECORD } from "../sources/in-place-record.ts";
 
 const OUTPUTS_FORMAT = 1;
 
 /** Marks a folder as pyxbuild's, and tells backup programs to pass it over. */
 export const MARKER = "CACHEDIR.TAG";
 
-export const OWN_ENTRIES = [...PROFILES, "editable", PLACED_LIST, "compile_commands.json", ".gitignore", MARKER];
+export const OWN_ENTRIES = [...PROFILES, "editable", IN_PLACE_RECORD, "compile_commands.json", ".gitignore", MARKER];
 
 /** Where a project whose own folder cannot be written is built. */
 export function spareBuildDirectory(root: string): string {
-  return join(tmpdir(), `pyxbuild-${digestOf(`${userInfo().username}:${root}`).slice(0, 16)}`);
+  return join(tmpdir(), `pyxbuild-${hashContent(`${userInfo().username}:${root}`).slice(0, 16)}`);
 }
 
 /** Creates the build directory, which ignores itself in git, and returns it as plans spell it. */
@@ -33,7 +33,7 @@ export function openBuildDirectory(root: string, requested: string | undefined):
     if (requested) throw new DiagnosticError(refusal, 1);
     folder = spareBuildDirectory(root);
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    if (process.getuid && Number(statOf(folder)?.uid) !== process.getuid()) throw new DiagnosticError(refusal, 1);
+    if (process.getuid && Number(tryStat(folder)?.uid) !== process.getuid()) throw new DiagnosticError(refusal, 1);
   }
   if (!existsSync(join(folder, MARKER))) {
     if (isInside(folder, root)) {

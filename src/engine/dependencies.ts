@@ -1,10 +1,10 @@
 // The files that a tool turned out to depend on, and their state now.
 import { readdirSync } from "node:fs";
 import { basename, dirname, isAbsolute, posix, resolve } from "node:path";
-import { type Digest, digestOfValue } from "../base/digest.ts";
+import { type Digest, hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside, projectPath } from "../base/paths.ts";
-import { kindOf, statOf } from "../base/snapshot.ts";
+import { pathKind, tryStat } from "../base/snapshot.ts";
 import type { Outcome } from "../model/task.ts";
 import { PACKAGES, type PortableNames } from "./portable.ts";
 
@@ -79,7 +79,7 @@ export class Dependencies {
     );
     return looks
       .flatMap((name) => this.#locate(name.slice(LOOK.length)) ?? [])
-      .filter((path) => kindOf(statOf(resolve(this.#observer.root, path))) === "file");
+      .filter((path) => pathKind(tryStat(resolve(this.#observer.root, path))) === "file");
   }
 
   #filesOf(names: readonly string[]): string[] {
@@ -170,7 +170,7 @@ export class Dependencies {
 }
 
 function measured(group: Group): Measured {
-  return { id: digestOfValue(group), group };
+  return { id: hashValue(group), group };
 }
 
 /** The build directory changes as tasks run, and is decided by them, so it is not observed. */

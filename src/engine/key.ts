@@ -1,4 +1,4 @@
-import { type Digest, digestOf, digestOfValue } from "../base/digest.ts";
+import { type Digest, hashContent, hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import { VERSION } from "../base/version.ts";
 import type { Action, Work } from "../model/task.ts";
@@ -25,14 +25,14 @@ function wordsOf(action: Action): string[] {
   ];
 }
 
-export function keyOf(work: Work, names: PortableNames, observer: Observer): Key {
+export function computeKey(work: Work, names: PortableNames, observer: Observer): Key {
   const { action, outputs, optionalOutputs, check } = work;
-  const recipe = digestOf(names.json([action, outputs, optionalOutputs, check?.recipe]));
-  const parts: Record<string, string> = Object.assign(Object.create(null), work.tools);
+  const recipe = hashContent(names.json([action, outputs, optionalOutputs, check?.recipe]));
+  const parts: Record<string, string> = Object.assign(Object.create(null), work.keyParts);
   if (action.type === "call") parts.pyxbuild = VERSION;
   for (const input of work.inputs) parts[names.path(input)] = observer.digest(input) ?? "";
   return {
-    digest: digestOfValue([recipe, parts]),
+    digest: hashValue([recipe, parts]),
     recipe,
     words: wordsOf(action).map((word) => names.text(word)),
     parts,

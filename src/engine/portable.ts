@@ -1,7 +1,7 @@
 // Keys and records never hold the folders that differ between checkouts, build directories and environments.
 import { resolve } from "node:path";
 import { projectPath, toPosix } from "../base/paths.ts";
-import type { Places } from "../model/task.ts";
+import type { LocalFolders } from "../model/task.ts";
 
 export const BUILD = "<build>";
 export const PACKAGES = "<packages>";
@@ -14,14 +14,14 @@ const escaped = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
 
 export class PortableNames {
   readonly #root: string;
-  readonly #places: Places;
+  readonly #folders: LocalFolders;
   readonly #tokens = new Map<string, string>();
   readonly #pattern: RegExp;
   readonly #paths = new Map<string, string>();
 
-  constructor(root: string, places: Places) {
+  constructor(root: string, folders: LocalFolders) {
     this.#root = root;
-    this.#places = places;
+    this.#folders = folders;
     const add = (folder: string, token: string) => {
       const absolute = resolve(root, folder);
       for (const spelling of [absolute, toPosix(absolute), projectPath(root, folder)]) {
@@ -29,8 +29,8 @@ export class PortableNames {
       }
     };
     add(root, ROOT);
-    for (const folder of places.packages) add(folder, PACKAGES);
-    add(places.build, BUILD);
+    for (const folder of folders.packages) add(folder, PACKAGES);
+    add(folders.build, BUILD);
     const longestFirst = [...this.#tokens.keys()].sort((a, b) => b.length - a.length).map(escaped);
     this.#pattern = new RegExp(
       String.raw`(?<=^|[=,:"\s]|^[-/@][A-Za-z]{0,8}(?:\./)?)(?:${longestFirst.join("|")})(?=$|[\\/=,"\s])`,
@@ -67,9 +67,9 @@ export class PortableNames {
 
   /** The paths that a portable name may stand for here, in search order. */
   candidates(name: string): string[] {
-    if (name.startsWith(`${BUILD}/`)) return [this.#places.build + name.slice(BUILD.length)];
+    if (name.startsWith(`${BUILD}/`)) return [this.#folders.build + name.slice(BUILD.length)];
     if (name.startsWith(`${PACKAGES}/`))
-      return this.#places.packages.map((folder) => folder + name.slice(PACKAGES.length));
+      return this.#folders.packages.map((folder) => folder + name.slice(PACKAGES.length));
     return [name];
   }
 }

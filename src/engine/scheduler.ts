@@ -1,7 +1,7 @@
 // Runs the graph: of the tasks that are ready, the one that heads the longest chain of work starts first.
 import { resolve } from "node:path";
-import { type Diagnostic, diagnosticsOf, error } from "../base/diagnostics.ts";
-import { statOf } from "../base/snapshot.ts";
+import { type Diagnostic, error, toDiagnostics } from "../base/diagnostics.ts";
+import { tryStat } from "../base/snapshot.ts";
 import type { BuildEvent, TaskResult } from "../model/events.ts";
 import type { Task, Work } from "../model/task.ts";
 import { type Demand, type Limits, Slots } from "./slots.ts";
@@ -97,7 +97,7 @@ class Scheduler {
       const work = typeof task.work === "function" ? await task.work(this.#succeeded) : task.work;
       const verdict = runner.examine(task, work);
       if (verdict.status !== "pending") return this.#finish(task, verdict, startMs, work);
-      const kb = task.perKb ? Number(statOf(resolve(root, work.inputs[0] ?? ""))?.size ?? 0) / 1024 : 0;
+      const kb = task.perKb ? Number(tryStat(resolve(root, work.inputs[0] ?? ""))?.size ?? 0) / 1024 : 0;
       this.#ready.push({
         task,
         work,
@@ -134,7 +134,7 @@ class Scheduler {
       status: "failed",
       reason,
       log: "",
-      diagnostics: this.#options.signal.aborted ? [] : diagnosticsOf(thrown),
+      diagnostics: this.#options.signal.aborted ? [] : toDiagnostics(thrown),
     };
   }
 

@@ -3,7 +3,7 @@ import { appendFileSync, readFileSync, rmSync, statSync, utimesSync, writeFileSy
 import { join } from "node:path";
 import { replaceFile, writeAtomically } from "../base/atomic.ts";
 import type { Diagnostic } from "../base/diagnostics.ts";
-import { type Digest, digestOf } from "../base/digest.ts";
+import { type Digest, hashContent } from "../base/digest.ts";
 import type { Group, Measured } from "./dependencies.ts";
 import { WRITTEN_LOG } from "./usage.ts";
 
@@ -39,7 +39,7 @@ export class Store {
   results(key: Digest): StoredResult[] {
     const entry = this.#read(this.#path("keys", key))?.toString() ?? "";
     const [checksum, body] = [entry.slice(0, key.length), entry.slice(key.length)];
-    return checksum === digestOf(key + body) ? JSON.parse(body) : [];
+    return checksum === hashContent(key + body) ? JSON.parse(body) : [];
   }
 
   group(id: Digest): Group | undefined {
@@ -69,7 +69,7 @@ export class Store {
       const executable = Object.keys(result.outputs).filter((name) => statSync(pathOf(name)).mode & 0o100);
       const others = this.results(key).filter((other) => other.groups.join() !== result.groups.join());
       const body = JSON.stringify([{ ...result, executable }, ...others].slice(0, RESULTS_PER_KEY));
-      this.#write(this.#path("keys", key), digestOf(key + body) + body);
+      this.#write(this.#path("keys", key), hashContent(key + body) + body);
     } catch (thrown) {
       this.failure ??= thrown;
     }
@@ -82,7 +82,7 @@ export class Store {
   #content(digest: Digest): Buffer | undefined {
     const path = this.#path("content", digest);
     const content = this.#read(path);
-    if (!content || digestOf(content) === digest) return content;
+    if (!content || hashContent(content) === digest) return content;
     attempt(() => rmSync(path));
     return undefined;
   }

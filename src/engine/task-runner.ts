@@ -5,9 +5,9 @@ import { replaceFile } from "../base/atomic.ts";
 import { type Diagnostic, error } from "../base/diagnostics.ts";
 import type { Digest } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
-import type { Outcome, Places, Task, Work } from "../model/task.ts";
+import type { LocalFolders, Outcome, Task, Work } from "../model/task.ts";
 import { Dependencies, type Group, type Measured } from "./dependencies.ts";
-import { describeChange, describeKeyChange, type Key, keyOf } from "./key.ts";
+import { computeKey, describeChange, describeKeyChange, type Key } from "./key.ts";
 import { BUILD, PortableNames } from "./portable.ts";
 import type { BuildState } from "./state.ts";
 import type { Result, Store } from "./store.ts";
@@ -44,7 +44,7 @@ interface Subject {
 
 export class TaskRunner {
   readonly #options: RunnerOptions;
-  readonly #views = new Map<Places, Pick<Subject, "names" | "dependencies">>();
+  readonly #views = new Map<LocalFolders, Pick<Subject, "names" | "dependencies">>();
   readonly #outputs = new Map<string, string[]>();
 
   constructor(options: RunnerOptions) {
@@ -52,14 +52,14 @@ export class TaskRunner {
   }
 
   /** The files that a finished task left. */
-  outputsOf(id: string): readonly string[] {
+  outputsLeftBy(id: string): readonly string[] {
     return this.#outputs.get(id) ?? [];
   }
 
   examine(task: Task, work: Work): Settled | Pending {
     const { observer, force } = this.#options;
-    const view = this.#view(task.places);
-    const subject = { task, work, key: keyOf(work, view.names, observer), ...view };
+    const view = this.#view(task.folders);
+    const subject = { task, work, key: computeKey(work, view.names, observer), ...view };
     const reason = force ? "--force" : this.#whyStale(subject);
     if (!reason)
       return this.#settle(subject, "fresh", "nothing changed", this.#options.state.record(task.id) as Result);
@@ -68,12 +68,12 @@ export class TaskRunner {
     return { status: "pending", reason, run: () => this.#run(subject, reason) };
   }
 
-  #view(places: Places) {
-    let view = this.#views.get(places);
+  #view(folders: LocalFolders) {
+    let view = this.#views.get(folders);
     if (!view) {
-      const names = new PortableNames(this.#options.observer.root, places);
-      view = { names, dependencies: new Dependencies(this.#options.observer, names, places.build) };
-      this.#views.set(places, view);
+      const names = new PortableNames(this.#options.observer.root, folders);
+      view = { names, dependencies: new Dependencies(this.#options.observer, names, folders.build) };
+      this.#views.set(folders, view);
     }
     return view;
   }

@@ -8,9 +8,9 @@ import type { Layout } from "../model/sources.ts";
 import { isInProject } from "../sources/folders.ts";
 import { type Draft, draftUnits } from "../sources/units/drafts.ts";
 import { distinct } from "../sources/units/settings.ts";
-import { filesOf, type Selection } from "../sources/units/source-files.ts";
+import { expandFiles, type Selection } from "../sources/units/source-files.ts";
 import { PKG_CONFIG } from "../uses/pkg-config.ts";
-import { Code, call, conditionOf, isEmpty, type Keywords, literal, tuple, type Value } from "./python-text.ts";
+import { Code, call, isEmpty, type Keywords, literal, markerAsPython, tuple, type Value } from "./python-text.ts";
 
 const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);
 
@@ -38,7 +38,7 @@ function keywordsOfUse({ text, at }: Entry, problems: Diagnostic[]): Record<stri
   return {};
 }
 
-function keywordsOf({ name, at, settings, cython }: Draft, selection: Selection): Keywords {
+function extensionKeywords({ name, at, settings, cython }: Draft, selection: Selection): Keywords {
   const { problems } = selection;
   for (const source of settings.sources) {
     if (source.text.endsWith(".in")) problems.push(cannotExpress(`the template ${source.text}`, source.at));
@@ -56,7 +56,7 @@ function keywordsOf({ name, at, settings, cython }: Draft, selection: Selection)
     problems.push(warning(message, at));
   }
   const headerDirs = read.filter(({ headers }) => headers.length > 0).map(({ path }) => posix.dirname(path));
-  const files = (entries: readonly Entry[]) => texts(entries.flatMap((entry) => filesOf(entry, selection)));
+  const files = (entries: readonly Entry[]) => texts(entries.flatMap((entry) => expandFiles(entry, selection)));
   const keywords: Keywords = {
     sources: texts(settings.sources),
     language: settings.language,
@@ -112,7 +112,7 @@ function statements(markers: Entry[], added: [name: string, keywords: Keywords][
     .filter(([, keywords]) => !Object.values(keywords).every(isEmpty))
     .map(([name, keywords]) => indent + call("add", [name], keywords, indent));
   if (markers.length === 0 || calls.length === 0) return calls;
-  const conditions = markers.map(({ text }) => conditionOf(text));
+  const conditions = markers.map(({ text }) => markerAsPython(text));
   return [`if ${conditions.length > 1 ? `(${conditions.join(") and (")})` : conditions[0]}:`, ...calls];
 }
 
@@ -124,13 +124,13 @@ export function extensionStatements(project: Project, layout: Layout, observer: 
     const drafts = draftUnits(selection, layout, { holds: (marker) => holding.includes(marker), searchPath: [] });
     return new Map(
       drafts.flatMap((draft) => {
-        if (draft.name !== undefined) return [[draft.name, keywordsOf(draft, selection)] as const];
+        if (draft.name !== undefined) return [[draft.name, extensionKeywords(draft, selection)] as const];
         problems.push(cannotExpress("an extension whose name depends on the platform", draft.at, "Give it a name."));
         return [];
       }),
     );
   };
-  const statementsOf = (spec: ExtensionSpec | undefined): string[] => {
+  const statementsFor = (spec: ExtensionSpec | undefined): string[] => {
     const part = { ...project, libraries: [], ...(spec && { extensions: [spec] }) };
     const own = spec?.when ? [spec.when] : [];
     const base = resolve(part, own);
@@ -143,6 +143,6 @@ export function extensionStatements(project: Project, layout: Layout, observer: 
     });
     return [...statements(own, [...base]), ...overridden];
   };
-  const lines = (project.extensions ?? [undefined]).flatMap(statementsOf);
+  const lines = (project.extensions ?? [undefined]).flatMap(statementsFor);
   return { lines, problems };
 }

@@ -68,7 +68,7 @@ function ownVariable(operand: string): string | undefined {
 }
 
 /** A valid `when` marker as a Python condition. */
-export function conditionOf(marker: string): string {
+export function markerAsPython(marker: string): string {
   const parts = [...marker.matchAll(MARKER_PART)].map(([whole, left = "", operator = "", right = ""]) => {
     if (!operator) return whole;
     if (!ownVariable(left) && !ownVariable(right)) return `Marker(${literal(whole)}).evaluate()`;

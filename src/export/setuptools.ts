@@ -2,7 +2,7 @@
 
 import { parse, stringify } from "smol-toml";
 import { type Diagnostic, throwIfErrors, warning } from "../base/diagnostics.ts";
-import { digestOf } from "../base/digest.ts";
+import { hashContent } from "../base/digest.ts";
 import { decodeText } from "../base/text.ts";
 import { loadProject } from "../config/load.ts";
 import { parseRequirement } from "../config/requirements.ts";
@@ -27,7 +27,7 @@ export interface ExportedFile {
 
 /** The fingerprint tells a later export whether what follows it was edited since. */
 const STAMP = /^# Written by `pyxbuild export setuptools` \((\w+)\)\. Edit it freely\.\n/m;
-const fingerprint = (text: string) => digestOf(text).slice(0, 8);
+const fingerprint = (text: string) => hashContent(text).slice(0, 8);
 const stamped = (text: string) =>
   `# Written by \`pyxbuild export setuptools\` (${fingerprint(text)}). Edit it freely.\n${text}`;
 
@@ -107,11 +107,11 @@ export async function exportSetuptools(context: Context) {
     ...(setup.includes("from packaging") ? ["packaging"] : []),
     ...["numpy", "pybind11"].filter((name) => setup.includes(`import_module("${name}")`)),
   ];
-  const nameOf = (text: string) => parseRequirement(text).name;
+  const requirementName = (text: string) => parseRequirement(text).name;
   const listed = new Set(project.buildRequires.map(({ text }) => text));
   const requires = wanted
-    .filter((text) => listed.has(text) || ![...listed].some((own) => nameOf(own) === nameOf(text)))
-    .filter((text) => nameOf(text) !== "pyxbuild-backend");
+    .filter((text) => listed.has(text) || ![...listed].some((own) => requirementName(own) === requirementName(text)))
+    .filter((text) => requirementName(text) !== "pyxbuild-backend");
   const pyproject = stringify({
     "build-system": { requires, "build-backend": "setuptools.build_meta" },
     ...(Object.keys(dynamic).length > 0 && { tool: { setuptools: { dynamic } } }),

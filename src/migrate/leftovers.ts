@@ -97,13 +97,13 @@ export function withSource(at: Location, observer: Observer): Location {
 
 function commandLeftovers({ commands, definitions, buildProblem, skippedExtensions }: Recording): Leftover[] {
   const buildExt = commands.find(({ name }) => name === "build_ext");
-  const placeOf = (className?: string) => definitions[`class ${className}`] ?? definitions.cmdclass;
-  const at = placeOf(buildExt?.className);
+  const locateClass = (className?: string) => definitions[`class ${className}`] ?? definitions.cmdclass;
+  const at = locateClass(buildExt?.className);
   return [
     ...commands.map(({ name, className }) => ({
       what: name === "distclass" ? "A custom Distribution class" : `A custom ${name} command`,
       instead: COMMANDS[name] ?? "a script of its own; pyxbuild has no custom commands",
-      at: placeOf(className),
+      at: locateClass(className),
     })),
     ...skippedExtensions.map((name) => ({
       what: `build_ext did not compile the extension ${name} itself`,

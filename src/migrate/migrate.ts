@@ -59,7 +59,7 @@ function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, lice
   ];
 }
 
-function requirementsOf(recording: Recording, binaries: TomlTable): string[] {
+function neededRequirements(recording: Recording, binaries: TomlTable): string[] {
   const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
   const packages = tables.flatMap((table) => stringsAt(table, "uses")).filter((name) => !/:|^openmp$/.test(name));
   const usesCython = recording.extensions.some(({ sources }) => sources.some((path) => /\.(pyx|py|in)$/.test(path)));
@@ -86,7 +86,7 @@ export async function migrate(document: Document, options: BuildOptions, context
   // setuptools-scm also puts every tracked file in the sdist.
   const git = plugins.includes("setuptools-scm") || undefined;
   const inFull = (rules?: TomlValue[]) => ({
-    "build-system": buildSystemTable(declared, requirementsOf(recording, { ...shared, extensions })),
+    "build-system": buildSystemTable(declared, neededRequirements(recording, { ...shared, extensions })),
     project: metadata.project,
     tool: {
       ...compact({ ...metadata.tool, "limited-api": limitedApi, modules, ...shared }),

@@ -17,7 +17,7 @@ const LANGUAGES: Record<string, SourceLanguage> = {
   ".rc": "resource",
 };
 
-export function languageOf(path: string): SourceLanguage | undefined {
+export function detectLanguage(path: string): SourceLanguage | undefined {
   return LANGUAGES[extname(path)];
 }
 

@@ -89,7 +89,7 @@ export interface Manifest {
   /** Sorted; without what packing generates. */
   readonly files: readonly string[];
   /** Every step that added or removed a file, in order. */
-  stepsOf(path: string): ManifestStep[];
+  history(path: string): ManifestStep[];
   /** Sorted. Listing what is left out reads every folder that is not always pruned. */
   entries(withLeftOut: boolean): ManifestEntry[];
 }

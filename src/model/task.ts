@@ -56,7 +56,7 @@ export interface Work {
   /** The outputs are the user's to see: the action replaces them itself, and they are never removed first. */
   readonly published?: boolean;
   /** What else decides the result, by the name that `--explain` gives it: `{ "the compiler": identity }`. */
-  readonly tools: Readonly<Record<string, string>>;
+  readonly keyParts: Readonly<Record<string, string>>;
   /** Whether the result may go to the shared cache. */
   readonly cacheable: boolean;
   /** Where a compiler looks for the files that it reads, in order. A file that appears earlier on it is a change. */
@@ -73,7 +73,7 @@ export interface Work {
 }
 
 /** The folders that differ between machines and runs; keys name files by their place in them. */
-export interface Places {
+export interface LocalFolders {
   /** The cell's own folder in the build directory. */
   readonly build: string;
   /** Where the tools' Python finds installed packages, in order. */
@@ -89,7 +89,7 @@ export interface Task {
   readonly subject: string;
   readonly cells: readonly string[];
   readonly needs: readonly string[];
-  readonly places: Places;
+  readonly folders: LocalFolders;
   /** Its failure is a warning, and skips only the other tasks of its subject. */
   readonly optional: boolean;
   readonly guessMs: number;

@@ -85,7 +85,7 @@ export interface Cell {
   /** Unique in a build, and safe as a folder name: `cp311-gcc`, `cp311-zig-manylinux_2_17_x86_64`. */
   readonly label: string;
   /** Runs Cython and generators; it has the build requirements. */
-  readonly tools: Interpreter;
+  readonly buildPython: Interpreter;
   readonly python: TargetPython;
   readonly target: Target;
   readonly compiler: Compiler;

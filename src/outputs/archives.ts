@@ -5,9 +5,9 @@ import { sourceDateEpoch } from "../archive/epoch.ts";
 import { sdistName, wheelName } from "../archive/names.ts";
 import { wheelTag } from "../archive/tags.ts";
 import { note } from "../base/diagnostics.ts";
-import { digestOf, digestOfFile, digestOfValue } from "../base/digest.ts";
+import { hashContent, hashFile, hashValue } from "../base/digest.ts";
 import { projectPath } from "../base/paths.ts";
-import { statOf, trustedSignatureOf } from "../base/snapshot.ts";
+import { trustedSignature, tryStat } from "../base/snapshot.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
@@ -17,9 +17,9 @@ import { resolveManifest } from "../sources/manifest/resolve.ts";
 import { wheelFiles } from "../sources/packages/wheel-files.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
 import type { ShippedModule } from "../steps/generated-c/modules.ts";
-import { sealed, sealOf } from "../steps/generated-c/seal.ts";
+import { computeSeal, sealed } from "../steps/generated-c/seal.ts";
 import type { ShippedPlan } from "../steps/generated-c/tasks.ts";
-import { textsOf } from "../steps/scope.ts";
+import { texts } from "../steps/scope.ts";
 
 export interface Packaging {
   readonly project: Project;
@@ -48,12 +48,12 @@ function archiveWork(
   const hashed = files.length <= MOST_HASHED;
   const states = files.map((file) => {
     const scheme = "scheme" in file ? file.scheme : "";
-    if (!("source" in file)) return `${scheme} ${file.path} ${digestOf(file.content)}`;
+    if (!("source" in file)) return `${scheme} ${file.path} ${hashContent(file.content)}`;
     const known = !hashed && signatures?.get(file.source);
     if (known) return `${scheme} ${file.path} ${known}`;
     const source = resolve(project.root, file.source);
-    const stat = statOf(source);
-    return `${scheme} ${file.path} ${stat && (hashed ? stat.mode & 0o100n : trustedSignatureOf(stat) || digestOfFile(source))}`;
+    const stat = tryStat(source);
+    return `${scheme} ${file.path} ${stat && (hashed ? stat.mode & 0o100n : trustedSignature(stat) || hashFile(source))}`;
   });
   return {
     action: { type: "call", recipe: extra, run },
@@ -63,9 +63,9 @@ function archiveWork(
     ],
     outputs: [path],
     published: true,
-    tools: {
-      "the metadata": digestOfValue(project.metadata),
-      "the list of files": digestOf(states.join("\n")),
+    keyParts: {
+      "the metadata": hashValue(project.metadata),
+      "the list of files": hashContent(states.join("\n")),
       SOURCE_DATE_EPOCH: `${sourceDateEpoch(context.observer) ?? ""}`,
     },
     cacheable: false,
@@ -73,8 +73,8 @@ function archiveWork(
 }
 
 export function packageHead({ buildDir, needs }: Packaging, id: string, name: string, cells: readonly string[]) {
-  const places = { build: buildDir, packages: [] };
-  return { id, kind: "package", name, subject: name, cells, needs, places, optional: false, guessMs: 100 } as const;
+  const folders = { build: buildDir, packages: [] };
+  return { id, kind: "package", name, subject: name, cells, needs, folders, optional: false, guessMs: 100 } as const;
 }
 
 export async function sdistTask(
@@ -85,15 +85,15 @@ export async function sdistTask(
   const { root, metadata } = project;
   const signatures = new Map<string, string>();
   const sizeOf = (source: string) => {
-    const stat = statOf(`${root}/${source}`);
-    if (stat) signatures.set(source, trustedSignatureOf(stat));
+    const stat = tryStat(`${root}/${source}`);
+    if (stat) signatures.set(source, trustedSignature(stat));
     return Number(stat?.size ?? 0);
   };
   const manifest = await resolveManifest(project, layout, context, { prune: [outDir, buildDir], weigh: true, sizeOf });
   const epoch = sourceDateEpoch(context.observer);
   const path = `${outDir}/${sdistName(metadata)}`;
   const work = async () => {
-    const seal = shipped ? sealOf(project, shipped.modules, manifest.files, context) : "";
+    const seal = shipped ? computeSeal(project, shipped.modules, manifest.files, context) : "";
     const generated = shipped?.plan.files.map((file) => ({
       path: file.path,
       content: sealed(readFileSync(resolve(root, file.source)), seal),
@@ -142,7 +142,7 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
       await writeWheel({ root, metadata, files, tag, path: written, epoch, signal });
       if (cell && options.repair && tag !== PURE_TAG) {
         const { repairWheel } = await import("../archive/repair.ts");
-        const libraryDirs = [...new Set(plan?.units.flatMap(({ settings }) => textsOf(settings.libraryDirs)))];
+        const libraryDirs = [...new Set(plan?.units.flatMap(({ settings }) => texts(settings.libraryDirs)))];
         written = await repairWheel(written, cell, options, context, libraryDirs);
       }
       return {

@@ -7,11 +7,16 @@ import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
 import type { Layout } from "../model/sources.ts";
 import type { Task } from "../model/task.ts";
-import { type PlacedFile, type PlacedFiles, readPlaced, writePlaced } from "../sources/in-place-record.ts";
+import {
+  type InPlaceFile,
+  type InPlaceRecord,
+  readInPlaceRecord,
+  writeInPlaceRecord,
+} from "../sources/in-place-record.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
 import { type Packaging, packageHead } from "./archives.ts";
 
-function destinationOf(installPath: string, { packages, importRoots }: Layout): string {
+function inPlaceDestination(installPath: string, { packages, importRoots }: Layout): string {
   const holders = packages.map(({ name, folder }) => ({ prefix: `${name.replaceAll(".", "/")}/`, folder }));
   const holder = holders
     .filter(({ prefix }) => installPath.startsWith(prefix))
@@ -19,7 +24,7 @@ function destinationOf(installPath: string, { packages, importRoots }: Layout): 
   return posix.join(holder?.folder ?? importRoots[0] ?? ".", installPath.slice(holder?.prefix.length));
 }
 
-function removeIfOurs(path: string, { digests }: PlacedFile, observer: Observer): boolean {
+function removeIfOurs(path: string, { digests }: InPlaceFile, observer: Observer): boolean {
   if (!isInside(observer.root, path) || !digests.includes(observer.digest(path) ?? "")) return false;
   rmSync(resolve(observer.root, path));
   observer.forget(path);
@@ -32,8 +37,8 @@ function removeIfOurs(path: string, { digests }: PlacedFile, observer: Observer)
 }
 
 /** Removes every file that `--inplace` made and that nobody has changed since. Returns their paths. */
-export function removePlaced(observer: Observer, buildDir: string): string[] {
-  const placed = readPlaced(observer.root, buildDir);
+export function removeInPlaceFiles(observer: Observer, buildDir: string): string[] {
+  const placed = readInPlaceRecord(observer.root, buildDir);
   return Object.entries(placed).flatMap(([path, record]) => (removeIfOurs(path, record, observer) ? path : []));
 }
 
@@ -43,11 +48,11 @@ interface Copy {
   readonly module?: string;
 }
 
-function place(copies: readonly Copy[], python: string, buildDir: string, observer: Observer): void {
-  const before = readPlaced(observer.root, buildDir);
+function copyInPlace(copies: readonly Copy[], python: string, buildDir: string, observer: Observer): void {
+  const before = readInPlaceRecord(observer.root, buildDir);
   const current = new Map(copies.map((copy) => [copy.to, copy]));
   const modules = new Set(copies.map(({ module }) => module));
-  const now: PlacedFiles = {};
+  const now: InPlaceRecord = {};
   for (const [path, record] of Object.entries(before)) {
     // Another Python's copy of a module that still exists is not in this one's way.
     if (record.python !== python && record.module && modules.has(record.module)) now[path] = record;
@@ -65,7 +70,7 @@ function place(copies: readonly Copy[], python: string, buildDir: string, observ
     now[to] = { digests: [...new Set([made, ours && present ? present : made])], python, module };
   }
   // Written first, so that a build killed half way still knows what is its own.
-  writePlaced(observer.root, buildDir, now);
+  writeInPlaceRecord(observer.root, buildDir, now);
   for (const folder of new Set(copies.map(({ to }) => dirname(resolve(observer.root, to))))) sweepPartials(folder);
   for (const { from, to } of copies) {
     if (observer.digest(from) === observer.digest(to)) continue;
@@ -95,21 +100,21 @@ export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): 
         ) ?? [];
       const copies = products.map(({ path, installPath, inPlaceAt, binary }) => ({
         from: path,
-        to: inPlaceAt ?? destinationOf(installPath, layout),
+        to: inPlaceAt ?? inPlaceDestination(installPath, layout),
         module: binary?.name,
       }));
       const run = async () => {
-        place(copies, cell?.python.extensionSuffix ?? "", buildDir, context.observer);
+        copyInPlace(copies, cell?.python.extensionSuffix ?? "", buildDir, context.observer);
         return { ok: true };
       };
-      const placedBefore = Object.keys(readPlaced(project.root, buildDir));
-      const leftovers = placedBefore.filter((path) => !copies.some(({ to }) => to === path));
+      const recorded = Object.keys(readInPlaceRecord(project.root, buildDir));
+      const leftovers = recorded.filter((path) => !copies.some(({ to }) => to === path));
       return {
         action: { type: "call", recipe: "in place", run },
         inputs: copies.map(({ from }) => from),
         outputs: copies.map(({ to }) => to),
         published: true,
-        tools: { "what else is in place": leftovers.sort().join() },
+        keyParts: { "what else is in place": leftovers.sort().join() },
         cacheable: false,
       };
     };

@@ -49,7 +49,7 @@ export function isDenied(thrown: unknown): boolean {
 }
 
 /** Sorted, with links followed. A folder that is missing or may not be read is empty. */
-export const listingOf = onceForEachPath((folder, observer): Listing => {
+export const listFolder = onceForEachPath((folder, observer): Listing => {
   const files: string[] = [];
   const folders: string[] = [];
   try {
@@ -65,11 +65,11 @@ export const listingOf = onceForEachPath((folder, observer): Listing => {
 });
 
 export function isListed(path: string, observer: Observer): boolean {
-  return listingOf(posix.dirname(path), observer).files.has(posix.basename(path));
+  return listFolder(posix.dirname(path), observer).files.has(posix.basename(path));
 }
 
 export function isVirtualEnvironment(folder: string, observer: Observer): boolean {
-  return listingOf(folder, observer).files.has("pyvenv.cfg");
+  return listFolder(folder, observer).files.has("pyvenv.cfg");
 }
 
 export function isUnpackedSdist(observer: Observer): boolean {

@@ -6,9 +6,9 @@ import { BUILD_DIRECTORY } from "../model/options.ts";
 
 const FORMAT = 1;
 
-export const PLACED_LIST = "inplace.json";
+export const IN_PLACE_RECORD = "inplace.json";
 
-export interface PlacedFile {
+export interface InPlaceFile {
   /** Each content that pyxbuild may have left there; a file with any other is the user's. */
   readonly digests: readonly string[];
   /** The extension suffix of the Python that it was built for. */
@@ -17,19 +17,19 @@ export interface PlacedFile {
   readonly module?: string;
 }
 
-export type PlacedFiles = Record<string, PlacedFile>;
+export type InPlaceRecord = Record<string, InPlaceFile>;
 
-export function readPlaced(root: string, buildDir: string): PlacedFiles {
-  return readStored<PlacedFiles>(resolve(root, buildDir, PLACED_LIST), FORMAT) ?? {};
+export function readInPlaceRecord(root: string, buildDir: string): InPlaceRecord {
+  return readStored<InPlaceRecord>(resolve(root, buildDir, IN_PLACE_RECORD), FORMAT) ?? {};
 }
 
-export function writePlaced(root: string, buildDir: string, placed: PlacedFiles): void {
-  writeStored(resolve(root, buildDir, PLACED_LIST), FORMAT, placed);
+export function writeInPlaceRecord(root: string, buildDir: string, record: InPlaceRecord): void {
+  writeStored(resolve(root, buildDir, IN_PLACE_RECORD), FORMAT, record);
 }
 
 /** Placed files that would pass for sources, such as SWIG's wrappers. */
 export function generatedInPlace(observer: Observer): Set<string> {
-  const records = Object.entries(readPlaced(observer.root, BUILD_DIRECTORY));
+  const records = Object.entries(readInPlaceRecord(observer.root, BUILD_DIRECTORY));
   const ours = records.filter(
     ([path, { module, digests }]) => !module && digests.includes(observer.digest(path) ?? ""),
   );

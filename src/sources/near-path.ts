@@ -1,7 +1,7 @@
 import { nearMiss } from "../base/diagnostics.ts";
 import { compileGlob, isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
-import { childPath, isInProject, listingOf } from "./folders.ts";
+import { childPath, isInProject, listFolder } from "./folders.ts";
 
 const withoutSuffix = (name: string) => name.replace(/(.)\.[^.]*$/, "$1");
 
@@ -31,7 +31,7 @@ export function nearPath(pattern: string, observer: Observer): string | undefine
       path = childPath(path, segments.slice(index).join("/"));
       break;
     }
-    const { files, folders } = listingOf(path, observer);
+    const { files, folders } = listFolder(path, observer);
     const name = nearName(segment, last ? [...files, ...folders] : [...folders]);
     if (name === undefined) return undefined;
     path = childPath(path, name);

@@ -23,7 +23,7 @@ export interface Prunes {
 }
 
 /** `inUse` holds the output and build directories. */
-export function prunesOf(project: Project, observer: Observer, inUse: readonly string[] = []): Prunes {
+export function fixedPrunes(project: Project, observer: Observer, inUse: readonly string[] = []): Prunes {
   const folders = new Set(inUse.map((folder) => projectPath(project.root, folder)));
   if (project.manifest.generatedC) folders.add(SHIPPED_C);
   const libraries = new Set(

@@ -10,12 +10,12 @@ export function filesMentioned(args: readonly string[]): string[] {
     .filter((word) => /^[^-].*\.[A-Za-z]\w*$/.test(word));
 }
 
-export function compilerTools({ cell, project, places }: Scope, args: readonly string[]): Record<string, string> {
+export function compilerTools({ cell, project, folders }: Scope, args: readonly string[]): Record<string, string> {
   const allArgs = [...args, ...Object.values(cell.userFlags).flat()];
   return {
     "the compiler": cell.compiler.identity,
     ...(allArgs.some((arg) => arg.endsWith("=native")) && { "the processor": cpus()[0]?.model ?? "" }),
     // Debug information names the real folders, so these results serve no other checkout.
-    ...(cell.profile === "debug" && { "the project's folder": `${project.root} ${places.build}` }),
+    ...(cell.profile === "debug" && { "the project's folder": `${project.root} ${folders.build}` }),
   };
 }

@@ -40,10 +40,10 @@ function diagnose(
 }
 
 async function cythonize(task: Task, job: CythonJob, { root, scopes, workers, signal }: Executor): Promise<Outcome> {
-  const { cell, cython, project } = scopes.find(({ places }) => places === task.places) as Required<Scope>;
+  const { cell, cython, project } = scopes.find(({ folders }) => folders === task.folders) as Required<Scope>;
   const { ok, log, reads, looks, crash, badSetting } = await workers.translate(
     job,
-    { root, python: cell.tools, cython },
+    { root, python: cell.buildPython, cython },
     signal,
   );
   if (badSetting) {

@@ -1,7 +1,7 @@
 import type { TaskKind } from "../model/events.ts";
 import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
-import type { Places, Product, Task } from "../model/task.ts";
+import type { LocalFolders, Product, Task } from "../model/task.ts";
 import type { Cell, Dialect } from "../model/toolchain.ts";
 import type { Cython } from "../toolchain/python/cython.ts";
 
@@ -13,7 +13,7 @@ export interface Scope {
   readonly dialect: Dialect;
   /** Absent where nothing has to be translated. */
   readonly cython?: Cython;
-  readonly places: Places;
+  readonly folders: LocalFolders;
   /** The project's files that match a pattern. */
   glob(pattern: string): string[];
   /** Whether a `when` marker holds in this cell. */
@@ -41,15 +41,15 @@ export interface Stage<Units = PlannedUnit> {
 }
 
 /** `lib` is laid out as site-packages is; `out` is `{out}`. */
-export function folderOf(
-  { places }: Pick<Scope, "places">,
+export function cellFolder(
+  { folders }: Pick<Scope, "folders">,
   part: "cython" | "objects" | "lib" | "bin" | "out" | "rendered",
 ): string {
-  return `${places.build}/${part}`;
+  return `${folders.build}/${part}`;
 }
 
 /** What every task has. `what` tells it from the cell's other tasks of its kind. */
-export function taskHead({ cell, places }: Scope, kind: TaskKind, what: string, unit?: Unit) {
+export function taskHead({ cell, folders }: Scope, kind: TaskKind, what: string, unit?: Unit) {
   const optional = unit?.kind === "extension" && unit.settings.optional === true;
   return {
     id: `${cell.label}:${kind}:${what}`,
@@ -57,9 +57,9 @@ export function taskHead({ cell, places }: Scope, kind: TaskKind, what: string, 
     name: what,
     subject: unit?.name ?? what,
     cells: [cell.label],
-    places,
+    folders,
     optional,
   };
 }
 
-export const textsOf = (entries: readonly { readonly text: string }[]): string[] => entries.map(({ text }) => text);
+export const texts = (entries: readonly { readonly text: string }[]): string[] => entries.map(({ text }) => text);

@@ -7,13 +7,13 @@ import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
 import type { Cell, Interpreter, Target, TargetPython } from "../model/toolchain.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
-import { zigOf } from "./compilers/zig.ts";
-import { driverOf } from "./dialects/common.ts";
+import { findZigPackage } from "./compilers/zig.ts";
+import { requireDriver } from "./dialects/common.ts";
 import { installHint } from "./install-hints.ts";
 import { abiTag } from "./python/abi-tags.ts";
 import { choosePython } from "./python/choose.ts";
 import { provision } from "./python/provision.ts";
-import { loadsModulesOf, resolveTarget } from "./targets/resolve.ts";
+import { canLoadModules, resolveTarget } from "./targets/resolve.ts";
 import { splitWords } from "./words.ts";
 
 export function missingHeaders(python: TargetPython, observer: Observer): Diagnostic | undefined {
@@ -37,13 +37,13 @@ function limitedApiFor(project: Project, python: TargetPython, context: Context)
   return undefined;
 }
 
-function suffixOf(python: TargetPython, target: Target, limited: boolean): string {
+function moduleSuffix(python: TargetPython, target: Target, limited: boolean): string {
   if (!limited) return python.extensionSuffix;
   return target.os === "windows" ? `${python.debug ? "_d" : ""}.pyd` : ".abi3.so";
 }
 
 function installedZig(hosts: readonly Interpreter[], observer: Observer): string | undefined {
-  return hosts.map((host) => zigOf(host, observer)).find(Boolean);
+  return hosts.map((host) => findZigPackage(host, observer)).find(Boolean);
 }
 
 /** zig is large, so the copy installed for the default Python serves every other. */
@@ -51,7 +51,10 @@ async function provisionZig(hosts: readonly Interpreter[], options: BuildOptions
   const installed = !options.isolated && installedZig(hosts, context.observer);
   if (installed) return installed;
   const base = await choosePython(undefined, context).catch(() => hosts[0] as Interpreter);
-  const zig = zigOf(await provision(base, ["ziglang"], { ...options, isolated: true }, context), context.observer);
+  const zig = findZigPackage(
+    await provision(base, ["ziglang"], { ...options, isolated: true }, context),
+    context.observer,
+  );
   if (zig) return zig;
   throw new DiagnosticError(
     error("the ziglang package holds no zig program", undefined, "Reinstall it, or put zig on PATH."),
@@ -63,11 +66,11 @@ function distinct(cells: readonly Cell[]): Cell[] {
   const kept = new Map<string, Cell>();
   const labels = new Set<string>();
   for (const cell of cells) {
-    const { python, tools, target, compiler } = cell;
+    const { python, buildPython, target, compiler } = cell;
     const key = JSON.stringify([
       python.includeDirs,
       python.extensionSuffix,
-      tools.executable,
+      buildPython.executable,
       target.name,
       compiler.identity,
     ]);
@@ -81,7 +84,7 @@ function distinct(cells: readonly Cell[]): Cell[] {
 }
 
 function assertImportable(host: Interpreter, target: Target): void {
-  if (target.native || loadsModulesOf(host, target)) return;
+  if (target.native || canLoadModules(host, target)) return;
   const message = `modules for the target '${target.name}' could not be imported on this machine, so they are not built in place`;
   throw new DiagnosticError(error(message, undefined, "Build a wheel for it with --wheel."));
 }
@@ -115,13 +118,13 @@ async function combinations(
         const label = [abiTag(python), compiler.name, ...(target.name === "native" ? [] : [target.name])].join("-");
         cells.push({
           label: label.replace(/[^\w.-]/g, "_"),
-          tools: host,
+          buildPython: host,
           python,
           target,
           compiler,
           profile: options.profile,
           limitedApi,
-          suffix: suffixOf(python, target, Boolean(limitedApi)),
+          suffix: moduleSuffix(python, target, Boolean(limitedApi)),
           markers: { ...python.markers, compiler: compiler.name, profile: options.profile },
           userFlags,
           missingHeaders: missingHeaders(python, observer),
@@ -136,7 +139,7 @@ async function combinations(
 export async function previewCells(project: Project, options: BuildOptions, context: Context): Promise<Cell[]> {
   const findZig = async (hosts: readonly Interpreter[]) => installedZig(hosts, context.observer);
   const cells = await combinations(project, options, findZig, { ...context, status: () => {} });
-  for (const cell of cells) driverOf(cell, false);
+  for (const cell of cells) requireDriver(cell, false);
   return cells;
 }
 
@@ -152,11 +155,11 @@ export async function resolveCells(
     project.defaults,
     ...[...(project.extensions ?? []), ...project.setuptoolsExtensions].map(({ settings }) => settings),
   ];
-  if (needs.cython && !tables.some(({ optional }) => optional)) for (const cell of cells) driverOf(cell, false);
+  if (needs.cython && !tables.some(({ optional }) => optional)) for (const cell of cells) requireDriver(cell, false);
   const namesCython = needs.requirements.some((text) => parseRequirement(text).name === "cython");
   const requirements = [...needs.requirements, ...(needs.cython && !namesCython ? ["cython>=3.0"] : [])];
   const provisioned: Cell[] = [];
   for (const cell of cells)
-    provisioned.push({ ...cell, tools: await provision(cell.tools, requirements, options, context) });
+    provisioned.push({ ...cell, buildPython: await provision(cell.buildPython, requirements, options, context) });
   return provisioned;
 }

@@ -76,7 +76,7 @@ type Wanted =
   | { readonly crossGcc: string }
   | { readonly packages: Readonly<Partial<Record<Manager, string>>>; readonly otherwise: string };
 
-function packageOf(what: Wanted, manager: Manager): string | { command: string } {
+function packageName(what: Wanted, manager: Manager): string | { command: string } {
   if (typeof what === "string") return (Object.hasOwn(PACKAGES, what) && PACKAGES[what]?.[manager]) || what;
   if ("crossGcc" in what) {
     if (manager === "apt") return `g++-${what.crossGcc.replace("_", "-")}`;
@@ -86,7 +86,7 @@ function packageOf(what: Wanted, manager: Manager): string | { command: string }
     return (
       what.packages[manager] ?? (manager === "winget" ? { command: `vcpkg install ${what.otherwise}` } : what.otherwise)
     );
-  if (manager === "winget") return packageOf("python", manager);
+  if (manager === "winget") return packageName("python", manager);
   if (manager === "apt") return `${what.headers}-dev`;
   if (manager === "apk") return `${what.headers.replace(/^(python3)\..*/, "$1")}-dev`;
   return manager === "dnf" || manager === "zypper" ? `${what.headers}-devel` : what.headers;
@@ -94,7 +94,7 @@ function packageOf(what: Wanted, manager: Manager): string | { command: string }
 
 /** The command that installs `what` on this system. */
 export function installHint(what: Wanted, manager = hostManager()): string {
-  const name = packageOf(what, manager);
+  const name = packageName(what, manager);
   if (typeof name !== "string") return name.command;
   const needsRoot = manager !== "brew" && manager !== "winget" && process.getuid?.() !== 0;
   return `${needsRoot ? "sudo " : ""}${INSTALL[manager]} ${name}`;

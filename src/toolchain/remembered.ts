@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { digestOfValue } from "../base/digest.ts";
+import { hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import { cacheSection } from "../base/paths.ts";
 import { readStored, writeStored } from "../base/stored.ts";
@@ -22,14 +22,14 @@ export function remembered<T>(
   learn: () => Promise<Learnt<T> | undefined>,
 ): Promise<T | undefined>;
 export async function remembered<T>(key: unknown, observer: Observer, learn: () => Promise<Learnt<T> | undefined>) {
-  const file = join(cacheSection("compilers"), `${digestOfValue(key).slice(0, 32)}.json`);
-  const sealOf = (value: T, witnesses: readonly string[]) =>
-    digestOfValue([value, witnesses.map((path) => [path, observer.fingerprint(path)])]);
+  const file = join(cacheSection("compilers"), `${hashValue(key).slice(0, 32)}.json`);
+  const computeSeal = (value: T, witnesses: readonly string[]) =>
+    hashValue([value, witnesses.map((path) => [path, observer.fingerprint(path)])]);
   const known = readStored<{ value: T; witnesses: string[]; seal: string }>(file, FORMAT);
-  if (Array.isArray(known?.witnesses) && known.seal === sealOf(known.value, known.witnesses)) return known.value;
+  if (Array.isArray(known?.witnesses) && known.seal === computeSeal(known.value, known.witnesses)) return known.value;
   const learnt = await learn();
   if (!learnt) return undefined;
   const { value, witnesses } = learnt;
-  writeStored(file, FORMAT, { value, witnesses, seal: sealOf(value, witnesses) });
+  writeStored(file, FORMAT, { value, witnesses, seal: computeSeal(value, witnesses) });
   return value;
 }

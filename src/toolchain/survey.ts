@@ -10,7 +10,7 @@ import type { Compiler, Interpreter, Target, TargetPython } from "../model/toolc
 import { missingHeaders } from "./cells.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
 import { inspectDriver } from "./compilers/inspect.ts";
-import { zigOf } from "./compilers/zig.ts";
+import { findZigPackage } from "./compilers/zig.ts";
 import { installHint } from "./install-hints.ts";
 import { findPythons, pythonName } from "./python/choose.ts";
 import { programsOnPath } from "./python/installations.ts";
@@ -19,7 +19,7 @@ import { hostArch } from "./targets/triples.ts";
 
 type Problem = NonNullable<ToolChoice["problem"]>;
 
-function problemOf({ message, hint }: Diagnostic): Problem {
+function toProblem({ message, hint }: Diagnostic): Problem {
   const install = /^Install (?:it|one|them): (.*)/.exec(hint ?? "")?.[1];
   return { reason: message, ...(install ? { install } : hint && { hint }) };
 }
@@ -28,7 +28,7 @@ async function orProblem<T>(attempt: () => Promise<T>): Promise<T | { problem: P
   try {
     return await attempt();
   } catch (thrown) {
-    if (thrown instanceof DiagnosticError) return { problem: problemOf(thrown.diagnostics[0] as Diagnostic) };
+    if (thrown instanceof DiagnosticError) return { problem: toProblem(thrown.diagnostics[0] as Diagnostic) };
     throw thrown;
   }
 }
@@ -48,7 +48,7 @@ function pythonChoices(pythons: readonly Interpreter[], observer: Observer): Too
       version: python.version.join("."),
       detail: python.executable,
       isDefault: at === 0,
-      ...(headers && { problem: problemOf(headers) }),
+      ...(headers && { problem: toProblem(headers) }),
     };
   });
 }
@@ -62,7 +62,7 @@ async function compilerFor(
   host: Interpreter,
   context: Context,
 ): Promise<Compiler | undefined> {
-  const obtainZig = async () => zigOf(host, context.observer);
+  const obtainZig = async () => findZigPackage(host, context.observer);
   const compiler = await chooseCompiler({ request, python, target, obtainZig }, { ...context, status: () => {} });
   if (compiler.missing?.c) throw new DiagnosticError(compiler.missing.c);
   return compiler.version || compiler.name !== "zig" ? compiler : undefined;
@@ -88,7 +88,7 @@ async function nativeCompilers(python: Interpreter, context: Context): Promise<T
     if (!compiler) return [{ ...choice, detail: ZIG_ON_DEMAND }];
     if ("problem" in compiler) return [{ ...choice, ...compiler }];
     if (found.findIndex((other) => same(other, compiler)) < at) return [];
-    const cxx = compiler.missing?.cxx && problemOf(compiler.missing.cxx);
+    const cxx = compiler.missing?.cxx && toProblem(compiler.missing.cxx);
     const detail = `${observer.which(compiler.c[0] as string)}${cxx ? `; C only${cxx.install ? `, for C++: ${cxx.install}` : ""}` : ""}`;
     return [{ ...choice, version: compiler.version, detail, isDefault: Boolean(same(usual, compiler)) }];
   });

@@ -31,7 +31,7 @@ const PATTERNS = {
   },
 };
 
-function linesOf(root: string, file: string): string[] {
+function tryReadLines(root: string, file: string): string[] {
   try {
     return readFileSync(resolve(root, file), "utf8").split(/\r?\n/);
   } catch {
@@ -62,10 +62,10 @@ export function firstMessage(
   if (!found?.text) return undefined;
   const text = found.text.replace(/^: /, "");
   if (!found.file) return { text };
-  const lines = linesOf(root, found.file);
+  const lines = tryReadLines(root, found.file);
   const line = Number(found.line);
   const origin = cythonOrigin(lines, line, source);
-  if (origin) return { text, at: { ...origin, source: linesOf(root, origin.file)[origin.line - 1] } };
+  if (origin) return { text, at: { ...origin, source: tryReadLines(root, origin.file)[origin.line - 1] } };
   // Cython counts columns from 0.
   const column = found.column === undefined ? undefined : Number(found.column) + (tool === "cython" ? 1 : 0);
   return { text, at: { file: projectPath(root, found.file), line, column, source: lines[line - 1] } };

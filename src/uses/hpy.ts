@@ -22,10 +22,11 @@ export function hpySettings(unit: Unit, use: Entry, cell: Cell, { observer }: Co
     );
   if (cell.limitedApi)
     throw refuse("HPy's CPython ABI needs more than the Limited API", "Remove limited-api from [tool.pyxbuild].");
-  const devel = cell.tools.sysPath
+  const devel = cell.buildPython.sysPath
     .map((folder) => join(folder, "hpy/devel"))
     .find((folder) => observer.kind(join(folder, "include/hpy.h")) === "file");
-  if (!devel) throw refuse("the hpy package has no headers here", `Run: ${cell.tools.executable} -m pip install hpy`);
+  if (!devel)
+    throw refuse("the hpy package has no headers here", `Run: ${cell.buildPython.executable} -m pip install hpy`);
   const entry = (path: string): Entry => ({ text: toPosix(join(devel, path)), at: use.at });
   const runtime = observer.list(join(devel, "src/runtime")).filter(({ name }) => name.endsWith(".c"));
   return {

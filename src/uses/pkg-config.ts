@@ -4,7 +4,7 @@ import { DiagnosticError, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import { projectPath } from "../base/paths.ts";
 import { type ProgramResult, runProgram } from "../base/process.ts";
-import { statOf } from "../base/snapshot.ts";
+import { tryStat } from "../base/snapshot.ts";
 import type { Context } from "../model/events.ts";
 import type { Entry, Settings } from "../model/project.ts";
 import type { Cell } from "../model/toolchain.ts";
@@ -68,7 +68,7 @@ function pcFiles(name: string, folders: readonly string[]): string[] {
   for (const next of names) {
     const places = folders.map((folder) => join(folder, `${next}.pc`));
     files.push(...places);
-    const found = places.find((path) => statOf(path)?.isFile());
+    const found = places.find((path) => tryStat(path)?.isFile());
     for (const [, list = ""] of (found ? readFileSync(found, "utf8") : "").matchAll(/^Requires(?:\.\w+)?:(.*)/gm))
       for (const required of list.replace(/[<>=!]+\s*[^\s,]+/g, "").match(/[^\s,]+/g) ?? []) names.add(required);
   }

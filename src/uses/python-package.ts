@@ -29,14 +29,14 @@ function knownHeaders(name: string, packageFolders: readonly string[], observer:
     .find((folder) => observer.kind(join(folder, known.proof)) === "file");
 }
 
-function refusal(use: Entry, problem: string, { tools }: Cell): DiagnosticError {
+function refusal(use: Entry, problem: string, { buildPython }: Cell): DiagnosticError {
   const name = use.text;
   if (problem === "no-headers") {
     const hint = "Name the folder of its headers in include-dirs instead.";
     return new DiagnosticError(error(`the package ${name} has no get_include()`, use.at, hint));
   }
   const guess = BUILT_IN.includes(name) ? undefined : nearMiss(name, BUILT_IN);
-  const install = `Add its distribution to [build-system] requires, or run: ${tools.executable} -m pip install ${name}`;
+  const install = `Add its distribution to [build-system] requires, or run: ${buildPython.executable} -m pip install ${name}`;
   const others = `For a system library write "pkg-config:${name}"; for one of this project, "lib:${name}".`;
   const hint = guess ? `Did you mean "${guess}"?` : BUILT_IN.includes(name) ? install : `${install}\n${others}`;
   return new DiagnosticError(
@@ -45,7 +45,7 @@ function refusal(use: Entry, problem: string, { tools }: Cell): DiagnosticError 
 }
 
 function importedHeaders(use: Entry, cell: Cell, { observer, signal }: Context): Promise<string[]> {
-  const { executable, sysPath, packages } = cell.tools;
+  const { executable, sysPath, packages } = cell.buildPython;
   const key = ["get_include", use.text, executable, sysPath, packages[normalizeName(use.text)]];
   return remembered(key, observer, async () => {
     const result = await runProgram([executable, "-B", pythonScript("package_headers.py"), use.text], { signal });
@@ -70,12 +70,12 @@ function targetPackageFolders({ python }: Cell): string[] {
 
 /** NumPy's headers record the sizes of C types, so those of another kind of machine may be wrong. */
 function targetNumpy(use: Entry, cell: Cell, context: Context): string | undefined {
-  const { python, tools, target } = cell;
+  const { python, buildPython, target } = cell;
   if (target.native) return undefined;
   const own = knownHeaders("numpy", targetPackageFolders(cell), context.observer);
   if (
     !own &&
-    (python.pointerSize !== tools.pointerSize || python.markers.sys_platform !== tools.markers.sys_platform)
+    (python.pointerSize !== buildPython.pointerSize || python.markers.sys_platform !== buildPython.markers.sys_platform)
   ) {
     const message = `the Python of ${target.name} has no NumPy, and this machine's headers assume other sizes of C types`;
     context.report(
@@ -89,7 +89,8 @@ function targetNumpy(use: Entry, cell: Cell, context: Context): string | undefin
 export async function packageSettings(use: Entry, cell: Cell, context: Context): Promise<Partial<Settings>> {
   const { observer } = context;
   const known =
-    (use.text === "numpy" && targetNumpy(use, cell, context)) || knownHeaders(use.text, cell.tools.sysPath, observer);
+    (use.text === "numpy" && targetNumpy(use, cell, context)) ||
+    knownHeaders(use.text, cell.buildPython.sysPath, observer);
   const folders = known ? [known] : await importedHeaders(use, cell, context);
   return { includeDirs: folders.map((folder) => ({ text: projectPath(observer.root, folder), at: use.at })) };
 }

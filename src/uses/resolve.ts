@@ -27,7 +27,7 @@ export function requirementsOfUses(project: Project): string[] {
 }
 
 /** What the unit declares, and what its source makes plain. */
-function usesOf({ settings, cython, at }: Unit): Entry[] {
+function declaredAndImplied({ settings, cython, at }: Unit): Entry[] {
   const uses = new Map(settings.uses.map((use) => [use.text, use]));
   const imply = (text: string) => uses.has(text) || uses.set(text, { text, at: cython ? { file: cython.source } : at });
   if (/^true$/i.test(String(cython?.directives.np_pythran ?? settings.directives.np_pythran))) imply("pythran");
@@ -76,7 +76,7 @@ export async function resolveUses(
   for (const unit of units) {
     const layers: Partial<Settings>[] = [];
     const problems: Diagnostic[] = [];
-    for (const use of usesOf(unit)) {
+    for (const use of declaredAndImplied(unit)) {
       const answer = answers.get(use.text) ?? lookUp(use, cell, context);
       answers.set(use.text, answer);
       await noting(problems, async () => layers.push(await answer, ...adjustments(use, unit, cell, context)));

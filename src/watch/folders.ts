@@ -2,7 +2,7 @@
 import { dirname, resolve } from "node:path";
 import { type FSWatcher, watch } from "chokidar";
 import { isInside } from "../base/paths.ts";
-import { type Snapshot, statOf } from "../base/snapshot.ts";
+import { type Snapshot, tryStat } from "../base/snapshot.ts";
 
 /** Outside the project these change only by an installation, and they are large. */
 const INSTALLED =
@@ -24,7 +24,7 @@ export function pathsToWatch(
   const folders = [...read, ...kinds.map(([path]) => path).filter((path) => path !== root && own(path))].map(dirname);
   for (let folder of new Set([...folders, ...more.map(dirname), ...directories.map(([path]) => path).filter(own)])) {
     // A missing folder's appearance shows in the nearest one that exists.
-    while (folder !== dirname(folder) && !statOf(folder)?.isDirectory()) folder = dirname(folder);
+    while (folder !== dirname(folder) && !tryStat(folder)?.isDirectory()) folder = dirname(folder);
     paths.add(folder);
   }
   return paths;
@@ -47,7 +47,7 @@ export class FolderWatcher {
   async follow(paths: Set<string>): Promise<void> {
     const folders = new Map<string, string>();
     for (const path of paths) {
-      const stat = statOf(path);
+      const stat = tryStat(path);
       if (stat?.isDirectory()) folders.set(path, `${stat.ino}:${stat.birthtimeNs}`);
     }
     const same = [...paths].every((path) => this.#paths.has(path) && this.#folders.get(path) === folders.get(path));

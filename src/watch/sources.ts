@@ -2,7 +2,7 @@
 // or a header that only a failed compile has read.
 import { join } from "node:path";
 import { Observer } from "../base/observer.ts";
-import { signatureOf, statOf } from "../base/snapshot.ts";
+import { statSignature, tryStat } from "../base/snapshot.ts";
 
 const SOURCE = /\.(pyi?|pyx|px[di]|in|toml|i|[ch](c|h|pp|xx|\+\+)?|mm?|inc|inl|[it]pp|s)$/i;
 const NOT_SOURCES = /^(\.|__pycache__$|node_modules$)/;
@@ -29,10 +29,10 @@ export function scanSources(root: string, outputFolders: readonly string[]): Sou
       const path = join(folder, entry.name);
       if (NOT_SOURCES.test(entry.name) || outputFolders.includes(path)) continue;
       if (entry.isDirectory()) pending.push(path);
-      const stat = SOURCE.test(entry.name) ? statOf(path) : undefined;
+      const stat = SOURCE.test(entry.name) ? tryStat(path) : undefined;
       if (!stat?.isFile()) continue;
       paths.push(path);
-      signatures.push(`${path} ${signatureOf(stat)}`);
+      signatures.push(`${path} ${statSignature(stat)}`);
       newestMs = Math.max(newestMs, Number(stat.ctimeMs));
     }
   }

@@ -2,7 +2,7 @@ import { execa } from "execa";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { markerHolds } from "../../src/config/markers.ts";
-import { conditionOf } from "../../src/export/python-text.ts";
+import { markerAsPython } from "../../src/export/python-text.ts";
 import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
 import { python } from "../support/tools.ts";
 import { cModule, wheelhouse } from "./clients.ts";
@@ -202,7 +202,7 @@ from packaging.markers import Marker, default_environment
 COMPILER, PROFILE = "gcc", "release"
 print(json.dumps([eval(condition) for condition in json.load(sys.stdin)]))`;
   const { stdout } = await execa(python, ["-c", code], {
-    input: JSON.stringify(markers.map(conditionOf)),
+    input: JSON.stringify(markers.map(markerAsPython)),
     env: { FLAG: "in" },
   });
   const environment = { compiler: "gcc", profile: "release", "env.FLAG": "in", os_name: "posix" };

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { digestOfFile } from "../../src/base/digest.ts";
+import { hashFile } from "../../src/base/digest.ts";
 import { expectNoProcessIn, onLinux, PATIENTLY, processIn } from "../support/processes.ts";
 import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule, extension, QUICK } from "../support/sources.ts";
@@ -21,7 +21,7 @@ const filesFor = (value: number, head = "") => ({
 function published(project: TestProject): Record<string, string> {
   const archives = project.exists("dist") ? readdirSync(project.path("dist")).map((name) => `dist/${name}`) : [];
   const paths = [...archives, ...readdirSync(project.root)].filter((path) => /\.(whl|gz|so)$/.test(path));
-  return Object.fromEntries(paths.map((path) => [path, digestOfFile(project.path(path))]));
+  return Object.fromEntries(paths.map((path) => [path, hashFile(project.path(path))]));
 }
 
 /** A built project in which the real tool then blocks, opening a named pipe that nobody writes to. */

@@ -42,7 +42,7 @@ outputs = ["{out}/shapes.c"]`;
   const unneeded = empty("inc/unused.h native/unused.c pxd/unused.pxd prebuilt/libother.a src/g/t.pxi src/g/b.pyx");
   const project = projectWith(config, { ...needed, ...unneeded, "src/g/a.h": CYTHON_MADE, "src/g/a.c": CYTHON_MADE });
   const { manifest, diagnostics } = await resolved(project);
-  const { files, stepsOf } = await manifest();
+  const { files, history: stepsOf } = await manifest();
   expect(files).toEqual([...Object.keys(needed), "pyproject.toml"].sort());
   expect(stepsOf("inc-win/config.h")).toMatchObject([{ by: "extension g.a" }]);
   expect(diagnostics).toMatchObject([{ severity: "note", message: expect.stringContaining("/usr/include/stdio.h") }]);

@@ -3,7 +3,7 @@ import { execa } from "execa";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { DiagnosticError } from "../../src/base/diagnostics.ts";
-import { compileLines, linesOf } from "../../src/sources/manifest/commands.ts";
+import { compileLines, splitLines } from "../../src/sources/manifest/commands.ts";
 import { ruleMatches } from "../../src/sources/manifest/rule.ts";
 import { empty, projectWith, refusal, resolved, told } from "../sources/resolve.ts";
 import { type Files, TestProject } from "../support/project.ts";
@@ -17,7 +17,7 @@ function ruled(rules: string | Uint8Array, files: Files, config = "[tool.pyxbuil
 
 async function listing(project: TestProject) {
   const { manifest, diagnostics, context } = await resolved(project);
-  const { files, stepsOf, entries } = await manifest({ prune: [project.path("out")] });
+  const { files, history: stepsOf, entries } = await manifest({ prune: [project.path("out")] });
   const extra = files.filter((path) => !ALWAYS.includes(path)).join(" ");
   return { extra, warnings: diagnostics.map(told), stepsOf, entries, observer: context.observer };
 }
@@ -171,7 +171,7 @@ test("any text gives rules or diagnostics with a line", () => {
   fc.assert(
     fc.property(fc.array(piece, { maxLength: 40 }), (pieces) => {
       try {
-        const { patterns, warnings } = compileLines(linesOf(pieces.join(""), "MANIFEST.in"));
+        const { patterns, warnings } = compileLines(splitLines(pieces.join(""), "MANIFEST.in"));
         for (const { line } of warnings) expect(line).toBeGreaterThan(0);
         for (const { rule } of patterns)
           if (ruleMatches(rule, "a/é/a")) expect([".", "a", "a/é"].every(rule.reaches)).toBe(true);

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { parse } from "smol-toml";
 import { describe, expect, it } from "vitest";
-import { sectionsOf } from "../../src/migrate/write/toml-text.ts";
+import { formatSections } from "../../src/migrate/write/toml-text.ts";
 import { TestProject } from "../support/project.ts";
 import { migrated, setupPy } from "./support.ts";
 
@@ -124,7 +124,7 @@ select = [
     const value = fc.oneof(text, fc.integer(), fc.array(text), fc.dictionary(key, fc.array(text)));
     fc.assert(
       fc.property(fc.dictionary(key, value), (table) => {
-        expect(parse(sectionsOf("t", table).join("\n")).t).toEqual(table);
+        expect(parse(formatSections("t", table).join("\n")).t).toEqual(table);
       }),
       { seed: 9, numRuns: 200 },
     );

@@ -21,7 +21,7 @@ test("the longest chain starts first, and the last build's durations outweigh gu
     action: { type: "write", path: "", text: "" },
     inputs: [],
     outputs: [],
-    tools: {},
+    keyParts: {},
     cacheable: false,
   } as const;
   const task = (id: string, guessMs: number, needs: string[] = []): Task => ({
@@ -31,7 +31,7 @@ test("the longest chain starts first, and the last build's durations outweigh gu
     subject: id,
     cells: [],
     needs,
-    places: { build: "", packages: [] },
+    folders: { build: "", packages: [] },
     optional: false,
     guessMs,
     work,

@@ -1,5 +1,5 @@
 import { type Diagnostic, DiagnosticError } from "../../src/base/diagnostics.ts";
-import { digestOf } from "../../src/base/digest.ts";
+import { hashContent } from "../../src/base/digest.ts";
 import { Observer } from "../../src/base/observer.ts";
 import type { Context } from "../../src/model/events.ts";
 import type { Cell, CompileRequest, Compiler, Interpreter, LinkRequest, Target } from "../../src/model/toolchain.ts";
@@ -65,7 +65,7 @@ export const GCC: Compiler = {
   cxx: ["g++"],
   archiver: ["ar"],
   env: {},
-  identity: digestOf("gcc"),
+  identity: hashContent("gcc"),
   systemIncludeDirs: [],
   systemLibraryDirs: [],
 };
@@ -73,7 +73,7 @@ export const GCC: Compiler = {
 export function cellWith(changes: Partial<Cell> = {}): Cell {
   return {
     label: "cell",
-    tools: PYTHON,
+    buildPython: PYTHON,
     python: PYTHON,
     target: LINUX,
     compiler: GCC,

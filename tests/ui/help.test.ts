@@ -1,7 +1,7 @@
 import { execa } from "execa";
 import { split } from "shlex";
 import { describe, expect, test } from "vitest";
-import { examplesOf } from "../../src/cli/help.ts";
+import { helpExamples } from "../../src/cli/help.ts";
 import { createProgram, withCommandFirst } from "../../src/cli/program.ts";
 import { TestProject } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
@@ -15,7 +15,7 @@ const names = program
   .filter((name) => name !== "help");
 
 test.each(["pyxbuild", ...names])("%s has examples that parse and fit 80 columns", (name) => {
-  const lines = examplesOf(name).split("\n").slice(2);
+  const lines = helpExamples(name).split("\n").slice(2);
   expect(lines).not.toEqual([]);
   for (const line of lines) {
     expect(line.length, line).toBeLessThanOrEqual(80);

@@ -11,7 +11,7 @@ interface RendererOptions {
   readonly show: (states: readonly StageState[]) => void;
 }
 
-function stateOf(stage: Stage): StageState {
+function stageState(stage: Stage): StageState {
   if (stage.hasFailed()) return "failed";
   if (stage.isSkipped()) return "stopped";
   return stage.isCompleted() ? "done" : "open";
@@ -25,7 +25,7 @@ class StateRenderer implements ListrRenderer {
   readonly #events: ListrEventManager | undefined;
 
   constructor(stages: Stage[], { show }: RendererOptions, events?: ListrEventManager) {
-    this.#show = () => show(stages.map(stateOf));
+    this.#show = () => show(stages.map(stageState));
     this.#events = events;
   }
 

@@ -10,7 +10,7 @@ const WIDEST = 100;
 /** Whole seconds, which do not flicker. */
 const formatClock = (ms: number) => (ms < 59_500 ? `${Math.round(ms / 1000)}s` : formatDuration(Math.max(ms, 60_000)));
 
-function markOf(tally: Tally, state: StageState, paint: Palette): string {
+function stageMark(tally: Tally, state: StageState, paint: Palette): string {
   if (state === "failed" || tally.failed) return paint.bad("✗");
   if (state === "done") return paint.good("✓");
   return state === "open" && (tally.running || tally.done) ? paint.accent("●") : paint.dim("○");
@@ -31,7 +31,7 @@ function tallyLines(rows: readonly (readonly [Tally, StageState])[], columns: nu
     const reused = (["cached", "fresh"] as const).filter((kind) => tally[kind]).map((kind) => `${tally[kind]} ${kind}`);
     const notes = [tally.failed ? paint.bad(`${tally.failed} failed`) : "", paint.dim(reused.join(", "))];
     const label = printable(tally.label).padEnd(labelWidth);
-    return `  ${markOf(tally, state, paint)} ${label}  ${bar(tally, barWidth, paint)} ${count}  ${notes.filter(Boolean).join("  ")}`;
+    return `  ${stageMark(tally, state, paint)} ${label}  ${bar(tally, barWidth, paint)} ${count}  ${notes.filter(Boolean).join("  ")}`;
   });
 }
 

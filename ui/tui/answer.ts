@@ -1,5 +1,5 @@
 import { useEffect, useState } from "react";
-import { type Diagnostic, diagnosticsOf } from "../../src/base/diagnostics.ts";
+import { type Diagnostic, toDiagnostics } from "../../src/base/diagnostics.ts";
 
 /** Neither is set while the host is still at work. */
 export interface Answer<T> {
@@ -14,7 +14,7 @@ export function useAnswer<T>(ask: (() => Promise<T>) | undefined): Answer<T> {
     let current = true;
     ask?.().then(
       (value) => current && setAnswer({ ask, value }),
-      (thrown) => current && setAnswer({ ask, problems: diagnosticsOf(thrown) }),
+      (thrown) => current && setAnswer({ ask, problems: toDiagnostics(thrown) }),
     );
     return () => {
       current = false;

@@ -34,7 +34,7 @@ interface Failure {
   readonly task?: TaskResult;
 }
 
-function failuresOf(result: BuildResult | undefined): Failure[] {
+function listFailures(result: BuildResult | undefined): Failure[] {
   if (!result || result.exitCode === 0 || result.exitCode === 130) return [];
   const failed = result.tasks.filter(({ status }) => status === "failed");
   if (failed.length) return failed.map((task) => ({ task, diagnostics: task.diagnostics }));
@@ -72,7 +72,7 @@ export function BuildScreen({ active, run, onRetry }: Props) {
   useTicks(active && !result);
 
   const messages = useMessages(run, paint);
-  const failures = failuresOf(result);
+  const failures = listFailures(result);
   const failure = failures[failureIndex];
   const log = showsLog ? failure?.task : undefined;
   const progressRoom = Math.floor(height * (result ? 0.35 : 0.6));

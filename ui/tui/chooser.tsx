@@ -1,7 +1,7 @@
 // The first screen: tick Pythons, compilers, platforms and a profile.
 import { Box } from "ink";
 import { useCallback, useState } from "react";
-import { diagnosticsOf } from "../../src/base/diagnostics.ts";
+import { toDiagnostics } from "../../src/base/diagnostics.ts";
 import type { Survey } from "../../src/model/survey.ts";
 import type { Choice, TuiHost } from "../../src/model/tui.ts";
 import { Lines, useDisplay } from "../display.tsx";
@@ -10,7 +10,7 @@ import type { Palette } from "../palette.ts";
 import { useAnswer } from "./answer.ts";
 import { type Hint, Rows, Rule, Screen, useBody, wrapped } from "./frame.tsx";
 import { dispatch, editedText, useKeys } from "./keys.tsx";
-import { GROUP_TITLES, type Group, nameOf, type Option, optionsOf, toggled } from "./options.ts";
+import { GROUP_TITLES, type Group, listOptions, type Option, toggled, toolTitle } from "./options.ts";
 import { Panel } from "./panel.tsx";
 import { Preview } from "./preview.tsx";
 import { clamp, moved } from "./scroll.ts";
@@ -20,7 +20,7 @@ const GROUPS = Object.keys(GROUP_TITLES) as Group[];
 /** Whatever has to be cut, the next step stays. */
 function aboutLines(option: Option, width: number, height: number, paint: Palette): string[] {
   const { problem, detail = "", isDefault } = option;
-  const name = paint.bold(nameOf(option)) + (isDefault ? " (default)" : "");
+  const name = paint.bold(toolTitle(option)) + (isDefault ? " (default)" : "");
   const nextStep = problem?.install
     ? `${paint.accent("To get it:")} ${printable(problem.install)}`
     : printable(problem?.hint ?? "");
@@ -30,7 +30,7 @@ function aboutLines(option: Option, width: number, height: number, paint: Palett
 }
 
 /** Shares out the rows: the lists take what they need, as far as the rest can spare it. */
-function layoutOf(options: readonly Option[], height: number) {
+function fitOptions(options: readonly Option[], height: number) {
   const longest = (...groups: Group[]) =>
     Math.max(...groups.map((group) => options.filter((option) => option.group === group).length));
   const [about, gap] = height < 20 ? [2, 0] : [3, 1];
@@ -54,7 +54,7 @@ interface Props {
 export function Chooser({ active, host, tools, initial, onBuild }: Props) {
   const { paint } = useDisplay();
   const { width, height } = useBody();
-  const [options, setOptions] = useState(() => optionsOf(tools));
+  const [options, setOptions] = useState(() => listOptions(tools));
   const [choice, setChoice] = useState(initial);
   const [cursor, setCursor] = useState(0);
   const [targetName, setTargetName] = useState<string>();
@@ -76,10 +76,10 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
     try {
       const compiler = choice.compilers.length === 1 ? choice.compilers[0] : undefined;
       await host.saveTarget(name, { triple: selected.value, compiler });
-      setOptions(optionsOf((await host.survey()).tools));
+      setOptions(listOptions((await host.survey()).tools));
       setMessage(`${paint.good("✓")} Saved in pyproject.toml: build it with --target ${name}`);
     } catch (thrown) {
-      setMessage(`${paint.bad("✗")} ${printable(diagnosticsOf(thrown)[0]?.message ?? "")}`);
+      setMessage(`${paint.bad("✗")} ${printable(toDiagnostics(thrown)[0]?.message ?? "")}`);
     }
   };
 
@@ -109,14 +109,14 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
   });
   if (!active) return null;
 
-  const rows = layoutOf(options, height);
+  const rows = fitOptions(options, height);
   const half = Math.floor((width - 2) / 2);
   const panel = (group: Group, listRows: number) => (
     <Panel {...{ group, options, selected, choice }} width={half} height={listRows} />
   );
 
   const typing = targetName !== undefined;
-  const prompt = `Save ${nameOf(selected)} in pyproject.toml as the target: ${paint.bold(targetName ?? "")}▏`;
+  const prompt = `Save ${toolTitle(selected)} in pyproject.toml as the target: ${paint.bold(targetName ?? "")}▏`;
   const said = typing ? prompt : message;
   const about = said ? wrapped(said, width) : aboutLines(selected, width, rows.about, paint);
   const hints: Hint[] = [["enter", typing ? "save" : "build"]];

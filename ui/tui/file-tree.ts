@@ -15,7 +15,7 @@ export interface TreeNode {
   leftOut: number;
 }
 
-export function treeOf(entries: readonly ManifestEntry[]): TreeNode {
+export function buildTree(entries: readonly ManifestEntry[]): TreeNode {
   const empty = () => ({ children: new Map(), size: 0, included: 0, leftOut: 0 });
   const root: TreeNode = { path: "", name: "", depth: -1, ...empty() };
   for (const entry of entries) {

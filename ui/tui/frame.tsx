@@ -7,12 +7,12 @@ import { Line, Lines, useDisplay } from "../display.tsx";
 export type Hint = readonly [key: string, does: string];
 
 /** A tall terminal can spare a row below the tabs. */
-const gapOf = (rows: number) => (rows >= 30 ? 1 : 0);
+const gapRows = (rows: number) => (rows >= 30 ? 1 : 0);
 
 /** The room between the tabs and the key hints. */
 export function useBody(): { width: number; height: number } {
   const { columns, rows } = useDisplay();
-  return { width: columns - 2, height: rows - 2 - gapOf(rows) };
+  return { width: columns - 2, height: rows - 2 - gapRows(rows) };
 }
 
 export function wrapped(text: string, width: number): string[] {
@@ -35,7 +35,7 @@ export function Screen(props: { hints: readonly Hint[]; typing?: boolean; childr
       ];
   while (own.length && [...own, ...always].map((hint) => hint.join(" ")).join("  ").length > width) own.pop();
   return (
-    <Box flexDirection="column" marginLeft={1} marginTop={gapOf(rows)} width={width}>
+    <Box flexDirection="column" marginLeft={1} marginTop={gapRows(rows)} width={width}>
       <Box flexDirection="column" height={height} overflowY="hidden">
         {props.children}
       </Box>

@@ -29,7 +29,7 @@ const CONTROLS: Readonly<Record<string, string>> = {
   "\x03": "ctrl-c",
 };
 
-function namesOf(input: string, key: Key): string[] {
+function keyNames(input: string, key: Key): string[] {
   if (key.tab) return [key.shift ? "shift-tab" : "tab"];
   const named = Object.entries(NAMED).find(([flag]) => key[flag as keyof Key]);
   if (named) return [named[1]];
@@ -45,7 +45,7 @@ export function Keyboard({ fallback, children }: { fallback: (key: string) => vo
   const screen = useRef<KeyHandler>(undefined);
   const [queue, setQueue] = useState<readonly string[]>([]);
   const handled = useRef(0);
-  useInput((input, key) => setQueue((keys) => [...keys, ...namesOf(input, key)]));
+  useInput((input, key) => setQueue((keys) => [...keys, ...keyNames(input, key)]));
   const [, setTurn] = useState(0);
   useEffect(() => {
     const key = queue[handled.current];

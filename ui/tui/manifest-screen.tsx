@@ -7,7 +7,7 @@ import { Line, Lines, useDisplay } from "../display.tsx";
 import { formatSize, plural, printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
 import { useAnswer } from "./answer.ts";
-import { type TreeNode, treeOf, visibleRows } from "./file-tree.ts";
+import { buildTree, type TreeNode, visibleRows } from "./file-tree.ts";
 import { type Hint, Notice, Rows, Rule, Screen, useBody, wrapped } from "./frame.tsx";
 import { dispatch, editedText, useKeys } from "./keys.tsx";
 import { clamp, moved, overflowNote, useScrollTop } from "./scroll.ts";
@@ -54,7 +54,7 @@ export function ManifestScreen({ active, host }: { active: boolean; host: TuiHos
   const [folds, setFolds] = useState<ReadonlyMap<string, boolean>>(new Map());
   const [selectedPath, setSelectedPath] = useState("");
 
-  const tree = useMemo(() => treeOf(matching(entries ?? [], filter, withLeftOut)), [entries, filter, withLeftOut]);
+  const tree = useMemo(() => buildTree(matching(entries ?? [], filter, withLeftOut)), [entries, filter, withLeftOut]);
   const { rows, isOpen } = useMemo(() => {
     // A big folder starts closed, unless the reader is searching.
     const startsOpen = (node: TreeNode) => filter !== "" || (node.included > 0 && node.children.size <= 20);

@@ -25,14 +25,14 @@ export interface Option extends ToolChoice {
 }
 
 /** Such as "gcc 12.2.0"; "CPython 3.13t" and 3.13.1 make "CPython 3.13.1t". */
-export function nameOf({ label, version }: ToolChoice): string {
+export function toolTitle({ label, version }: ToolChoice): string {
   const minor = / \d+\.\d+/;
   if (!version) return printable(label);
   return printable(minor.test(label) ? label.replace(minor, () => ` ${version}`) : `${label} ${version}`);
 }
 
 /** Every option, group by group, with those that work first. */
-export function optionsOf(tools: Survey): Option[] {
+export function listOptions(tools: Survey): Option[] {
   const usableFirst = (group: ToolGroup) => tools[group].toSorted((a, b) => Number(!!a.problem) - Number(!!b.problem));
   return [
     ...TOOL_GROUPS.flatMap((group) => usableFirst(group).map((tool) => ({ ...tool, group }))),

@@ -3,7 +3,7 @@ import type { Choice } from "../../src/model/tui.ts";
 import { Line, useDisplay } from "../display.tsx";
 import { printable } from "../format.ts";
 import { Rows, Rule } from "./frame.tsx";
-import { GROUP_TITLES, type Group, isTicked, nameOf, type Option } from "./options.ts";
+import { GROUP_TITLES, type Group, isTicked, type Option, toolTitle } from "./options.ts";
 import { overflowNote, useScrollTop } from "./scroll.ts";
 
 /** Details line up only where that leaves room for the marks and a word or two of them. */
@@ -25,7 +25,7 @@ export function Panel({ group, options, selected, choice, width, height }: Props
   const focused = selected.group === group;
   const firstTicked = own.findIndex((option) => isTicked(choice, option));
   const top = useScrollTop(focused ? own.indexOf(selected) : firstTicked, own.length, height);
-  const longest = Math.max(0, ...own.map((option) => nameOf(option).length));
+  const longest = Math.max(0, ...own.map((option) => toolTitle(option).length));
   const nameWidth = width - longest >= ROOM_BESIDE_NAMES ? longest : 0;
   const [off, on] = group === "profile" ? ["( )", "(•)"] : ["[ ]", "[x]"];
   return (
@@ -38,7 +38,9 @@ export function Panel({ group, options, selected, choice, width, height }: Props
         const detail = printable(problem?.reason ?? option.detail ?? "");
         const pointer = option === selected ? paint.accent("›") : " ";
         return (
-          <Line key={value}>{`${pointer} ${box} ${tone(nameOf(option).padEnd(nameWidth))}  ${paint.dim(detail)}`}</Line>
+          <Line
+            key={value}
+          >{`${pointer} ${box} ${tone(toolTitle(option).padEnd(nameWidth))}  ${paint.dim(detail)}`}</Line>
         );
       })}
       {own.length === 0 && <Line>{paint.dim("  none found")}</Line>}

@@ -5,7 +5,7 @@ import type { BuildResult, PlannedTask } from "../../src/model/events.ts";
 import { Column, Lines, useDisplay } from "../display.tsx";
 import { formatDuration, plural, printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
-import { type Span, spansOf } from "../schedule.ts";
+import { layOutSpans, type Span } from "../schedule.ts";
 import { type Hint, Notice, Rows, Rule, Screen, useBody } from "./frame.tsx";
 import { dispatch, useKeys } from "./keys.tsx";
 import { clamp, moved, overflowNote, useScrollTop } from "./scroll.ts";
@@ -13,7 +13,7 @@ import { clamp, moved, overflowNote, useScrollTop } from "./scroll.ts";
 const ABOUT_ROWS = 2;
 const TIME_WIDTH = 8;
 
-const sumOf = (spans: readonly Span[]) => spans.reduce((sum, { task }) => sum + task.ms, 0);
+const summedMs = (spans: readonly Span[]) => spans.reduce((sum, { task }) => sum + task.ms, 0);
 
 function spanBar({ task, critical }: Span, totalMs: number, width: number, paint: Palette): string {
   const start = clamp(Math.round((task.startMs / totalMs) * width), 0, width - 1);
@@ -43,7 +43,7 @@ interface Props {
 export function TimelineScreen({ active, planned, result, jobs }: Props) {
   const { paint } = useDisplay();
   const { width, height } = useBody();
-  const spans = useMemo(() => spansOf(planned, result.tasks), [planned, result]);
+  const spans = useMemo(() => layOutSpans(planned, result.tasks), [planned, result]);
   const [criticalOnly, setCriticalOnly] = useState(false);
   const [slowestFirst, setSlowestFirst] = useState(false);
   const [cursor, setCursor] = useState(0);
@@ -75,10 +75,10 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
   const labelWidth = clamp(Math.floor(width * 0.5), 20, 60);
   const barWidth = Math.max(10, width - labelWidth - TIME_WIDTH - 2);
   const total = formatDuration(totalMs);
-  const busy = `${Math.min(100, Math.round((100 * sumOf(spans)) / totalMs / jobs))}%`;
+  const busy = `${Math.min(100, Math.round((100 * summedMs(spans)) / totalMs / jobs))}%`;
   const lead = (text: string) => paint.dim(text.padEnd(labelWidth + TIME_WIDTH + 2));
   const { task } = selected;
-  const cellsOf = (id: string) => planned.find((other) => other.id === id)?.cells ?? [];
+  const servedCells = (id: string) => planned.find((other) => other.id === id)?.cells ?? [];
   const showsCells = width >= 110 && new Set(planned.flatMap(({ cells }) => cells)).size > 1;
   const hints: Hint[] = [
     ["c", criticalOnly ? "all tasks" : "critical path only"],
@@ -87,7 +87,7 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
   ];
   return (
     <Screen hints={hints}>
-      <Rule title="Timeline" note={`◆ critical path: ${formatDuration(sumOf(path))} of ${total}`} />
+      <Rule title="Timeline" note={`◆ critical path: ${formatDuration(summedMs(path))} of ${total}`} />
       <Lines
         lines={[
           lead(`  ${plural(spans.length, "task")} ran`) + paint.dim(`0${total.padStart(barWidth - 1)}`),
@@ -98,7 +98,8 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
         {rows.slice(top, top + listRows).map((span) => {
           const { id, kind, name, ms } = span.task;
           const marks = paint.accent(`${span === selected ? "›" : " "} ${span.critical ? "◆" : " "}`);
-          const cell = showsCells && cellsOf(id).length === 1 ? paint.dim(`  ${printable(cellsOf(id).join())}`) : "";
+          const cell =
+            showsCells && servedCells(id).length === 1 ? paint.dim(`  ${printable(servedCells(id).join())}`) : "";
           return (
             <Box key={id}>
               <Column width={14}>{`${marks} ${paint.dim(kind)}`}</Column>
@@ -113,7 +114,7 @@ export function TimelineScreen({ active, planned, result, jobs }: Props) {
       <Rule note={overflowNote(top, rows.length, listRows)} />
       <Lines
         lines={[
-          `${paint.bold(printable(task.name))}  ${paint.dim(printable(cellsOf(task.id).join(", ")))}`,
+          `${paint.bold(printable(task.name))}  ${paint.dim(printable(servedCells(task.id).join(", ")))}`,
           `Started at ${formatDuration(task.startMs)}${task.reason && `: ${printable(task.reason)}`}`,
         ]}
       />

@@ -6,7 +6,7 @@ import { type Change, compareSnapshots } from "../../abi/compare.ts";
 import { type Recording, recordInterface } from "../../abi/record.ts";
 import { type AbiSnapshot, readSnapshot, sortedTable, writeSnapshot } from "../../abi/snapshot.ts";
 import { DiagnosticError, error, warning } from "../../base/diagnostics.ts";
-import { statOf } from "../../base/snapshot.ts";
+import { tryStat } from "../../base/snapshot.ts";
 import { openContext } from "../../build/context.ts";
 import { prepare } from "../../build/prepare.ts";
 import type { Context } from "../../model/events.ts";
@@ -30,7 +30,7 @@ async function record(invocation: Invocation, context: Context): Promise<Recordi
     if (result.exitCode !== 0 || !wheel) return result.exitCode || 1;
     // Cython's shared runtime is a binary too, but none that the project declares or others may use.
     const declared = result.binaries.filter(({ name }) => only.units.some((unit) => unit.name === name));
-    return await recordInterface(resolve(context.observer.root, wheel.path), declared, only.cell.tools, context);
+    return await recordInterface(resolve(context.observer.root, wheel.path), declared, only.cell.buildPython, context);
   } finally {
     rmSync(outDir, { recursive: true, force: true });
   }
@@ -61,7 +61,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const path = resolve(invocation.options.directory, file);
   const context = commandContext(invocation);
   // Reading first also keeps `snapshot` from overwriting a file that is something else.
-  const before = action === "check" || statOf(path)?.size ? readSnapshot(path, file) : undefined;
+  const before = action === "check" || tryStat(path)?.size ? readSnapshot(path, file) : undefined;
   const recording = await record(invocation, context);
   if (typeof recording === "number") {
     if (invocation.json) printJson({ diagnostics: context.diagnostics });

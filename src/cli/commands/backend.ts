@@ -7,7 +7,7 @@ import { distInfoName } from "../../archive/names.ts";
 import { distInfoFiles } from "../../archive/wheel.ts";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { openContext } from "../../build/context.ts";
-import { needsOf } from "../../build/prepare.ts";
+import { findNeeds } from "../../build/prepare.ts";
 import { loadProject } from "../../config/load.ts";
 import { parseRequirement } from "../../config/requirements.ts";
 import type { Builder } from "../../editable/refresh.ts";
@@ -23,7 +23,7 @@ async function unlistedRequirements(invocation: Invocation, step: string): Promi
   const context = quietContext(invocation);
   const project = await loadProject(context);
   if (step === "sdist-requirements" && !project.manifest.generatedC) return [];
-  const needs = await needsOf(project, discoverLayout(project, context), context, invocation.options.profile);
+  const needs = await findNeeds(project, discoverLayout(project, context), context, invocation.options.profile);
   const listed = project.buildRequires.map(({ text }) => parseRequirement(text).name);
   const needed = [...(needs.cython ? [OLDEST_CYTHON] : []), ...needs.requirements];
   return needed.filter((text) => !listed.includes(parseRequirement(text).name));

@@ -4,7 +4,7 @@ import { printable } from "../../../ui/format.ts";
 import { chromeTrace } from "../../../ui/trace.ts";
 import { writeAtomically } from "../../base/atomic.ts";
 import { isInside } from "../../base/paths.ts";
-import { signatureOf, statOf } from "../../base/snapshot.ts";
+import { statSignature, tryStat } from "../../base/snapshot.ts";
 import type { ObservedResult } from "../../build/pipeline.ts";
 import { findProjectRoot } from "../../config/root.ts";
 import type { BuildEvent } from "../../model/events.ts";
@@ -23,9 +23,9 @@ function rememberNoOp(
   const plain =
     options.outputs.join() === "inplace" && !options.force && !options.buildDir && !json && !explain && !trace;
   const program = resolve(process.argv[1] ?? "");
-  const programStat = statOf(program);
+  const programStat = tryStat(program);
   if (!plain || verbosity === "verbose" || !result.settled || !result.snapshot || !programStat) return;
-  result.snapshot.files.push([program, signatureOf(programStat), ""]);
+  result.snapshot.files.push([program, statSignature(programStat), ""]);
   const warnings = result.diagnostics.filter(({ severity }) => severity === "warning");
   const lines = [
     ...warnings.map((warning) => formatDiagnostic(warning, false)),

@@ -5,7 +5,7 @@ import { withLock } from "../../base/lock.ts";
 import { projectPath } from "../../base/paths.ts";
 import { MARKER, OWN_ENTRIES, spareBuildDirectory } from "../../engine/build-directory.ts";
 import { BUILD_DIRECTORY } from "../../model/options.ts";
-import { removePlaced } from "../../outputs/in-place.ts";
+import { removeInPlaceFiles } from "../../outputs/in-place.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext } from "../output.ts";
 
@@ -22,7 +22,7 @@ export async function run(invocation: Invocation): Promise<number> {
   for (const folder of folders.filter((candidate) => existsSync(join(candidate, MARKER)))) {
     const onWait = () => status("Waiting for a build of this project to finish");
     await withLock(join(folder, "build"), { signal, onWait }, async () => {
-      removed.push(...removePlaced(observer, folder), `${projectPath(observer.root, folder)}/`);
+      removed.push(...removeInPlaceFiles(observer, folder), `${projectPath(observer.root, folder)}/`);
       // A folder that the user named may hold more than pyxbuild put there.
       const entries = buildDir ? OWN_ENTRIES : readdirSync(folder).filter((name) => !name.startsWith("build."));
       for (const name of entries) rmSync(join(folder, name), { recursive: true, force: true });

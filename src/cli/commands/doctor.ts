@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { printable } from "../../../ui/format.ts";
-import { type Palette, paletteOf } from "../../../ui/palette.ts";
+import { choosePalette, type Palette } from "../../../ui/palette.ts";
 import { wantsColour } from "../../../ui/terminal.ts";
 import { type Diagnostic, DiagnosticError } from "../../base/diagnostics.ts";
 import { Observer } from "../../base/observer.ts";
@@ -65,7 +65,7 @@ export async function run({ options, json, signal }: Invocation): Promise<number
     printJson({ ready, pythons, compilers, crossCompilers: cross, targets, tools, diagnostics });
   } else {
     for (const diagnostic of diagnostics) printDiagnostic(diagnostic);
-    const paint = paletteOf(wantsColour(process.stdout));
+    const paint = choosePalette(wantsColour(process.stdout));
     const lines = [
       ...section("Pythons (--python)", pythons, paint),
       ...section("Compilers (--compiler)", compilers, paint),

@@ -4,7 +4,7 @@ import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
 import { printable } from "../../../ui/format.ts";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { Observer } from "../../base/observer.ts";
-import { statOf } from "../../base/snapshot.ts";
+import { tryStat } from "../../base/snapshot.ts";
 import { type FileChange, type InitPlan, planInit } from "../../migrate/init.ts";
 import type { Leftover } from "../../migrate/leftovers.ts";
 import type { Context } from "../../model/events.ts";
@@ -20,14 +20,14 @@ const NEXT_STEP: Record<InitPlan["kind"], string> = {
 /** For the very folder named, which need not exist yet, rather than for a project above it. */
 function contextFor({ options, signal, verbosity }: Invocation): Context {
   const folder = resolve(options.directory);
-  const stat = statOf(folder);
+  const stat = tryStat(folder);
   if (stat && !stat.isDirectory())
     throw new DiagnosticError(error(`${folder} is not a folder`, undefined, "Name the project's folder with -C."));
   const status = (message: string) => verbosity !== "quiet" && process.stderr.write(`${message}\n`);
   return { observer: new Observer(stat ? realpathSync(folder) : folder), signal, report: printDiagnostic, status };
 }
 
-function diffOf({ path, before, after }: FileChange): string {
+function formatDiff({ path, before, after }: FileChange): string {
   const from = before === undefined ? "/dev/null" : `a/${path}`;
   const options = { headerOptions: FILE_HEADERS_ONLY, context: 3 };
   return createTwoFilesPatch(from, `b/${path}`, before ?? "", after, undefined, undefined, options);
@@ -55,12 +55,12 @@ export async function run(invocation: Invocation): Promise<number> {
   }
 
   if (json) {
-    const files = plan.changes.map((change) => ({ path: change.path, diff: diffOf(change) }));
+    const files = plan.changes.map((change) => ({ path: change.path, diff: formatDiff(change) }));
     printJson({ written: !dryRun, files, leftovers: plan.leftovers, diagnostics: plan.errors });
     return plan.errors.length > 0 ? 1 : 0;
   }
   const outcome = ({ path, before }: FileChange) => `${before === undefined ? "Created" : "Updated"} ${path}\n`;
-  process.stdout.write(plan.changes.map(dryRun ? diffOf : outcome).join(""));
+  process.stdout.write(plan.changes.map(dryRun ? formatDiff : outcome).join(""));
   process.stderr.write(leftoverReport(plan.leftovers));
   if (plan.errors.length > 0) {
     process.stderr.write("The new pyproject.toml needs these mended before it builds:\n");

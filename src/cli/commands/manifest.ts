@@ -35,7 +35,7 @@ export async function run(invocation: Invocation): Promise<number> {
   if (invocation.why !== undefined) {
     const path = pathAsked(invocation.why, options.directory, context.observer);
     const made = generated.get(path);
-    answer = why(path, made ? [made] : manifest.stepsOf(path), context.observer);
+    answer = why(path, made ? [made] : manifest.history(path), context.observer);
   } else if (invocation.explain) {
     const sizeOf = (path: string) =>
       path === PKG_INFO ? Buffer.byteLength(coreMetadata(project.metadata)) : undefined;

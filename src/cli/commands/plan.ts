@@ -5,7 +5,7 @@ import { planGraph } from "../../build/graph.ts";
 import { prepare } from "../../build/prepare.ts";
 import { BUILD_DIRECTORY } from "../../model/options.ts";
 import { commandLinesOf } from "../../steps/cython/command-line.ts";
-import { textsOf } from "../../steps/scope.ts";
+import { texts } from "../../steps/scope.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext } from "../output.ts";
 import { printJson } from "../print.ts";
@@ -19,7 +19,7 @@ export async function run(invocation: Invocation): Promise<number> {
     label: cell.label,
     python: cell.python.version.join("."),
     compiler: `${cell.compiler.name} ${cell.compiler.version}`,
-    extensions: units.map(({ kind, name, settings }) => ({ kind, name, sources: textsOf(settings.sources) })),
+    extensions: units.map(({ kind, name, settings }) => ({ kind, name, sources: texts(settings.sources) })),
   }));
   const steps = tasks.map((task) => ({
     id: task.id,

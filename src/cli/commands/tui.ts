@@ -1,5 +1,5 @@
 import { formatCommand } from "../../../ui/format.ts";
-import { paletteOf } from "../../../ui/palette.ts";
+import { choosePalette } from "../../../ui/palette.ts";
 import { wantsColour } from "../../../ui/terminal.ts";
 import { chromeTrace } from "../../../ui/trace.ts";
 import { Transcript } from "../../../ui/transcript.ts";
@@ -29,7 +29,7 @@ export async function run(invocation: Invocation): Promise<number> {
 
   // The screen has gone, so leave behind what the equivalent command would have.
   if (last) {
-    const paint = paletteOf(wantsColour(process.stderr));
+    const paint = choosePalette(wantsColour(process.stderr));
     const transcript = new Transcript({ ...invocation, everyTask: false }, paint);
     const lines = last.events.flatMap((event) => transcript.linesFor(event));
     if (invocation.verbosity !== "quiet") lines.unshift(paint.dim(formatCommand(host.commandFor(last.choice))));

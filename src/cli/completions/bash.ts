@@ -1,6 +1,6 @@
 import { type Flag, type Grammar, type Values, valueFlags } from "./grammar.ts";
 
-const namesOf = (flags: readonly Flag[]) => flags.flatMap(({ names }) => names);
+const flagNames = (flags: readonly Flag[]) => flags.flatMap(({ names }) => names);
 
 function offer({ words, paths }: Values): string {
   return `words="${words.join(" ")}" paths=${paths ? { files: "-f", folders: "-d" }[paths] : ""}`;
@@ -24,7 +24,7 @@ export function bashScript(grammar: Grammar): string {
       continue
     fi
     case $word in
-      ${namesOf(taking).join("|")}) flag=$word ;;
+      ${flagNames(taking).join("|")}) flag=$word ;;
       -*) ;;
       *) if [[ -n $verb ]]; then position=$((position + 1)); else verb=$word; fi ;;
     esac
@@ -38,7 +38,7 @@ ${cases(
     esac
   elif [[ $current == -* ]]; then
     case $verb in
-${cases(6, [`"") words="${namesOf(leading).join(" ")}"`, ...verbs.map(({ name, flags }) => `${name}) words="${namesOf(flags).join(" ")}"`)])}
+${cases(6, [`"") words="${flagNames(leading).join(" ")}"`, ...verbs.map(({ name, flags }) => `${name}) words="${flagNames(flags).join(" ")}"`)])}
     esac
   else
     case $verb:$position in

@@ -38,34 +38,38 @@ const SUGGESTIONS: Readonly<Record<string, readonly string[]>> = {
   ],
 };
 
-function valuesOf(placeholder: string, words: readonly string[] = []): Values {
+function completableValues(placeholder: string, words: readonly string[] = []): Values {
   if (/\bdir\b/.test(placeholder)) return { words, paths: "folders" };
   return /\b(file|path)\b/.test(placeholder) ? { words, paths: "files" } : { words };
 }
 
-function flagsOf(command: Command): Flag[] {
+function commandFlags(command: Command): Flag[] {
   return command
     .createHelp()
     .visibleOptions(command)
     .map(({ short, long, description, required, flags, argChoices }) => ({
       names: [short, long].filter((name) => name !== undefined),
       description,
-      values: required ? valuesOf(flags.slice(flags.indexOf("<")), argChoices ?? SUGGESTIONS[long ?? ""]) : undefined,
+      values: required
+        ? completableValues(flags.slice(flags.indexOf("<")), argChoices ?? SUGGESTIONS[long ?? ""])
+        : undefined,
     }));
 }
 
-export function grammarOf(program: Command): Grammar {
+export function describeGrammar(program: Command): Grammar {
   const verbs = program
     .createHelp()
     .visibleCommands(program)
     .map((command) => ({
       name: command.name(),
       description: command.description(),
-      flags: flagsOf(command),
-      positionals: command.registeredArguments.map((argument) => valuesOf(argument.name(), argument.argChoices)),
+      flags: commandFlags(command),
+      positionals: command.registeredArguments.map((argument) =>
+        completableValues(argument.name(), argument.argChoices),
+      ),
     }));
   const building = verbs.find(({ name }) => name === "build")?.flags ?? [];
-  const own = flagsOf(program).filter(({ names }) => !names.includes("--help"));
+  const own = commandFlags(program).filter(({ names }) => !names.includes("--help"));
   const topics = [{ words: verbs.map(({ name }) => name) }];
   return {
     leading: [...building, ...own],

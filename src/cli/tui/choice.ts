@@ -1,6 +1,6 @@
 // What is ticked when the interface opens, and how a choice is spelled as flags.
 import { join } from "node:path";
-import { digestOf } from "../../base/digest.ts";
+import { hashContent } from "../../base/digest.ts";
 import { userCacheFolder } from "../../base/paths.ts";
 import { readStored, writeStored } from "../../base/stored.ts";
 import { type BuildOptions, DEFAULT_OPTIONS, PROFILES } from "../../model/options.ts";
@@ -9,7 +9,7 @@ import { type Choice, TOOL_GROUPS, type ToolGroup } from "../../model/tui.ts";
 
 const FORMAT_VERSION = 1;
 
-const fileFor = (root: string) => join(userCacheFolder(), "choices", `${digestOf(root).slice(0, 32)}.json`);
+const fileFor = (root: string) => join(userCacheFolder(), "choices", `${hashContent(root).slice(0, 32)}.json`);
 
 export function rememberChoice(root: string, choice: Choice): void {
   writeStored(fileFor(root), FORMAT_VERSION, choice);

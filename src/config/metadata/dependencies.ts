@@ -6,7 +6,7 @@ import { isName, normalizeName, parseRequirement } from "../requirements.ts";
 import type { DynamicSources, ProjectTable } from "./dynamic.ts";
 import { contentLines, type MetadataFiles } from "./files.ts";
 
-export function requirementsOf(list: Field<readonly string[] | undefined>): Entry[] {
+export function readRequirements(list: Field<readonly string[] | undefined>): Entry[] {
   return list
     .strings()
     .filter((item) => item.attempt(() => parseRequirement(item.value)))
@@ -34,7 +34,7 @@ function requirementsInFiles(source: Field<RequirementsSource | undefined>, file
 }
 
 /** The extras of one table, by normalised name. */
-function extrasOf<T>(members: readonly Field<T>[], read: (member: Field<T>) => string[]): Map<string, string[]> {
+function readExtras<T>(members: readonly Field<T>[], read: (member: Field<T>) => string[]): Map<string, string[]> {
   const extras = new Map<string, string[]>();
   for (const member of members) {
     const name = normalizeName(member.key);
@@ -48,16 +48,16 @@ function extrasOf<T>(members: readonly Field<T>[], read: (member: Field<T>) => s
 }
 
 /** What files give is added to what [project] gives. */
-export function dependenciesOf(
+export function readDependencies(
   project: ProjectTable,
   dynamic: DynamicSources,
   files: MetadataFiles,
 ): Pick<Metadata, "dependencies" | "optionalDependencies"> {
-  const texts = (list: Field<string[] | undefined>) => requirementsOf(list).map(({ text }) => text);
+  const texts = (list: Field<string[] | undefined>) => readRequirements(list).map(({ text }) => text);
   const inFiles = (source?: Field<RequirementsSource | undefined>) =>
     source ? requirementsInFiles(source, files) : [];
-  const extras = extrasOf(project.get("optional-dependencies").members(), texts);
-  for (const [name, more] of extrasOf(dynamic["optional-dependencies"]?.members() ?? [], inFiles)) {
+  const extras = readExtras(project.get("optional-dependencies").members(), texts);
+  for (const [name, more] of readExtras(dynamic["optional-dependencies"]?.members() ?? [], inFiles)) {
     extras.set(name, [...(extras.get(name) ?? []), ...more]);
   }
   return {

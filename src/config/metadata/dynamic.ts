@@ -35,7 +35,7 @@ function isOwn(name: string): name is OwnSource {
 }
 
 /** One file of entry points fills three fields. */
-function sourceNameOf(name: DynamicName): string {
+function sourceKeyName(name: DynamicName): string {
   return name.endsWith("scripts") ? "entry-points" : name;
 }
 
@@ -52,7 +52,7 @@ export function dynamicSources(project: ProjectTable, tools: Tools, implied: rea
     const theirs = tools.setuptools.get("dynamic").get(name);
     const source = isOwn(name) ? either<unknown>(tools.pyxbuild.get(name), theirs) : theirs;
     if (!source.written) continue;
-    if (listed.some((item) => sourceNameOf(item.value) === name)) sources.set(name, source);
+    if (listed.some((item) => sourceKeyName(item.value) === name)) sources.set(name, source);
     else if (project.get(name).written)
       source.warn(
         `this \`${name}\` is ignored, because [project] has its own`,
@@ -69,7 +69,7 @@ export function dynamicSources(project: ProjectTable, tools: Tools, implied: rea
     if (project.get(name).written) {
       if (SINGLE_VALUES.includes(name))
         item.fail(`\`${name}\` is both dynamic and given in [project]`, "Remove one of the two.");
-    } else if (!sources.has(sourceNameOf(name)) && !implied.includes(name)) {
+    } else if (!sources.has(sourceKeyName(name)) && !implied.includes(name)) {
       const hint = isOwn(name)
         ? `In [tool.pyxbuild], add ${EXAMPLES[name]}.`
         : "Give it in [project], and take it out of `dynamic`.";

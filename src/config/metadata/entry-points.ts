@@ -43,7 +43,7 @@ function check(group: string, name: string, reference: string): void {
   }
 }
 
-export function entryPointsOf(
+export function readEntryPoints(
   project: ProjectTable,
   dynamic: DynamicSources,
   files: MetadataFiles,

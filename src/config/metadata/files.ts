@@ -1,18 +1,18 @@
 import { posix, resolve } from "node:path";
 import { type Diagnostic, DiagnosticError, error, errorCode, type Location, nearMiss } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
-import { statOf } from "../../base/snapshot.ts";
+import { tryStat } from "../../base/snapshot.ts";
 import { decodeText } from "../../base/text.ts";
 import type { Entry } from "../../model/project.ts";
 import type { Field } from "../field.ts";
-import { pathOf, present } from "../values.ts";
+import { present, readPath } from "../values.ts";
 
 const MEBIBYTE = 1024 * 1024;
 const MAX_FILE_BYTES = 16 * MEBIBYTE;
 
 /** Undefined if there is no such file. */
 export function readBytes(observer: Observer, file: string, limit = MAX_FILE_BYTES): Buffer | undefined {
-  if ((statOf(resolve(observer.root, file))?.size ?? 0) > limit) {
+  if ((tryStat(resolve(observer.root, file))?.size ?? 0) > limit) {
     throw new DiagnosticError(
       error(
         `${file} is larger than the limit of ${limit / MEBIBYTE} MiB`,
@@ -79,7 +79,7 @@ export class MetadataFiles {
   }
 
   #readOne(field: Field<string>): TextFile | undefined {
-    const path = pathOf(field, "inside")?.text;
+    const path = readPath(field, "inside")?.text;
     if (path === undefined) return undefined;
     const text = readText(this.#observer, path);
     if (text === undefined) {

@@ -3,25 +3,25 @@ import type * as Raw from "../../../schema/generated/types.ts";
 import type { Metadata, Person } from "../../model/project.ts";
 import type { Field } from "../field.ts";
 import { hasControlCharacter, isName } from "../requirements.ts";
-import { badModuleName, isModuleName, lineOf, linesOf, present } from "../values.ts";
+import { badModuleName, isModuleName, present, readLine, readLines } from "../values.ts";
 import { isSpecifier } from "../versions.ts";
-import { dependenciesOf } from "./dependencies.ts";
+import { readDependencies } from "./dependencies.ts";
 import { type DynamicSources, dynamicSources, type ProjectTable, type Surroundings } from "./dynamic.ts";
-import { entryPointsOf } from "./entry-points.ts";
+import { readEntryPoints } from "./entry-points.ts";
 import { contentLines, type MetadataFiles } from "./files.ts";
-import { licenseOf } from "./license.ts";
-import { readmeOf } from "./readme.ts";
-import { dynamicVersionOf, versionOf } from "./version.ts";
+import { readLicense } from "./license.ts";
+import { readReadme } from "./readme.ts";
+import { checkedVersion, readDynamicVersion } from "./version.ts";
 import { versionFromGit } from "./version-git.ts";
 
 /** Name and version together must leave room for a wheel's tags in a file name of 255 bytes. */
 const MAX_NAME_AND_VERSION = 160;
 
 function optionalLine(field: Field<string | undefined>): string | undefined {
-  return (field.value && lineOf(field)) || undefined;
+  return (field.value && readLine(field)) || undefined;
 }
 
-function nameOf(project: ProjectTable): string {
+function readName(project: ProjectTable): string {
   const field = project.get("name");
   if (!project.written) {
     project.fail(
@@ -37,30 +37,30 @@ function nameOf(project: ProjectTable): string {
   return field.value ?? "";
 }
 
-function peopleOf(list: Field<Raw.Person[] | undefined>): Person[] {
+function readPeople(list: Field<Raw.Person[] | undefined>): Person[] {
   return list.items().map((table) => {
     if (!table.get("name").written && !table.get("email").written) table.fail("a person needs `name` or `email`");
     return { name: optionalLine(table.get("name")), email: optionalLine(table.get("email")) };
   });
 }
 
-function requiresPythonOf(field: Field<string | undefined>): string | undefined {
+function readRequiresPython(field: Field<string | undefined>): string | undefined {
   const text = optionalLine(field)?.replace(/,$/, "");
   if (text === undefined || isSpecifier(text)) return text?.replace(/\s/g, "");
   const hint = `Write it as in requires-python = ">=${/\d\.\d+/.exec(text)?.[0] ?? "3.9"}".`;
   return field.fail(`${JSON.stringify(text)} is not a version specifier`, hint);
 }
 
-function urlsOf(table: Field<Record<string, string> | undefined>): Metadata["urls"] {
+function readUrls(table: Field<Record<string, string> | undefined>): Metadata["urls"] {
   return table.record((member) => {
     if (member.key.includes(",") || member.key.trim() === "" || hasControlCharacter(member.key)) {
       return member.fail(`${JSON.stringify(member.key)} cannot label a URL`, "A label is one line without commas.");
     }
-    return lineOf(member);
+    return readLine(member);
   });
 }
 
-function importNamesOf(project: ProjectTable): Pick<Metadata, "importNames" | "importNamespaces"> {
+function readImportNames(project: ProjectTable): Pick<Metadata, "importNames" | "importNamespaces"> {
   const seen = new Set<string>();
   const read = (list: Field<string[] | undefined>) => {
     const names = list.items().map((item) => {
@@ -78,9 +78,9 @@ function importNamesOf(project: ProjectTable): Pick<Metadata, "importNames" | "i
   return { importNames: read(project.get("import-names")), importNamespaces: read(project.get("import-namespaces")) };
 }
 
-function descriptionOf(project: ProjectTable, { description }: DynamicSources, files: MetadataFiles) {
+function readDescription(project: ProjectTable, { description }: DynamicSources, files: MetadataFiles) {
   if (!description) return optionalLine(project.get("description"));
-  return lineOf(
+  return readLine(
     description,
     files
       .read(description.get("file"))
@@ -89,24 +89,24 @@ function descriptionOf(project: ProjectTable, { description }: DynamicSources, f
   );
 }
 
-function classifiersOf(project: ProjectTable, { classifiers }: DynamicSources, files: MetadataFiles): string[] {
-  const given = linesOf(project.get("classifiers")).map(({ text }) => text);
+function readClassifiers(project: ProjectTable, { classifiers }: DynamicSources, files: MetadataFiles): string[] {
+  const given = readLines(project.get("classifiers")).map(({ text }) => text);
   if (!classifiers) return given;
   return [
     ...given,
-    ...present(contentLines(files.read(classifiers.get("file"))).map(({ text }) => lineOf(classifiers, text))),
+    ...present(contentLines(files.read(classifiers.get("file"))).map(({ text }) => readLine(classifiers, text))),
   ];
 }
 
-async function projectVersionOf(
+async function readProjectVersion(
   project: ProjectTable,
   dynamic: DynamicSources,
   scm: Field<unknown>,
   surroundings: Surroundings,
 ) {
   const [field, name] = [project.get("version"), project.value?.name ?? ""];
-  if (field.written) return versionOf(field, field.value);
-  if (dynamic.version) return dynamicVersionOf(dynamic.version, name, surroundings);
+  if (field.written) return checkedVersion(field, field.value);
+  if (dynamic.version) return readDynamicVersion(dynamic.version, name, surroundings);
   if (project.value?.dynamic?.includes("version")) {
     if (!scm.written) return undefined;
     for (const member of (scm as Field<Record<string, unknown>>).members()) {
@@ -129,13 +129,13 @@ async function projectVersionOf(
 }
 
 /** Where a mistake has been recorded, the result is incomplete and must not be used. */
-export async function metadataOf(file: Field<Raw.Pyproject>, surroundings: Surroundings): Promise<Metadata> {
+export async function readMetadata(file: Field<Raw.Pyproject>, surroundings: Surroundings): Promise<Metadata> {
   const { files } = surroundings;
   const project = file.get("project");
   const scm = file.get("tool").get("setuptools_scm");
   const dynamic = dynamicSources(project, surroundings, scm.written ? ["version", "license-files"] : ["license-files"]);
-  const name = nameOf(project);
-  const version = (await projectVersionOf(project, dynamic, scm, surroundings)) ?? "";
+  const name = readName(project);
+  const version = (await readProjectVersion(project, dynamic, scm, surroundings)) ?? "";
   if (name.length + version.length > MAX_NAME_AND_VERSION) {
     project
       .get("name")
@@ -147,17 +147,17 @@ export async function metadataOf(file: Field<Raw.Pyproject>, surroundings: Surro
   return {
     name,
     version,
-    description: descriptionOf(project, dynamic, files),
-    readme: readmeOf(project, dynamic, files),
-    requiresPython: requiresPythonOf(project.get("requires-python")),
-    ...(await licenseOf(project, surroundings)),
-    authors: peopleOf(project.get("authors")),
-    maintainers: peopleOf(project.get("maintainers")),
+    description: readDescription(project, dynamic, files),
+    readme: readReadme(project, dynamic, files),
+    requiresPython: readRequiresPython(project.get("requires-python")),
+    ...(await readLicense(project, surroundings)),
+    authors: readPeople(project.get("authors")),
+    maintainers: readPeople(project.get("maintainers")),
     keywords: present(project.get("keywords").items().map(optionalLine)),
-    classifiers: classifiersOf(project, dynamic, files),
-    urls: urlsOf(project.get("urls")),
-    ...dependenciesOf(project, dynamic, files),
-    entryPoints: entryPointsOf(project, dynamic, files),
-    ...importNamesOf(project),
+    classifiers: readClassifiers(project, dynamic, files),
+    urls: readUrls(project.get("urls")),
+    ...readDependencies(project, dynamic, files),
+    entryPoints: readEntryPoints(project, dynamic, files),
+    ...readImportNames(project),
   };
 }

@@ -4,14 +4,14 @@ import { expandGlob } from "../../base/glob.ts";
 import type { Metadata } from "../../model/project.ts";
 import type { Field } from "../field.ts";
 import { hasControlCharacter } from "../requirements.ts";
-import { pathOf } from "../values.ts";
+import { readPath } from "../values.ts";
 import type { ProjectTable, Surroundings } from "./dynamic.ts";
 
 const DEFAULT_FILES = ["LICEN[CS]E*", "COPYING*", "NOTICE*", "AUTHORS*"];
 const MAX_EXPRESSION_LENGTH = 2000;
 
 /** The expression with every name in its official letter case. */
-async function expressionOf(field: Field<unknown>): Promise<string | undefined> {
+async function readExpression(field: Field<unknown>): Promise<string | undefined> {
   const { normalizeSpdx, SPDX_NAMES } = await import("./spdx.ts");
   const written = field.text.trim();
   const normal = written.length <= MAX_EXPRESSION_LENGTH ? normalizeSpdx(written) : undefined;
@@ -23,7 +23,7 @@ async function expressionOf(field: Field<unknown>): Promise<string | undefined> 
   );
 }
 
-function licenseFilesOf(project: ProjectTable, { setuptools, context }: Surroundings): string[] {
+function findLicenseFiles(project: ProjectTable, { setuptools, context }: Surroundings): string[] {
   const [standard, older] = [project.get("license-files"), setuptools.get("license-files")];
   if (standard.value && older.value)
     older.warn("setuptools' `license-files` is ignored, because [project] has its own", "Remove it.");
@@ -35,7 +35,7 @@ function licenseFilesOf(project: ProjectTable, { setuptools, context }: Surround
   const found = !list.written
     ? DEFAULT_FILES.flatMap(expand)
     : list.items().flatMap((item) => {
-        const pattern = pathOf(item, "inside")?.text;
+        const pattern = readPath(item, "inside")?.text;
         const matches = pattern === undefined ? [] : expand(pattern);
         if (pattern !== undefined && matches.length === 0) {
           item[list === standard ? "fail" : "warn"](
@@ -54,12 +54,12 @@ function licenseFilesOf(project: ProjectTable, { setuptools, context }: Surround
   });
 }
 
-export async function licenseOf(
+export async function readLicense(
   project: ProjectTable,
   surroundings: Surroundings,
 ): Promise<Pick<Metadata, "licenseExpression" | "licenseText" | "licenseFiles">> {
   const field = project.get("license");
-  const found = licenseFilesOf(project, surroundings);
+  const found = findLicenseFiles(project, surroundings);
   if (typeof field.value === "string") {
     for (const item of project
       .get("classifiers")
@@ -67,7 +67,7 @@ export async function licenseOf(
       .filter(({ value }) => value.startsWith("License ::"))) {
       item.warn("the `license` expression supersedes this classifier", "Remove the classifier.");
     }
-    return { licenseExpression: await expressionOf(field), licenseFiles: [...new Set(found)] };
+    return { licenseExpression: await readExpression(field), licenseFiles: [...new Set(found)] };
   }
   if (field.value && field.get("file").written === field.get("text").written) {
     field.fail(

@@ -25,7 +25,7 @@ function stringEnd(text: string, start: number, quote: string): number {
   return text.length;
 }
 
-function* statementsOf(text: string): Generator<Statement> {
+function* splitStatements(text: string): Generator<Statement> {
   const pattern = /[ \t\f]+|\\\n|#[^\n]*|[rRuUfFbB]{0,2}("""|'''|"|')|[\w\u0080-\uffff]+|[-+=!<>]=|[\s\S]/y;
   let statement: Statement = { line: 1, indented: /^[ \t]/.test(text), tokens: [] };
   let line = 1;
@@ -80,10 +80,10 @@ function bindingIn({ tokens, line }: Statement, name: string): Binding | undefin
 }
 
 /** The last top-level statement that sets `name`. One in an `if` or a `try` after it makes the value unknowable. */
-export function bindingOf(text: string, name: string): Binding | undefined {
+export function findBinding(text: string, name: string): Binding | undefined {
   let found: Binding | undefined;
   let inDefinition = false;
-  for (const statement of statementsOf(text)) {
+  for (const statement of splitStatements(text)) {
     const [first] = statement.tokens;
     if (first && !statement.indented) inDefinition = /^(async|c?p?def|class)$/.test(first);
     const binding = inDefinition || !statement.tokens.includes(name) ? undefined : bindingIn(statement, name);
@@ -99,7 +99,7 @@ function isScalar(value: Value | undefined): value is Scalar {
   return typeof value === "string" || typeof value === "bigint";
 }
 
-function stringOf(token: string, lookUp: (name: string) => Value | undefined): string | undefined {
+function evaluateString(token: string, lookUp: (name: string) => Value | undefined): string | undefined {
   const [, prefix = "", , body] = /^([rRuUfF]?)("""|'''|"|')([^\\]*)\2$/.exec(token) ?? [];
   if (body === undefined || prefix.toLowerCase() !== "f") return body;
   const parts = body.split(/\{(\w+)\}/).map((part, index) => (index % 2 ? lookUp(part) : part));
@@ -123,7 +123,7 @@ function unboundedValue(tokens: readonly string[], lookUp: (name: string) => Val
   if (first + last === "()" || first + last === "[]") return evaluate(tokens.slice(1, -1), lookUp);
   if (tokens.length === 1) {
     if (/^\d+$/.test(first)) return first.length > MAX_VALUE_LENGTH ? undefined : BigInt(first);
-    return /^\w+$/.test(first) ? lookUp(first) : stringOf(first, lookUp);
+    return /^\w+$/.test(first) ? lookUp(first) : evaluateString(first, lookUp);
   }
   const joined =
     /^['"]\.['"] \. join \( (?:map \( str , (\w+) \)|(?:\[ )?str \( (\w+) \) for \2 in (\w+)(?: \])?) \)$/.exec(

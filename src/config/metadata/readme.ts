@@ -13,7 +13,7 @@ const TYPES = new Map([
 const CONTENT_TYPE = /^text\/(plain|x-rst|markdown)( *; *(charset="?[Uu][Tt][Ff]-8"?|variant=(GFM|CommonMark))){0,2}$/;
 const CHOICES = '"text/markdown", "text/x-rst" or "text/plain"';
 
-function contentTypeOf(field: Field<string | undefined>, fallback: string | undefined): string | undefined {
+function readContentType(field: Field<string | undefined>, fallback: string | undefined): string | undefined {
   if (field.value !== undefined && !CONTENT_TYPE.test(field.value)) {
     return field.fail(`a readme cannot have the type ${JSON.stringify(field.value)}`, `Choose ${CHOICES}.`);
   }
@@ -28,11 +28,11 @@ function typeOfFile(path: string): string | undefined {
   return TYPES.get(posix.extname(path).toLowerCase());
 }
 
-export function readmeOf(project: ProjectTable, dynamic: DynamicSources, files: MetadataFiles): Metadata["readme"] {
+export function readReadme(project: ProjectTable, dynamic: DynamicSources, files: MetadataFiles): Metadata["readme"] {
   if (dynamic.readme) {
     const parts = files.read(dynamic.readme.get("file"));
     // reStructuredText is what setuptools assumes.
-    const contentType = contentTypeOf(
+    const contentType = readContentType(
       dynamic.readme.get("content-type"),
       typeOfFile(parts[0]?.path ?? "") ?? "text/x-rst",
     );
@@ -46,6 +46,6 @@ export function readmeOf(project: ProjectTable, dynamic: DynamicSources, files: 
   const [file] = files.read(typeof field.value === "string" ? (field as Field<string>) : field.get("file"));
   const text = file?.text ?? field.get("text").value?.replace(/\r\n?/g, "\n");
   if (text === undefined) return undefined;
-  const contentType = contentTypeOf(field.get("content-type"), file && typeOfFile(file.path));
+  const contentType = readContentType(field.get("content-type"), file && typeOfFile(file.path));
   return contentType ? { text, contentType } : undefined;
 }

@@ -8,13 +8,13 @@ import type { Field } from "../field.ts";
 import { isModuleName } from "../values.ts";
 import type { Surroundings } from "./dynamic.ts";
 import { readBytes } from "./files.ts";
-import { type Binding, bindingOf, evaluate, type Value } from "./python-source.ts";
+import { type Binding, evaluate, findBinding, type Value } from "./python-source.ts";
 
 const MAX_STEPS = 100;
 const ENDINGS = ["/__init__.py", ".py", "/__init__.pyx", ".pyx"];
 
 /** Where a module may lie, as paths without an ending. */
-function stemsOf(module: string, { packageDir, where }: ModulesSpec): string[] {
+function candidateStems(module: string, { packageDir, where }: ModulesSpec): string[] {
   const parts = module.split(".");
   for (let length = parts.length; length >= 0; length--) {
     const owner = parts.slice(0, length).join(".");
@@ -49,7 +49,7 @@ export function versionFromAttribute(
   let steps = 0;
 
   function lookUp(module: string, name: string): Value {
-    const candidates = stemsOf(module, modules).flatMap((stem) =>
+    const candidates = candidateStems(module, modules).flatMap((stem) =>
       ENDINGS.map((ending) => posix.normalize(stem + ending)),
     );
     const file = candidates.find((path) => context.observer.kind(path) === "file");
@@ -61,7 +61,7 @@ export function versionFromAttribute(
     }
     files.remember(file, field.at);
     const text = sourceText(readBytes(context.observer, file) ?? Buffer.alloc(0), file);
-    const binding = bindingOf(text, name);
+    const binding = findBinding(text, name);
     if (!binding) {
       throw new DiagnosticError(
         error(`${file} does not set ${name} at its top level`, undefined, `Add a line such as ${name} = "1.0" there.`),
@@ -72,7 +72,7 @@ export function versionFromAttribute(
       value =
         "module" in binding
           ? lookUp(absoluteModule(binding, module, file), binding.name)
-          : evaluate(binding.expression, (other) => (bindingOf(text, other) ? lookUp(module, other) : undefined));
+          : evaluate(binding.expression, (other) => (findBinding(text, other) ? lookUp(module, other) : undefined));
     }
     if (value !== undefined) return value;
     const at = { file, line: binding.line, source: text.split("\n")[binding.line - 1] };

@@ -10,7 +10,7 @@ import { versionFromGit } from "./version-git.ts";
 const PATTERN_TIMEOUT_MS = 2000;
 
 /** `origin` says where the text came from, if not from the field itself. */
-export function versionOf(field: Field<unknown>, text: string | undefined, origin = ""): string | undefined {
+export function checkedVersion(field: Field<unknown>, text: string | undefined, origin = ""): string | undefined {
   if (text === undefined) return undefined;
   const hint = "Versions look like 1.4, 2.0.1rc1, 2.0.post1 or 2.1.dev3+local.";
   return (
@@ -46,7 +46,7 @@ function versionFromFile(source: Field<VersionSource | undefined>, { files }: Su
   if (found.length === 0) return undefined;
   const path = found.map((file) => file.path).join(", ");
   if (pattern.value !== undefined) {
-    return versionOf(
+    return checkedVersion(
       pattern,
       searchFor(pattern, found.map(({ text }) => text).join("\n"), path),
       `, found in ${path},`,
@@ -59,10 +59,10 @@ function versionFromFile(source: Field<VersionSource | undefined>, { files }: Su
       "Use `attr` for a Python file, or add a `pattern` whose group is the version.",
     );
   }
-  return versionOf(field, lines[0] ?? "", `, in ${path},`);
+  return checkedVersion(field, lines[0] ?? "", `, in ${path},`);
 }
 
-export async function dynamicVersionOf(
+export async function readDynamicVersion(
   source: Field<VersionSource | undefined>,
   name: string,
   surroundings: Surroundings,
@@ -75,7 +75,7 @@ export async function dynamicVersionOf(
   if (source.get("pattern").written && !file.written) return source.get("pattern").fail("`pattern` needs `file`");
   if (git.value) return versionFromGit(git, name, surroundings.context);
   if (attr.value === undefined) return versionFromFile(source, surroundings);
-  return versionOf(
+  return checkedVersion(
     attr,
     attr.attempt(() => versionFromAttribute(attr, surroundings)),
     `, the value of ${attr.value},`,

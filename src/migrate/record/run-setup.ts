@@ -54,7 +54,7 @@ async function record(python: string, root: string, flags: string[], context: Co
   }
 }
 
-function failureOf({ seen, result }: Awaited<ReturnType<typeof record>>, context: Context): DiagnosticError {
+function describeFailure({ seen, result }: Awaited<ReturnType<typeof record>>, context: Context): DiagnosticError {
   const failure = seen?.failure;
   const script = context.observer.kind("setup.py") === "file" ? "setup.py" : "setuptools";
   const cause = failure ? `failed: ${failure.message}` : seen ? "never called setup()" : result.ending;
@@ -89,7 +89,7 @@ export async function recordSetup(
       undeclaredRequires.push(...imported);
       continue;
     }
-    if (!seen?.metadata || seen.failure) throw failureOf(attempt, context);
+    if (!seen?.metadata || seen.failure) throw describeFailure(attempt, context);
 
     const mayFallBack = seen.catchesErrors && seen.extensions.some(({ optional }) => !optional) && !seen.buildProblem;
     const survivesFailedCompilation =

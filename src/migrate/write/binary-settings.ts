@@ -26,7 +26,7 @@ export function portablePath(path: string, { scratchRoot }: Recording): string |
   return toPosix(relative(scratchRoot, absolute)) || ".";
 }
 
-export function scalarsOf(values: Readonly<Record<string, unknown>>): Record<string, Scalar> {
+export function keepScalars(values: Readonly<Record<string, unknown>>): Record<string, Scalar> {
   const scalar = (value: unknown) => (value === "True" || value === "False" ? value === "True" : value);
   return Object.fromEntries(
     Object.entries(values)
@@ -155,7 +155,7 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
   const hasCython = binary.sources.some((source) => /\.(pyx|py|pyx\.in)$/.test(source));
   const isCpp = binary.language === "c++";
   const compileArgs = words("extra-compile-args");
-  const standardOf = (flag: string) => /^[-/]std[=:]\w*?(\+\+)?\w+$/.exec(flag)?.[0].includes("++");
+  const namesCxxStandard = (flag: string) => /^[-/]std[=:]\w*?(\+\+)?\w+$/.exec(flag)?.[0].includes("++");
   const macros = flags.macros.filter(([name, value = ""]) => {
     // Any other path in a macro, such as /dev/urandom, is meant for the machine that runs the code.
     const isLocal = [recording.scratchRoot, "site-packages"].some((folder) => value.includes(folder));
@@ -168,9 +168,9 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     "include-dirs": paths("include-dirs", lists["include-dirs"]),
     "define-macros": macroTable(macros, recording),
     "undef-macros": lists["undef-macros"],
-    "extra-compile-args": compileArgs.filter((flag) => standardOf(flag) === undefined),
-    "c-args": compileArgs.filter((flag) => standardOf(flag) === false),
-    "cxx-args": compileArgs.filter((flag) => standardOf(flag) === true),
+    "extra-compile-args": compileArgs.filter((flag) => namesCxxStandard(flag) === undefined),
+    "c-args": compileArgs.filter((flag) => namesCxxStandard(flag) === false),
+    "cxx-args": compileArgs.filter((flag) => namesCxxStandard(flag) === true),
     libraries: [...new Set(lists.libraries)].filter((name) => !((hasCpp || isCpp) && /^(std)?c\+\+$/.test(name))),
     "library-dirs": paths(
       "library-dirs",
@@ -182,7 +182,7 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     "swig-opts": words("swig-opts"),
     "export-symbols": lists["export-symbols"].filter((symbol) => !symbol.startsWith("PyInit")),
     depends: lists.depends.filter((path) => !TRACKED.test(path)).flatMap((path) => portablePath(path, recording) ?? []),
-    directives: scalarsOf(binary.cython?.directives ?? {}),
+    directives: keepScalars(binary.cython?.directives ?? {}),
     optional: binary.optional || undefined,
     sources: paths("sources", binary.sources),
   });

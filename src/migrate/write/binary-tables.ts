@@ -4,11 +4,11 @@ import { isDeepStrictEqual } from "node:util";
 import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Recording } from "../record/recording.ts";
-import { binarySettings, portablePath, scalarsOf, type Translation } from "./binary-settings.ts";
+import { binarySettings, keepScalars, portablePath, type Translation } from "./binary-settings.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 const isCython = (source: string) => /\.(pyx|py|pyx\.in)$/.test(source);
-const sourcesOf = (table: TomlTable) => (table.sources ?? []) as string[];
+const listedSources = (table: TomlTable) => (table.sources ?? []) as string[];
 
 /** Splits what all the values share from the rest of each. Lists share only a beginning, since their order counts. */
 function splitShared(values: readonly (TomlValue | undefined)[]) {
@@ -68,18 +68,18 @@ function withGlobs(paths: readonly string[], observer: Observer): string[] {
 /** The name that a source's place among the packages gives it. */
 function impliedName(source: string, recording: Recording): string | undefined {
   const moved = Object.entries({ "": ".", ...recording.packageDir }).sort(([a], [b]) => b.length - a.length);
-  const folderOf = (name: string) => {
+  const packageFolder = (name: string) => {
     const [prefix = "", folder = "."] = moved.find(([key]) => key === "" || `${name}.`.startsWith(`${key}.`)) ?? [];
     return portablePath(posix.join(folder, name.slice(prefix.length).replaceAll(".", "/")), recording);
   };
-  const holder = recording.packages.find((name) => folderOf(name) === posix.dirname(source));
+  const holder = recording.packages.find((name) => packageFolder(name) === posix.dirname(source));
   return holder && `${holder}.${posix.basename(source).replace(/\..*/, "")}`;
 }
 
 function extensionTables(tables: readonly TomlTable[], recording: Recording, observer: Observer): TomlTable[] {
   const groups: { mains: string[]; rest: TomlTable }[] = [];
   for (const { name, ...table } of tables) {
-    const sources = sourcesOf(table);
+    const sources = listedSources(table);
     const main = sources.length === 1 ? sources[0] : sources.find(isCython);
     if (!main || impliedName(main, recording) !== name) {
       groups.push({ mains: [], rest: { name, ...table } });
@@ -91,7 +91,7 @@ function extensionTables(tables: readonly TomlTable[], recording: Recording, obs
     else groups.push({ mains: [main], rest });
   }
   return groups.map(({ mains, rest: { name, sources: _, ...settings } }, index) => {
-    const others = sourcesOf(groups[index]?.rest ?? {});
+    const others = listedSources(groups[index]?.rest ?? {});
     const alone = mains.length === 1 && mains.every(isCython);
     const each = withGlobs(alone ? [] : mains, observer);
     return compact({ name, each, sources: withGlobs(alone ? [...mains, ...others] : others, observer), ...settings });
@@ -108,7 +108,7 @@ function cythonTable(directives: TomlValue | undefined, { recording, leftovers }
       at: recording.definitions[name] ?? at,
     });
   const environment = Object.assign({}, ...calls.map((call) => call.compileTimeEnv));
-  const compileTimeEnv = scalarsOf(environment);
+  const compileTimeEnv = keepScalars(environment);
   if (
     calls.some((call) =>
       Object.keys(environment).some(
@@ -158,7 +158,7 @@ export function binaryTables(translation: Translation, observer: Observer): Toml
     ...binarySettings(library, translation),
   }));
 
-  const cythonized = extensions.filter((table) => sourcesOf(table).some(isCython));
+  const cythonized = extensions.filter((table) => listedSources(table).some(isCython));
   const { directives } = cythonized.length > 0 ? takeShared(cythonized, ["directives"]) : {};
   // `defaults` reach libraries too.
   const all = [...extensions, ...libraries];
@@ -172,7 +172,7 @@ export function binaryTables(translation: Translation, observer: Observer): Toml
       libraries: libraries.map(({ name, kind, sources, ...settings }) => ({
         name,
         kind,
-        sources: withGlobs(sourcesOf({ sources }), observer),
+        sources: withGlobs(listedSources({ sources }), observer),
         ...settings,
       })),
     }),

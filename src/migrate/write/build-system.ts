@@ -10,11 +10,11 @@ const REPLACED = /^(setuptools|setuptools-.*|wheel|versioneer.*|versioningit|pkg
 
 /** `needed` are added where `declared` has no requirement of that name. */
 export function buildSystemTable(declared: readonly string[], needed: readonly string[]): TomlTable {
-  const nameOf = (text: string) => parseRequirement(text).name;
+  const requirementName = (text: string) => parseRequirement(text).name;
   const all = [...declared];
-  for (const text of needed) if (!all.some((other) => nameOf(other) === nameOf(text))) all.push(text);
+  for (const text of needed) if (!all.some((other) => requirementName(other) === requirementName(text))) all.push(text);
   return {
-    requires: ["pyxbuild-backend", ...all.filter((text) => !REPLACED.test(nameOf(text)))],
+    requires: ["pyxbuild-backend", ...all.filter((text) => !REPLACED.test(requirementName(text)))],
     "build-backend": "pyxbuild_backend",
     "backend-path": undefined,
   };

@@ -6,7 +6,7 @@ import type { Observer } from "../../base/observer.ts";
 import { decodeText } from "../../base/text.ts";
 import { setTomlValue } from "../../config/edit.ts";
 import { PYPROJECT } from "../../config/root.ts";
-import { compact, isTable, sectionsOf, type TomlTable, type TomlValue } from "./toml-text.ts";
+import { compact, formatSections, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 export interface Document {
   /** Empty where there is no file; its lines end in `\n`. */
@@ -62,12 +62,12 @@ export async function withTables(document: Document, tables: Tables): Promise<st
   for (const name of ["build-system", "project"] as const) {
     const existing = document.data[name];
     if (!isTable(existing)) {
-      sections.push(...sectionsOf(name, compact(tables[name]), APART[name]));
+      sections.push(...formatSections(name, compact(tables[name]), APART[name]));
       continue;
     }
     for (const [key, value] of Object.entries(tables[name]))
       if (!isDeepStrictEqual(existing[key], value)) text = await setTomlValue(text, [name, key], value);
   }
-  sections.push(...sectionsOf("tool.pyxbuild", tables.tool, APART.tool));
+  sections.push(...formatSections("tool.pyxbuild", tables.tool, APART.tool));
   return [...(text.trim() ? [`${text.trimEnd()}\n`] : []), ...sections].join("\n");
 }

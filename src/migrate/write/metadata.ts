@@ -8,7 +8,7 @@ import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts
 const CONTENT_TYPES: Readonly<Record<string, string>> = { md: "text/markdown", rst: "text/x-rst" };
 
 /** Undefined for what is missing, or no text. */
-export function textOf(path: string, observer: Observer): string | undefined {
+export function tryReadText(path: string, observer: Observer): string | undefined {
   const bytes = observer.read(path);
   try {
     return bytes && decodeText(bytes, path);
@@ -21,7 +21,7 @@ export function textOf(path: string, observer: Observer): string | undefined {
 export function readmeFiles({ metadata, reads }: Recording, observer: Observer): string[] {
   let rest = metadata.long_description?.replace(/\r\n?/g, "\n").trim() ?? "";
   const texts = [...new Set(reads.map(({ path }) => path))]
-    .map((path) => ({ path, text: textOf(path, observer)?.trim() ?? "" }))
+    .map((path) => ({ path, text: tryReadText(path, observer)?.trim() ?? "" }))
     .filter(({ text }) => text !== "");
   const files: string[] = [];
   while (rest !== "") {
@@ -51,7 +51,7 @@ function isLicenseExpression(text: string): boolean {
   }
 }
 
-function licenseOf({ license, license_expression, classifiers }: RecordedMetadata): TomlValue | undefined {
+function licenseValue({ license, license_expression, classifiers }: RecordedMetadata): TomlValue | undefined {
   if (license_expression || !license) return license_expression;
   // An expression may not stand beside a licence classifier.
   const classified = classifiers.some((classifier) => classifier.startsWith("License ::"));
@@ -87,7 +87,7 @@ function requirementsByExtra({ install_requires, extras_require }: RecordedMetad
   return Object.fromEntries(groups);
 }
 
-function entryPointsOf({ entry_points }: RecordedMetadata): Record<string, TomlTable> {
+function entryPointTables({ entry_points }: RecordedMetadata): Record<string, TomlTable> {
   const parse = (line: string) => line.split(/\s*=\s*(.*)/, 2);
   return Object.fromEntries(
     Object.entries(entry_points).map(([group, lines]) => [group, Object.fromEntries(lines.map(parse))]),
@@ -97,8 +97,8 @@ function entryPointsOf({ entry_points }: RecordedMetadata): Record<string, TomlT
 /** Every field but the readme, with the version as it is today. */
 export function projectTable({ metadata }: Recording): TomlTable {
   const { "": dependencies, ...extras } = requirementsByExtra(metadata);
-  const { console_scripts, gui_scripts, ...entryPoints } = entryPointsOf(metadata);
-  const license = licenseOf(metadata);
+  const { console_scripts, gui_scripts, ...entryPoints } = entryPointTables(metadata);
+  const license = licenseValue(metadata);
   return {
     name: metadata.name,
     version: metadata.version,

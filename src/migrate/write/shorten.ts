@@ -10,7 +10,7 @@ import { type Document, stringsAt, type Tables, valueAt, withTables } from "./do
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 import { type Trial, tryOut } from "./trial.ts";
 
-async function outcomeOf(project: Project, context: Context) {
+async function describeOutcome(project: Project, context: Context) {
   const layout = discoverLayout(project, context);
   const files = await wheelFiles(project, layout, context);
   const units = resolveUnits(project, layout, { holds: () => true, searchPath: [] }, context);
@@ -31,7 +31,7 @@ async function outcomeOf(project: Project, context: Context) {
   };
 }
 
-export type Outcome = Awaited<ReturnType<typeof outcomeOf>>;
+export type Outcome = Awaited<ReturnType<typeof describeOutcome>>;
 type Change = (tables: Tables) => Tables;
 
 /** A table that this leaves empty goes too. */
@@ -70,7 +70,7 @@ export async function shorten(
   full: Tables,
   context: Context,
 ): Promise<{ tables: Tables; outcome: Trial<Outcome> }> {
-  const trial = async (tables: Tables) => tryOut(await withTables(document, tables), context, outcomeOf);
+  const trial = async (tables: Tables) => tryOut(await withTables(document, tables), context, describeOutcome);
   const outcome = await trial(full);
   let tables = full;
   for (const simplify of outcome.value ? simplifications(full) : []) {

@@ -11,14 +11,14 @@ export function isTable(value: unknown): value is TomlTable {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-function entriesOf(table: TomlTable): [string, TomlValue][] {
+function definedEntries(table: TomlTable): [string, TomlValue][] {
   return Object.entries(table).filter((entry): entry is [string, TomlValue] => entry[1] !== undefined);
 }
 
 /** Without the keys that say nothing: undefined, and empty lists and tables. */
 export function compact(table: TomlTable): TomlTable {
   return Object.fromEntries(
-    entriesOf(table).filter(([, value]) => typeof value !== "object" || Object.keys(value).length > 0),
+    definedEntries(table).filter(([, value]) => typeof value !== "object" || Object.keys(value).length > 0),
   );
 }
 
@@ -36,7 +36,7 @@ function inline(value: TomlValue): string {
   if (typeof value === "string") return quoted(value);
   if (typeof value !== "object") return String(value);
   if (!isTable(value)) return `[${value.map(inline).join(", ")}]`;
-  const pairs = entriesOf(value).map(([key, item]) => `${keyText(key)} = ${inline(item)}`);
+  const pairs = definedEntries(value).map(([key, item]) => `${keyText(key)} = ${inline(item)}`);
   return pairs.length > 0 ? `{ ${pairs.join(", ")} }` : "{}";
 }
 
@@ -48,21 +48,21 @@ function pair(key: string, value: TomlValue): string {
   const line = `${key} = ${inline(value)}`;
   if (line.length <= WIDTH || typeof value !== "object") return line;
   if (!isTable(value)) return `${key} = [\n${value.map((item) => `    ${inline(item)},\n`).join("")}]`;
-  return entriesOf(value)
+  return definedEntries(value)
     .map(([name, item]) => pair(`${key}.${keyText(name)}`, item))
     .join("\n");
 }
 
 /** The table at `path` as sections, with a section of its own for each key named in `apart`. */
-export function sectionsOf(path: string, table: TomlTable, apart: readonly string[] = []): string[] {
+export function formatSections(path: string, table: TomlTable, apart: readonly string[] = []): string[] {
   const section = (header: string, entries: [string, TomlValue][]) =>
     `${[header, ...entries.map(([key, value]) => pair(keyText(key), value))].join("\n")}\n`;
   const below = (key: string, value: TomlValue): string[] => {
     if (!apart.includes(key) || typeof value !== "object") return [];
-    if (isTable(value)) return [section(`[${path}.${key}]`, entriesOf(value))];
-    return value.filter(isTable).map((item) => section(`[[${path}.${key}]]`, entriesOf(item)));
+    if (isTable(value)) return [section(`[${path}.${key}]`, definedEntries(value))];
+    return value.filter(isTable).map((item) => section(`[[${path}.${key}]]`, definedEntries(item)));
   };
-  const own = entriesOf(table).filter(([key, value]) => below(key, value).length === 0);
-  const others = entriesOf(table).flatMap(([key, value]) => below(key, value));
+  const own = definedEntries(table).filter(([key, value]) => below(key, value).length === 0);
+  const others = definedEntries(table).flatMap(([key, value]) => below(key, value));
   return own.length > 0 || others.length === 0 ? [section(`[${path}]`, own), ...others] : others;
 }

@@ -2,7 +2,7 @@
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Recording } from "../record/recording.ts";
-import { textOf } from "./metadata.ts";
+import { tryReadText } from "./metadata.ts";
 import type { TomlTable } from "./toml-text.ts";
 
 export interface VersionSource {
@@ -29,7 +29,7 @@ function sourcesIn(file: string, text: string, version: string, module: string |
 /** Likeliest first. Each is only a guess until it has been read back. */
 export function versionSources(recording: Recording, observer: Observer): VersionSource[] {
   const { metadata, reads, files, scratchRoot } = recording;
-  const moduleOf = (file: string) =>
+  const moduleNameForFile = (file: string) =>
     files
       .find(({ source, path }) => projectPath(scratchRoot, source) === file && path.endsWith(".py"))
       ?.path.replace(/(\/__init__)?\.py$/, "")
@@ -38,9 +38,11 @@ export function versionSources(recording: Recording, observer: Observer): Versio
   return [...new Set(read)]
     .filter((file) => !NO_SOURCE.test(file))
     .flatMap((file) =>
-      sourcesIn(file, textOf(file, observer) ?? "", metadata.version ?? "0.0.0", moduleOf(file)).map((value) => ({
-        file,
-        value,
-      })),
+      sourcesIn(file, tryReadText(file, observer) ?? "", metadata.version ?? "0.0.0", moduleNameForFile(file)).map(
+        (value) => ({
+          file,
+          value,
+        }),
+      ),
     );
 }

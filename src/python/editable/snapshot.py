@@ -37,7 +37,7 @@ def _digest(kind: str, path: str, incidental_name: str) -> str:
 
 
 def compare(records: list[list[str]]) -> str:
-    """Gives "same", "changed" or "resigned": equal in content, with newer signatures written into the records."""
+    """Gives "same", "changed" or "touched": equal in content, with newer signatures written into the records."""
     verdict = "same"
     incidental_name = ""
     try:
@@ -53,7 +53,7 @@ def compare(records: list[list[str]]) -> str:
                 if not digest or _digest(kind, path, incidental_name) != digest:
                     return "changed"
                 record[2] = signature if settled else ""
-                verdict = "resigned"
+                verdict = "touched"
             elif kind == "kind":
                 if _kind(path) != expected:
                     return "changed"

@@ -15,12 +15,12 @@ class State:
     def __init__(self, path: str, records: list[list[str]]) -> None:
         self._path = path
         self._records = records
-        self._places = {(kind, name): (first, second) for kind, name, first, second in records}
+        self._locations = {(kind, name): (first, second) for kind, name, first, second in records}
         self.programs = {name: first for kind, name, first, _ in records if kind == "program"}
 
     def is_fresh(self) -> bool:
         verdict = compare(self._records)
-        if verdict == "resigned":
+        if verdict == "touched":
             self._save()
         return verdict != "changed"
 
@@ -36,10 +36,10 @@ class State:
 
     def spec(self, name: str) -> ModuleSpec | None:
         """None leaves the name to Python's own search, which is how a new .py file is found."""
-        folders = self._places.get(("package", name))
-        compiled_package = self._places.get(("extension", f"{name}.__init__"))
-        extension = compiled_package or self._places.get(("extension", name))
-        source = self._places.get(("module", name))
+        folders = self._locations.get(("package", name))
+        compiled_package = self._locations.get(("extension", f"{name}.__init__"))
+        extension = compiled_package or self._locations.get(("extension", name))
+        source = self._locations.get(("module", name))
         if extension:
             spec = ModuleSpec(name, ExtensionFileLoader(name, extension[0]), origin=extension[0])
             if compiled_package:

@@ -43,7 +43,7 @@ const COMMANDS = new Map<string, { takes: Arguments; glob(pattern: string, folde
 ]);
 
 /** Comments, `\#` and continuation lines are read as setuptools reads them. */
-export function linesOf(text: string, file: string): Line[] {
+export function splitLines(text: string, file: string): Line[] {
   const lines: Line[] = [];
   let parts: string[] = [];
   let at: Location = { file };
@@ -64,7 +64,7 @@ export function linesOf(text: string, file: string): Line[] {
   return lines;
 }
 
-function faultOf({ words: [name = "", ...args], at }: Line): Diagnostic | undefined {
+function findFault({ words: [name = "", ...args], at }: Line): Diagnostic | undefined {
   const takes = COMMANDS.get(name)?.takes;
   if (!takes) {
     const names = [...COMMANDS.keys()];
@@ -85,7 +85,7 @@ function faultOf({ words: [name = "", ...args], at }: Line): Diagnostic | undefi
   return error(`the pattern ${outside} could reach outside the project`, at, hint);
 }
 
-function patternsOf(line: Line): Pattern[] {
+function linePatterns(line: Line): Pattern[] {
   const [name = "", ...args] = line.words;
   const command = COMMANDS.get(name);
   if (!command) return [];
@@ -113,9 +113,9 @@ export function compileLines(lines: readonly Line[]): { patterns: Pattern[]; war
       const hint = "Select whole folders with graft, or start from git's files with manifest.git = true.";
       throwIfErrors([error(`the manifest has more than the limit of ${MAX_PATTERNS} patterns`, line.at, hint)]);
     }
-    const fault = faultOf(line);
+    const fault = findFault(line);
     if (fault) problems.push(fault);
-    else patterns.push(...patternsOf(line));
+    else patterns.push(...linePatterns(line));
   }
   throwIfErrors(problems);
   return { patterns, warnings: problems };
@@ -129,7 +129,7 @@ export function readPatterns(project: Project, observer: Observer): ReturnType<t
     throwIfErrors([error(message, { file: MANIFEST_IN }, "Select whole folders with graft.")]);
   }
   const configured = project.manifest.rules.flatMap(({ rule, at }) =>
-    typeof rule === "string" ? linesOf(rule, at.file).map(({ words }) => ({ words, at })) : { words: rule, at },
+    typeof rule === "string" ? splitLines(rule, at.file).map(({ words }) => ({ words, at })) : { words: rule, at },
   );
-  return compileLines([...linesOf(decodeText(bytes, MANIFEST_IN), MANIFEST_IN), ...configured]);
+  return compileLines([...splitLines(decodeText(bytes, MANIFEST_IN), MANIFEST_IN), ...configured]);
 }

@@ -29,11 +29,11 @@ export async function gitRules(context: Context): Promise<Rule[]> {
   if (observer.kind(".gitmodules") === "file") observer.distrust();
   const listing = await git(["ls-files", "-z", "--stage", "--recurse-submodules"], context);
   const entries = listing.split("\0").filter(Boolean);
-  const pathOf = (entry: string) => entry.slice(entry.indexOf("\t") + 1);
-  const files = listRule(entries.map((entry) => [pathOf(entry), step]));
+  const entryPath = (entry: string) => entry.slice(entry.indexOf("\t") + 1);
+  const files = listRule(entries.map((entry) => [entryPath(entry), step]));
   // To git a link to a folder is one file; an sdist gets what is in the folder.
   const linkedFolders = entries
-    .filter((entry) => entry.startsWith("120000") && observer.kind(pathOf(entry)) === "directory")
-    .map((entry) => globRule(`${escapeGlob(pathOf(entry))}/**`, step));
+    .filter((entry) => entry.startsWith("120000") && observer.kind(entryPath(entry)) === "directory")
+    .map((entry) => globRule(`${escapeGlob(entryPath(entry))}/**`, step));
   return [files, ...linkedFolders].map((rule) => ({ ...rule, spellsOut: () => false }));
 }

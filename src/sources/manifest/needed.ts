@@ -6,21 +6,21 @@ import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Entry, Project, Settings } from "../../model/project.ts";
 import type { Layout, ManifestStep } from "../../model/sources.ts";
-import { childPath, isInProject, listingOf } from "../folders.ts";
-import { initFilesOf, packageHolding } from "../packages/names.ts";
+import { childPath, isInProject, listFolder } from "../folders.ts";
+import { findInitFiles, packageHolding } from "../packages/names.ts";
 import { isPrunedFolder } from "../pruned.ts";
 import {
-  compileArgsOf,
+  allCompileArgs,
   everyIncludeFolder,
   findIncluded,
-  includeFoldersOf,
-  includesOf,
-  libraryFoldersOf,
+  libraryHeaderFolders,
+  ownIncludeFolders,
+  readIncludes,
 } from "../scan/c-graph.ts";
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
 import type { Draft } from "../units/drafts.ts";
-import { filesOf, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../units/source-files.ts";
+import { expandFiles, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../units/source-files.ts";
 import { escapeGlob } from "./rule.ts";
 
 export class NeededFiles {
@@ -37,7 +37,7 @@ export class NeededFiles {
     this.#project = project;
     this.#layout = layout;
     this.#observer = observer;
-    const libraryFolders = libraryFoldersOf(drafts, observer);
+    const libraryFolders = libraryHeaderFolders(drafts, observer);
     for (const draft of drafts) {
       const usesLibrary = draft.kind !== "extension" || draft.settings.uses.some(({ text }) => text.startsWith("lib:"));
       this.#addUnit(draft, usesLibrary ? libraryFolders : []);
@@ -46,7 +46,7 @@ export class NeededFiles {
     this.#addGenerators(everyFolder);
     for (const { at, define, header, compiles } of project.probes) {
       const includes = header ? [{ name: header, system: true }] : [];
-      const step = stepOf(`probe ${define}`, at);
+      const step = addedBy(`probe ${define}`, at);
       this.#follow([...includes, ...includesIn(compiles ?? "")], ".", everyFolder, step);
     }
   }
@@ -55,9 +55,9 @@ export class NeededFiles {
     if (isInProject(path) && !this.files.has(path) && this.#observer.kind(path) === "file") this.files.set(path, step);
   }
 
-  #filesOf(entries: readonly Entry[]): string[] {
+  #expand(entries: readonly Entry[]): string[] {
     const selection = { project: this.#project, observer: this.#observer };
-    return entries.flatMap((entry) => filesOf(entry, selection).map(({ text }) => text));
+    return entries.flatMap((entry) => expandFiles(entry, selection).map(({ text }) => text));
   }
 
   #follow(includes: readonly Include[], from: string, folders: readonly string[], step: ManifestStep): void {
@@ -78,7 +78,7 @@ export class NeededFiles {
         continue;
       }
       this.#add(path, step);
-      for (const include of includesOf(path, this.#observer))
+      for (const include of readIncludes(path, this.#observer))
         queue.push(...findIncluded(include, path, folders, this.#observer).paths);
     }
   }
@@ -91,14 +91,14 @@ export class NeededFiles {
 
   #addUnit({ kind, name, at, settings, cython }: Draft, libraryFolders: readonly string[]): void {
     const observer = this.#observer;
-    const step = stepOf(`${kind === "extension" ? kind : "library"} ${name ?? ""}`.trim(), at);
+    const step = addedBy(`${kind === "extension" ? kind : "library"} ${name ?? ""}`.trim(), at);
     const cythonFiles = cython
       .flatMap(({ graph }) => [...graph.own, ...graph.cimported])
       .filter(({ path }) => isInProject(path));
     const headerFolders = cythonFiles
       .filter(({ path, headers }) => headers.length > 0 || isCythonSource(path))
       .map(({ path }) => posix.dirname(path));
-    const includeFolders = includeFoldersOf(settings, observer);
+    const includeFolders = ownIncludeFolders(settings, observer);
     const folders = [...new Set([...headerFolders, ...includeFolders, ...libraryFolders])];
 
     const sources = settings.sources.map(({ text }) => text);
@@ -107,7 +107,7 @@ export class NeededFiles {
       this.#addCythonFile(path, step);
       this.#follow(headers, path, folders, step);
     }
-    const depends = this.#filesOf(settings.depends).filter(isInProject);
+    const depends = this.#expand(settings.depends).filter(isInProject);
     const compiled = [...sources.filter((path) => !isCythonSource(path)), ...depends.filter(isHeader)];
     this.#addWithIncludes(compiled, folders, step);
     this.#follow(includesInFlags(settings), ".", folders, step);
@@ -119,9 +119,9 @@ export class NeededFiles {
       this.#addWithIncludes(headers.filter(isHeader), folders, step);
     }
 
-    for (const path of [...depends, ...this.#filesOf(settings.extraObjects), ...this.#prebuiltLibraries(settings)])
+    for (const path of [...depends, ...this.#expand(settings.extraObjects), ...this.#prebuiltLibraries(settings)])
       this.#add(path, step);
-    this.#addNamedIn([...compileArgsOf(settings), ...settings.extraLinkArgs], step);
+    this.#addNamedIn([...allCompileArgs(settings), ...settings.extraLinkArgs], step);
     for (const entry of settings.depends) {
       if (isInProject(normalised(entry, this.#project.root).text) || !isInProject(entry.at.file)) continue;
       this.problems.push(note(`${entry.text} is outside the project, so the sdist leaves it out`, entry.at));
@@ -133,7 +133,7 @@ export class NeededFiles {
     if (this.files.has(path)) return;
     this.#add(path, step);
     for (let folder = posix.dirname(path); folder !== "."; folder = posix.dirname(folder)) {
-      const markers = initFilesOf(folder, this.#observer);
+      const markers = findInitFiles(folder, this.#observer);
       if (markers.length === 0) break;
       // A package brings its own __init__.py, and an __init__.pyx comes with its extension.
       const isPackage = packageHolding(`${folder}/__init__.py`, this.#layout)?.folder === folder;
@@ -146,7 +146,7 @@ export class NeededFiles {
     const names = new Set(libraries.flatMap(({ text }) => [text, `lib${text}`]));
     const folders = libraryDirs.map(({ text }) => text).filter(isInProject);
     return folders.flatMap((folder) =>
-      [...listingOf(folder, this.#observer).files]
+      [...listFolder(folder, this.#observer).files]
         .filter((file) => names.has(/^(.*?)\.(a|lib|dll|dll\.a|dylib|so(\.\d+)*)$/.exec(file)?.[1] ?? ""))
         .map((file) => childPath(folder, file)),
     );
@@ -162,8 +162,8 @@ export class NeededFiles {
     const searchPath = [...this.#project.cython.includePath.map(({ text }) => text), ...folders];
     const scanner = new CythonScanner(this.#layout, searchPath, [], this.#observer);
     for (const { at, inputs, outputs, commands } of this.#project.generate) {
-      const step = stepOf(`the generator of ${outputs[0]?.text}`, at);
-      const paths = this.#filesOf(inputs).filter(isInProject);
+      const step = addedBy(`the generator of ${outputs[0]?.text}`, at);
+      const paths = this.#expand(inputs).filter(isInProject);
       for (const path of paths) this.#add(path, step);
       this.#addWithIncludes(
         paths.filter((path) => [isHeader, isCSource].some((is) => is(path.replace(/\.in$/, "")))),
@@ -184,13 +184,13 @@ export class NeededFiles {
   }
 }
 
-function stepOf(by: string, at: Location): ManifestStep {
+function addedBy(by: string, at: Location): ManifestStep {
   return { effect: "added", by, at };
 }
 
 /** `-include config.h`, and macros such as `CONFIG="config.h"` for `#include CONFIG`. */
 function includesInFlags(settings: Settings): Include[] {
-  const forced = compileArgsOf(settings).flatMap((arg, index, args) => {
+  const forced = allCompileArgs(settings).flatMap((arg, index, args) => {
     const name = /^(?:-include|-imacros|[-/]FI)(.*)/.exec(arg)?.[1];
     return name === undefined ? [] : { name: name || (args[index + 1] ?? ""), system: false };
   });

@@ -7,7 +7,7 @@ import type { Project } from "../../model/project.ts";
 import type { Layout, Manifest, ManifestStep } from "../../model/sources.ts";
 import { isInProject, isListed, isUnpackedSdist, tidyPath } from "../folders.ts";
 import { declaredWheelFiles } from "../packages/wheel-files.ts";
-import { prunesOf } from "../pruned.ts";
+import { fixedPrunes } from "../pruned.ts";
 import { draftsForEveryPlatform } from "../units/every-platform.ts";
 import { withoutRepeats } from "../units/resolve.ts";
 import { MANIFEST_IN, readPatterns } from "./commands.ts";
@@ -46,7 +46,7 @@ export async function resolveManifest(
   options: ManifestOptions = {},
 ): Promise<Manifest> {
   const { observer } = context;
-  const prunes = prunesOf(project, observer, options.prune);
+  const prunes = fixedPrunes(project, observer, options.prune);
   const { patterns, warnings: ignoredRules } = readPatterns(project, observer);
   const { drafts, problems: missingSources } = draftsForEveryPlatform(project, layout, observer);
   throwIfErrors(missingSources);
@@ -66,7 +66,7 @@ export async function resolveManifest(
   const result = walk(rules, prunes, observer);
   const files = result.files.sort();
   const replay = replayer(rules, prunes, result);
-  const deciderOf = (path: string) => deciding(replay(path));
+  const decidingStep = (path: string) => deciding(replay(path));
   let sizes: number[] | undefined;
   const { sizeOf = (path: string) => statSync(`${project.root}/${path}`, { throwIfNoEntry: false })?.size ?? 0 } =
     options;
@@ -87,29 +87,29 @@ export async function resolveManifest(
     ...wheel.warnings,
     ...lossWarnings(lost),
     ...readmeWarnings(files, project),
-    ...foreignFolderWarnings(files, deciderOf, observer),
-    ...secretWarnings(files, deciderOf, observer),
-    ...(options.weigh || files.length <= ALWAYS_WEIGHED ? largeFileWarnings(files, weigh(), deciderOf) : []),
+    ...foreignFolderWarnings(files, decidingStep, observer),
+    ...secretWarnings(files, decidingStep, observer),
+    ...(options.weigh || files.length <= ALWAYS_WEIGHED ? largeFileWarnings(files, weigh(), decidingStep) : []),
   ];
   for (const diagnostic of withoutRepeats(diagnostics)) context.report(diagnostic);
 
   return {
     files,
-    stepsOf(written) {
+    history(written) {
       const path = tidyPath(written);
       return isInProject(path) && (observer.kind(path) === "file" || result.refused.has(path)) ? replay(path) : [];
     },
     entries(withLeftOut) {
-      const entryOf = (path: string, size: number, included: boolean) => ({
+      const toEntry = (path: string, size: number, included: boolean) => ({
         path,
         size,
         included,
-        step: deciderOf(path),
+        step: decidingStep(path),
       });
-      const entries = weigh().map((size, index) => entryOf(files[index] as string, size, true));
+      const entries = weigh().map((size, index) => toEntry(files[index] as string, size, true));
       if (!withLeftOut) return entries;
       for (const path of walk([globRule("**", added(""))], prunes, observer).files)
-        if (!holds(files, path)) entries.push(entryOf(path, sizeOf(path), false));
+        if (!holds(files, path)) entries.push(toEntry(path, sizeOf(path), false));
       return entries.sort((a, b) => (a.path < b.path ? -1 : 1));
     },
   };

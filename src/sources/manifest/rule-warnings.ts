@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { type Diagnostic, warning } from "../../base/diagnostics.ts";
 import { compileGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
-import { childPath, listingOf, tidyPath } from "../folders.ts";
+import { childPath, listFolder, tidyPath } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import type { Prunes } from "../pruned.ts";
 import type { Line, Pattern } from "./commands.ts";
@@ -19,7 +19,7 @@ function otherCase({ glob, rule }: Pattern, { visited }: Walk, observer: Observe
     if (budget.left-- < 0) break;
     const test = folded.testFor(folder.toLowerCase());
     if (!test || observer.kind(folder) !== "directory") continue;
-    const { files } = listingOf(folder, observer);
+    const { files } = listFolder(folder, observer);
     budget.left -= files.size;
     for (const name of files) {
       const path = childPath(folder, name);

@@ -66,7 +66,7 @@ export function walk(
     return listed;
   }
 
-  function entriesOf(folder: string): readonly Dirent[] {
+  function readEntries(folder: string): readonly Dirent[] {
     try {
       return observer.list(folder);
     } catch (thrown) {
@@ -122,7 +122,7 @@ export function walk(
     result.visited.push(folder);
     const tests = testsIn(folder, live);
     const prefix = childPath(folder, "");
-    for (const entry of entriesOf(folder)) {
+    for (const entry of readEntries(folder)) {
       const { name } = entry;
       const path = prefix + name;
       if (entry.isFile()) {

@@ -3,8 +3,8 @@ import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Project } from "../../model/project.ts";
 import type { Package } from "../../model/sources.ts";
-import { childPath, isVirtualEnvironment, listingOf } from "../folders.ts";
-import { isIdentifier, packageAt, subfoldersOf } from "./names.ts";
+import { childPath, isVirtualEnvironment, listFolder } from "../folders.ts";
+import { isIdentifier, packageAt, packageSubfolders } from "./names.ts";
 
 /** The names that setuptools also passes over in a flat layout. */
 const BY_CONVENTION_NO_PACKAGE = new Set(
@@ -28,15 +28,15 @@ interface TopLevel {
 
 function holdsModules(folder: string, depth: number, observer: Observer): boolean {
   if (isVirtualEnvironment(folder, observer)) return false;
-  if ([...listingOf(folder, observer).files].some((name) => /\.(py|pyi|pyx|pyx\.in)$/.test(name))) return true;
+  if ([...listFolder(folder, observer).files].some((name) => /\.(py|pyi|pyx|pyx\.in)$/.test(name))) return true;
   return (
     depth > 0 &&
-    subfoldersOf(folder, observer).some((name) => holdsModules(childPath(folder, name), depth - 1, observer))
+    packageSubfolders(folder, observer).some((name) => holdsModules(childPath(folder, name), depth - 1, observer))
   );
 }
 
 function candidatesIn(root: string, { modules }: Project, observer: Observer): Package[] {
-  return subfoldersOf(root, observer)
+  return packageSubfolders(root, observer)
     .filter((name) => isIdentifier(name.replace(/-stubs$/, "")))
     .filter((name) => !modules.exclude.some(({ text }) => text === name || text === `${name}*`))
     .map((name) => packageAt(name, childPath(root, name), observer))
@@ -44,7 +44,7 @@ function candidatesIn(root: string, { modules }: Project, observer: Observer): P
 }
 
 function modulesIn(root: string, observer: Observer): string[] {
-  return [...listingOf(root, observer).files]
+  return [...listFolder(root, observer).files]
     .filter((name) => name.endsWith(".py") && name !== "__init__.py")
     .map((name) => name.slice(0, -3))
     .filter(isIdentifier);
@@ -58,7 +58,7 @@ export function everythingIn(root: string, project: Project, observer: Observer)
   return { packages, modules: modulesIn(root, observer) };
 }
 
-function importNameOf(project: Project): string {
+function likelyImportName(project: Project): string {
   return project.metadata.name.toLowerCase().replace(/[-.]+/g, "_");
 }
 
@@ -69,7 +69,7 @@ function refuse(project: Project, problem: string, line: string): never {
 
 /** The one package, or else the one module, in the project's root. */
 export function flatLayout(project: Project, observer: Observer): TopLevel {
-  const isOwn = (name: string) => name.toLowerCase() === importNameOf(project);
+  const isOwn = (name: string) => name.toLowerCase() === likelyImportName(project);
   const likeliest = (names: readonly string[]) => names.find(isOwn) ?? names[0];
   const candidates = candidatesIn(".", project, observer).filter(
     ({ name }) => isOwn(name) || !(BY_CONVENTION_NO_PACKAGE.has(name) || name.startsWith("_") || name === "src"),
@@ -99,14 +99,14 @@ export function flatLayout(project: Project, observer: Observer): TopLevel {
 
 /** `src` if it holds Python code, rather than only the C or Cython sources of a package that lies beside it. */
 export function guessRoot(project: Project, observer: Observer): string {
-  const { files } = listingOf("src", observer);
+  const { files } = listFolder("src", observer);
   if (files.has("__init__.py")) {
-    const line = `package-dir = { ${importNameOf(project)} = "src" }`;
+    const line = `package-dir = { ${likelyImportName(project)} = "src" }`;
     refuse(project, "src has an __init__.py, so it is a package itself, but its name is not known", line);
   }
   const { packages, modules } = everythingIn("src", project, observer);
   if (packages.some(({ regular }) => regular)) return "src";
-  if (packageAt("", importNameOf(project), observer).regular) return ".";
+  if (packageAt("", likelyImportName(project), observer).regular) return ".";
   if (packages.length > 0 || modules.length > 0) return "src";
   const hasCython = [...files].some((name) => /\.pyx(\.in)?$/.test(name));
   return hasCython && flatLayout(project, observer).packages.length === 0 ? "src" : ".";

@@ -8,7 +8,7 @@ import type { Layout, Package } from "../../model/sources.ts";
 import { childPath, isInProject, isListed, tidyPath } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import { everythingIn, flatLayout, guessRoot } from "./guess-layout.ts";
-import { packageAt, packageTree, subfoldersOf } from "./names.ts";
+import { packageAt, packageSubfolders, packageTree } from "./names.ts";
 
 interface Search {
   readonly project: Project;
@@ -28,7 +28,7 @@ export function discoverLayout(project: Project, context: Context): Layout {
     .filter(([name]) => name !== "")
     .map(([name, folder]) => packageAt(name, projectPath(project.root, folder), observer))
     .sort((a, b) => b.name.length - a.name.length);
-  const roots = rootsOf(project, moved, observer);
+  const roots = findRoots(project, moved, observer);
   const search: Search = { project, observer, roots, moved, problems: [] };
   const unused = namedModules === undefined && named?.length === 0;
   for (const folder of unused ? [] : [...roots, ...moved.map((entry) => entry.folder)]) checkFolder(folder, search);
@@ -50,11 +50,11 @@ export function discoverLayout(project: Project, context: Context): Layout {
   return {
     packages: packages.sort((a, b) => (a.name < b.name ? -1 : 1)),
     pyModules: found.pyModules,
-    importRoots: importRootsOf(search),
+    importRoots: findImportRoots(search),
   };
 }
 
-function rootsOf(project: Project, moved: readonly Package[], observer: Observer): string[] {
+function findRoots(project: Project, moved: readonly Package[], observer: Observer): string[] {
   const { where, packageDir, packages, pyModules } = project.modules;
   const given = where ?? (packageDir[""] === undefined ? undefined : [packageDir[""]]);
   if (given) return given.map((folder) => projectPath(project.root, folder));
@@ -65,17 +65,17 @@ function rootsOf(project: Project, moved: readonly Package[], observer: Observer
     .filter((top) => !moved.some(({ name }) => name === top));
   const holds = (root: string, top: string, strictly: boolean) => {
     const glob = compileGlob(top);
-    const folders = subfoldersOf(root, observer).filter((name) => glob.matches(name));
+    const folders = packageSubfolders(root, observer).filter((name) => glob.matches(name));
     return (
       folders.some((name) => !strictly || packageAt(name, childPath(root, name), observer).regular) ||
       [".py", ".pyx"].some((suffix) => isListed(childPath(root, top + suffix), observer))
     );
   };
-  const rootOf = (top: string) => {
+  const rootHolding = (top: string) => {
     const order = isGlob(top) ? ["src", "."] : [".", "src"];
     return order.find((root) => holds(root, top, true)) ?? order.find((root) => holds(root, top, false));
   };
-  const roots = [...new Set(tops.flatMap((top) => rootOf(top) ?? []))];
+  const roots = [...new Set(tops.flatMap((top) => rootHolding(top) ?? []))];
   return roots.length > 0 ? roots : ["."];
 }
 
@@ -90,7 +90,7 @@ function checkFolder(folder: string, { project, observer, problems }: Search): v
 }
 
 /** Where a dotted name may be on disk, without a file's suffix. */
-function placesOf(name: string, { roots, moved }: Search): string[] {
+function candidatePaths(name: string, { roots, moved }: Search): string[] {
   const holder = moved.find((entry) => `${name}.`.startsWith(`${entry.name}.`));
   if (holder) return [tidyPath(`${holder.folder}/${name.slice(holder.name.length).replaceAll(".", "/")}`)];
   return roots.map((root) => childPath(root, name.replaceAll(".", "/")));
@@ -103,7 +103,7 @@ function notFound(what: string, { text, at }: Entry, path: string, { observer }:
 }
 
 /** The packages at and below `tops`, with those that `package-dir` moves taken from where it says. */
-function treesOf(tops: readonly Package[], search: Search, wanted = (_name: string) => true): Package[] {
+function packageTrees(tops: readonly Package[], search: Search, wanted = (_name: string) => true): Package[] {
   const { project, observer, moved } = search;
   const stays = (name: string) => wanted(name) && !moved.some((entry) => entry.name === name);
   return [...moved.filter(({ name }) => wanted(name)), ...tops.filter(({ name }) => stays(name))].flatMap((top) =>
@@ -114,7 +114,7 @@ function treesOf(tops: readonly Package[], search: Search, wanted = (_name: stri
 function namedPackages(entry: Entry, search: Search): Package[] {
   const { observer, roots, problems } = search;
   if (!isGlob(entry.text)) {
-    const places = placesOf(entry.text, search);
+    const places = candidatePaths(entry.text, search);
     const folder = places.find((place) => isInProject(place) && observer.kind(place) === "directory");
     if (folder) return [packageAt(entry.text, folder, observer)];
     problems.push(notFound("package", entry, places[0] ?? entry.text, search));
@@ -124,21 +124,21 @@ function namedPackages(entry: Entry, search: Search): Package[] {
   const start = entry.text.slice(0, entry.text.search(/[*?[]/));
   const wanted = (name: string) => name.startsWith(start) || start.startsWith(`${name}.`);
   const tops = roots.flatMap((root) =>
-    subfoldersOf(root, observer)
+    packageSubfolders(root, observer)
       .filter(wanted)
       .map((name) => packageAt(name, childPath(root, name), observer)),
   );
   const glob = compileGlob(entry.text);
-  const reached = treesOf(tops, search, wanted);
+  const reached = packageTrees(tops, search, wanted);
   if (reached.length === 0 && start !== "") {
-    const hint = didYouMean(nearPath(placesOf(start.replace(/\.$/, ""), search)[0] ?? start, observer));
+    const hint = didYouMean(nearPath(candidatePaths(start.replace(/\.$/, ""), search)[0] ?? start, observer));
     problems.push(warning(`no package matches ${entry.text}`, entry.at, hint));
   }
   return reached.filter(({ name }) => glob.matches(name));
 }
 
 function namedModule(entry: Entry, search: Search): Layout["pyModules"] {
-  const places = placesOf(entry.text, search).filter(isInProject);
+  const places = candidatePaths(entry.text, search).filter(isInProject);
   const file = places.map((place) => `${place}.py`).find((path) => isListed(path, search.observer));
   if (file) return [{ name: entry.text, file }];
   if (!places.some((place) => isListed(`${place}.pyx`, search.observer)))
@@ -154,14 +154,14 @@ function discovered(search: Search): Pick<Layout, "packages" | "pyModules"> {
   }));
   const tops = levels.flatMap(({ packages }) => packages);
   return {
-    packages: treesOf(tops, search),
+    packages: packageTrees(tops, search),
     pyModules: levels.flatMap(({ root, modules }) =>
       modules.map((name) => ({ name, file: childPath(root, `${name}.py`) })),
     ),
   };
 }
 
-function importRootsOf({ roots, moved }: Search): string[] {
+function findImportRoots({ roots, moved }: Search): string[] {
   const implied = moved.flatMap(({ name, folder }) => {
     const ending = `/${name.replaceAll(".", "/")}`;
     return `./${folder}`.endsWith(ending) ? tidyPath(`./${folder}`.slice(0, -ending.length)) : [];

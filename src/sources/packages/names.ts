@@ -5,7 +5,7 @@ import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isInside } from "../../base/paths.ts";
 import { type Layout, OUT, type Package } from "../../model/sources.ts";
-import { childPath, isInProject, isVirtualEnvironment, listingOf, MAX_DEPTH, pathBelow } from "../folders.ts";
+import { childPath, isInProject, isVirtualEnvironment, listFolder, MAX_DEPTH, pathBelow } from "../folders.ts";
 import { isPrunedFolder } from "../pruned.ts";
 
 const INIT_FILES = ["__init__.py", "__init__.pyx", "__init__.pyx.in", "__init__.pxd"];
@@ -18,18 +18,18 @@ export function isModuleName(name: string): boolean {
   return name.split(".").every(isIdentifier);
 }
 
-export function initFilesOf(folder: string, observer: Observer): string[] {
-  const { files } = listingOf(folder, observer);
+export function findInitFiles(folder: string, observer: Observer): string[] {
+  const { files } = listFolder(folder, observer);
   return INIT_FILES.filter((name) => files.has(name)).map((name) => childPath(folder, name));
 }
 
 export function packageAt(name: string, folder: string, observer: Observer): Package {
-  return { name, folder, regular: initFilesOf(folder, observer).length > 0 };
+  return { name, folder, regular: findInitFiles(folder, observer).length > 0 };
 }
 
 /** The folders directly in `folder` that could be packages. */
-export function subfoldersOf(folder: string, observer: Observer): string[] {
-  const names = [...listingOf(folder, observer).folders].filter(
+export function packageSubfolders(folder: string, observer: Observer): string[] {
+  const names = [...listFolder(folder, observer).folders].filter(
     (name) => !name.includes(".") && !isPrunedFolder(childPath(folder, name)),
   );
   const links = new Set(names.length ? observer.list(folder).flatMap((e) => (e.isSymbolicLink() ? e.name : [])) : []);
@@ -61,7 +61,7 @@ export function packageTree(
 ): Package[] {
   if (top.name.split(".").length > MAX_DEPTH) throw tooDeep(top.folder);
   if ((!top.regular && !namespaces) || isVirtualEnvironment(top.folder, observer)) return [];
-  const below = subfoldersOf(top.folder, observer)
+  const below = packageSubfolders(top.folder, observer)
     .filter((name) => wanted(`${top.name}.${name}`))
     .map((name) => packageAt(`${top.name}.${name}`, childPath(top.folder, name), observer));
   return [top, ...below.flatMap((child) => packageTree(child, namespaces, observer, wanted))];
@@ -80,7 +80,7 @@ export function packageHolding(path: string, layout: Layout): Package | undefine
 }
 
 /** Where a file inside a package is installed, below site-packages. */
-export function installPathOf(path: string, layout: Layout): string | undefined {
+export function pathInSitePackages(path: string, layout: Layout): string | undefined {
   const holder = packageHolding(path, layout);
   return holder && `${holder.name.replaceAll(".", "/")}/${pathBelow(holder.folder, path)}`;
 }
@@ -88,14 +88,14 @@ export function installPathOf(path: string, layout: Layout): string | undefined 
 /** Cython's own rule: the first folder on the way up that has no `__init__`. */
 export function rootAbove(path: string, observer: Observer): string {
   let folder = posix.dirname(path);
-  while (folder !== posix.dirname(folder) && initFilesOf(folder, observer).length > 0) folder = posix.dirname(folder);
+  while (folder !== posix.dirname(folder) && findInitFiles(folder, observer).length > 0) folder = posix.dirname(folder);
   return folder;
 }
 
 /** The dotted name of the module that a source file defines. */
-export function moduleNameOf(path: string, layout: Layout, observer: Observer): string {
+export function deriveModuleName(path: string, layout: Layout, observer: Observer): string {
   const dotted = (relative: string) => relative.replace(/\.[^./]+(\.in)?$/, "").replaceAll("/", ".");
-  const installed = installPathOf(path, layout);
+  const installed = pathInSitePackages(path, layout);
   if (installed) return dotted(installed);
   for (const root of [OUT, ...layout.importRoots.filter((folder) => folder !== ".")]) {
     const relative = pathBelow(root, path);

@@ -9,7 +9,7 @@ import { isInProject, isUnpackedSdist, pathBelow, tidyPath } from "../folders.ts
 import { escapeGlob, globRule, type Rule, ruleMatches } from "../manifest/rule.ts";
 import { walk } from "../manifest/walk.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
-import { prunesOf } from "../pruned.ts";
+import { fixedPrunes } from "../pruned.ts";
 import { isCythonMade } from "../units/source-files.ts";
 import { packageHolding } from "./names.ts";
 
@@ -21,7 +21,7 @@ interface DataPattern {
   readonly rule: Rule;
 }
 
-function patternsOf(table: ModulesSpec["data"], layout: Layout): DataPattern[] {
+function dataPatterns(table: ModulesSpec["data"], layout: Layout): DataPattern[] {
   return Object.entries(table).flatMap(([key, entries]) => {
     const { matches } = compileGlob(key || "*");
     const owners = layout.packages.filter(({ name }) => matches(name));
@@ -37,7 +37,7 @@ function patternsOf(table: ModulesSpec["data"], layout: Layout): DataPattern[] {
 
 /** Whether `exclude-data` names a file. A pattern with no `/` also reaches into a package's plain folders. */
 export function dataExclusion(project: Project, layout: Layout): (path: string) => boolean {
-  const patterns = patternsOf(project.modules.excludeData, layout).map((pattern) => ({
+  const patterns = dataPatterns(project.modules.excludeData, layout).map((pattern) => ({
     ...pattern,
     name: pattern.entry.text.includes("/") ? undefined : compileGlob(pattern.entry.text),
   }));
@@ -83,7 +83,7 @@ export function packageData(
   layout: Layout,
   observer: Observer,
 ): { files: { source: string; step: ManifestStep }[]; warnings: Diagnostic[] } {
-  const patterns = patternsOf(project.modules.data, layout);
+  const patterns = dataPatterns(project.modules.data, layout);
   throwIfErrors(
     patterns
       .filter(({ entry, glob }) => entry.text.startsWith("/") || !isInProject(glob) || !packageHolding(glob, layout))
@@ -93,9 +93,9 @@ export function packageData(
       ),
   );
   const rules = patterns.map(({ rule }) => rule);
-  const result = walk(rules, prunesOf(project, observer), observer);
+  const result = walk(rules, fixedPrunes(project, observer), observer);
   const reaching = new Map<string, Rule[]>();
-  const stepOf = (source: string) => {
+  const addingStep = (source: string) => {
     const path = source.normalize("NFC");
     const folder = posix.dirname(path);
     const near = reaching.get(folder) ?? rules.filter((rule) => rule.testFor(folder));
@@ -104,7 +104,7 @@ export function packageData(
   };
   const files = result.files
     .filter((path) => !(path.endsWith(".h") && isCythonMade(path, observer)))
-    .map((source) => ({ source, step: stepOf(source) }));
+    .map((source) => ({ source, step: addingStep(source) }));
   const idle = patterns.filter(({ rule }) => !result.used.has(rule));
   const unmatched = isUnpackedSdist(observer) ? [] : idleWarnings(project, layout, idle, observer);
   return { files, warnings: [...result.warnings, ...unmatched] };
@@ -116,7 +116,7 @@ export function shippedHeaders(
   layout: Layout,
   units: readonly Unit[],
 ): { unit: Unit; suffix: ".h" | "_api.h"; path: string }[] {
-  const patterns = patternsOf(project.modules.data, layout);
+  const patterns = dataPatterns(project.modules.data, layout);
   const isExcluded = dataExclusion(project, layout);
   return units.flatMap((unit) => {
     const parts = unit.name.split(".");

@@ -6,7 +6,7 @@ import type { Observer } from "../../base/observer.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { ManifestStep, WheelScheme } from "../../model/sources.ts";
 import { isInProject, pathBelow, tidyPath } from "../folders.ts";
-import { filesOf, isGenerated, normalised, nothingAt, type Selection } from "../units/source-files.ts";
+import { expandFiles, isGenerated, normalised, nothingAt, type Selection } from "../units/source-files.ts";
 
 /** A file of the project, its place in the wheel, and why it is there. */
 export interface DeclaredFile {
@@ -39,7 +39,7 @@ export function wheelExtras(project: Project, observer: Observer): DeclaredFile[
       problems.push(error(what, at, 'Use a relative path without "..".'));
       return;
     }
-    const matches = filesOf(entry, selection);
+    const matches = expandFiles(entry, selection);
     if (matches.length === 0) problems.push(nothingAt(entry, selection));
     for (const { text: source } of matches) {
       const path = posix.join(folder, scheme === "scripts" ? posix.basename(source) : nameIn(pattern, source));

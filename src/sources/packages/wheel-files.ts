@@ -6,17 +6,17 @@ import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, ManifestStep, WheelFile } from "../../model/sources.ts";
-import { childPath, isInProject, isListed, listingOf } from "../folders.ts";
+import { childPath, isInProject, isListed, listFolder } from "../folders.ts";
 import { generatedInPlace } from "../in-place-record.ts";
 import { readPatterns } from "../manifest/commands.ts";
 import { gitRules } from "../manifest/git.ts";
 import { walk } from "../manifest/walk.ts";
-import { prunesOf } from "../pruned.ts";
+import { fixedPrunes } from "../pruned.ts";
 import type { Draft } from "../units/drafts.ts";
 import { draftsForEveryPlatform } from "../units/every-platform.ts";
 import { isCSource, isCythonMade } from "../units/source-files.ts";
-import { cimportFiles, type Placed } from "./cimport-files.ts";
-import { installPathOf } from "./names.ts";
+import { cimportFiles, type InstalledFile } from "./cimport-files.ts";
+import { pathInSitePackages } from "./names.ts";
 import { dataExclusion, packageData } from "./package-data.ts";
 import { type DeclaredFile, wheelExtras } from "./wheel-extras.ts";
 
@@ -43,24 +43,24 @@ export function declaredWheelFiles(
   const isExcluded = dataExclusion(project, layout);
   const generated = generatedInPlace(observer);
   const files = new Map<string, DeclaredFile>();
-  const add = ({ source, path }: Placed, step: ManifestStep) => {
+  const add = ({ source, path }: InstalledFile, step: ManifestStep) => {
     if (!files.has(path) && !generated.has(source)) files.set(path, { scheme: "lib", path, source, step });
   };
-  const addData = (placed: Placed, step: ManifestStep) => {
-    if (!isExcluded(placed.source)) add(placed, step);
+  const addData = (file: InstalledFile, step: ManifestStep) => {
+    if (!isExcluded(file.source)) add(file, step);
   };
-  const inPackage = (source: string) => ({ source, path: installPathOf(source, layout) as string });
+  const inPackage = (source: string) => ({ source, path: pathInSitePackages(source, layout) as string });
   const addCompanions = (file: string, name: string, step: ManifestStep) => {
     for (const suffix of [".pyi", ".pxd"]) {
       const source = file.replace(/\.[^./]+(\.in)?$/, suffix);
-      const path = installPathOf(source, layout) ?? name.replaceAll(".", "/") + suffix;
+      const path = pathInSitePackages(source, layout) ?? name.replaceAll(".", "/") + suffix;
       if (isInProject(source) && isShipped(source, observer)) addData({ source, path }, step);
     }
   };
 
   for (const { name, folder } of layout.packages) {
     const step: ManifestStep = { effect: "added", by: `package ${name}` };
-    for (const file of listingOf(folder, observer).files) {
+    for (const file of listFolder(folder, observer).files) {
       const source = childPath(folder, file);
       if (/^[^.].*\.py$/.test(file) && source !== "setup.py") add(inPackage(source), step);
       else if (/^py\.typed$|^[^.].*\.(pyi|pxd)$/.test(file) && isShipped(source, observer))
@@ -80,8 +80,8 @@ export function declaredWheelFiles(
   for (const { source, step } of data.files) addData(inPackage(source), step);
 
   const pxds = [...files.values()].filter(({ path }) => path.endsWith(".pxd"));
-  for (const placed of cimportFiles(pxds, project, layout, drafts, observer))
-    addData(placed, { effect: "added", by: "an installed .pxd file" });
+  for (const file of cimportFiles(pxds, project, layout, drafts, observer))
+    addData(file, { effect: "added", by: "an installed .pxd file" });
   return { files: [...files.values(), ...wheelExtras(project, observer)], warnings: data.warnings };
 }
 
@@ -102,7 +102,7 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
   const excluded = project.modules.exclude.map(({ text }) => compileGlob(text));
   const enters = (folder: string) => {
     if (onTheWay.has(folder)) return true;
-    const name = installPathOf(folder, layout)?.replaceAll("/", ".");
+    const name = pathInSitePackages(folder, layout)?.replaceAll("/", ".");
     return name !== undefined && !excluded.some((glob) => glob.matches(name));
   };
 
@@ -112,8 +112,8 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
     /\.(pyx|(pyx|pxd|pxi)\.in)$/.test(path) ||
     isCythonMade(path, observer) ||
     (/\.px[di]$/.test(path) && !isShipped(path, observer));
-  return walk(rules, prunesOf(project, observer), observer, enters).files.flatMap((source) => {
-    const path = installPathOf(source, layout);
+  return walk(rules, fixedPrunes(project, observer), observer, enters).files.flatMap((source) => {
+    const path = pathInSitePackages(source, layout);
     return path && !isForBuilding(source) && !isExcluded(source) ? ({ scheme: "lib", path, source } as const) : [];
   });
 }

@@ -9,15 +9,15 @@ import { cythonSourceBeside, isCythonMade, isGenerated } from "../units/source-f
 import { type Include, includesIn } from "./c-text.ts";
 import { readSource, sourceText } from "./source-text.ts";
 
-export const includesOf = onceForEachPath((path, observer) => includesIn(sourceText(readSource(path, observer))));
+export const readIncludes = onceForEachPath((path, observer) => includesIn(sourceText(readSource(path, observer))));
 
-export function compileArgsOf(settings: Settings): string[] {
+export function allCompileArgs(settings: Settings): string[] {
   return [...settings.extraCompileArgs, ...settings.cArgs, ...settings.cxxArgs, ...settings.swigOpts];
 }
 
 /** The project's folders on a unit's include path, from `include-dirs` and from flags. */
-export function includeFoldersOf(settings: Settings, observer: Observer): string[] {
-  const flagged = compileArgsOf(settings).flatMap((arg, index, args) => {
+export function ownIncludeFolders(settings: Settings, observer: Observer): string[] {
+  const flagged = allCompileArgs(settings).flatMap((arg, index, args) => {
     const folder = /^(?:[-/]I|-isystem|-iquote|-idirafter)(.*)/.exec(arg)?.[1];
     return folder === undefined ? [] : folder || (args[index + 1] ?? []);
   });
@@ -27,11 +27,11 @@ export function includeFoldersOf(settings: Settings, observer: Observer): string
 }
 
 /** Where the users of the project's libraries may find their headers. */
-export function libraryFoldersOf(units: readonly Pick<Unit, "kind" | "settings">[], observer: Observer): string[] {
+export function libraryHeaderFolders(units: readonly Pick<Unit, "kind" | "settings">[], observer: Observer): string[] {
   const folders = units
     .filter(({ kind }) => kind !== "extension")
     .flatMap(({ settings }) => [
-      ...includeFoldersOf(settings, observer),
+      ...ownIncludeFolders(settings, observer),
       ...settings.sources.map(({ text }) => posix.dirname(text)).filter(isInProject),
     ]);
   return [...new Set(folders)];
@@ -43,8 +43,8 @@ export function everyIncludeFolder(
   observer: Observer,
 ): string[] {
   const all = [project.defaults, ...units.map(({ settings }) => settings)];
-  const named = all.flatMap((settings) => includeFoldersOf(settings, observer));
-  return [...new Set([...named, ...libraryFoldersOf(units, observer)])];
+  const named = all.flatMap((settings) => ownIncludeFolders(settings, observer));
+  return [...new Set([...named, ...libraryHeaderFolders(units, observer)])];
 }
 
 /**

@@ -15,14 +15,14 @@ export interface Comments {
 
 const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);
 
-function macroOf({ text }: Entry) {
+function parseMacro({ text }: Entry) {
   const equals = text.indexOf("=");
   return equals < 0 ? { name: text } : { name: text.slice(0, equals), value: text.slice(equals + 1) };
 }
 
 const LISTS = new Map<string, (entries: Entry[]) => Partial<Settings>>([
   ["sources", (sources) => ({ sources })],
-  ["define_macros", (entries) => ({ defineMacros: entries.map(macroOf) })],
+  ["define_macros", (entries) => ({ defineMacros: entries.map(parseMacro) })],
   ["undef_macros", (entries) => ({ undefMacros: texts(entries) })],
   ["libraries", (libraries) => ({ libraries })],
   ["library_dirs", (libraryDirs) => ({ libraryDirs })],
@@ -37,7 +37,7 @@ const LISTS = new Map<string, (entries: Entry[]) => Partial<Settings>>([
 const KEYS = [...LISTS.keys(), "language", "name", "np_pythran"];
 
 /** `a "b c"` or `[a, "b c"]`, up to a trailing comment. Undefined if a quote is left open. */
-function itemsOf(value: string): string[] | undefined {
+function splitItems(value: string): string[] | undefined {
   const bracketed = value.startsWith("[");
   const items = [""];
   let quote = "";
@@ -59,7 +59,7 @@ function itemsOf(value: string): string[] | undefined {
 }
 
 function readSetting(key: string, value: string, at: Location, comments: Comments, layers: Settings[]): void {
-  const items = itemsOf(value);
+  const items = splitItems(value);
   const list = LISTS.get(key);
   const [first = ""] = items ?? [];
   if (!KEYS.includes(key)) {

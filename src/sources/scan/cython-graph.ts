@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Layout } from "../../model/sources.ts";
-import { childPath, isListed, listingOf, onceForEachPath, tidyPath } from "../folders.ts";
+import { childPath, isListed, listFolder, onceForEachPath, tidyPath } from "../folders.ts";
 import { rootAbove } from "../packages/names.ts";
 import { type Comments, readComments } from "./comments.ts";
 import { type Cimport, type CythonText, scanCythonText } from "./cython-text.ts";
@@ -50,7 +50,7 @@ function templateOrFile(path: string, observer: Observer): string | undefined {
 /** `name.cython-30.pxd` and the like, by name: Cython picks one by its own version. */
 const versionedPxds = onceForEachPath((folder, observer) => {
   const byName = new Map<string, string[]>();
-  for (const file of listingOf(folder, observer).files) {
+  for (const file of listFolder(folder, observer).files) {
     const name = /^(.*)\.cython-\d+\.pxd$/.exec(file)?.[1];
     if (name) byName.set(name, [...(byName.get(name) ?? []), childPath(folder, file)]);
   }
@@ -66,7 +66,7 @@ function pxdsBelow(root: string, names: readonly string[], observer: Observer): 
   let folder = root;
   for (const [index, name] of names.entries()) {
     const found = index === names.length - 1 ? pxdsNamed(name, folder, observer) : [];
-    if (found.length > 0 || !listingOf(folder, observer).folders.has(name)) return found;
+    if (found.length > 0 || !listFolder(folder, observer).folders.has(name)) return found;
     folder = childPath(folder, name);
   }
   return pxdsNamed("__init__", folder, observer);
@@ -100,7 +100,7 @@ export class CythonScanner {
         if (seen.has(visit.path)) continue;
         seen.add(visit.path);
         files.push(readCythonFile(visit.path, this.#observer));
-        const edges = this.#edgesOf(visit);
+        const edges = this.#findEdges(visit);
         for (const next of edges.includes) queue.push(next);
         for (const next of edges.cimports) cimports.push(next);
         for (const name of edges.modules) modules.add(name);
@@ -112,7 +112,7 @@ export class CythonScanner {
     return { own, cimported: read(pending, pending), modules: [...modules].sort() };
   }
 
-  #edgesOf(visit: Visit): Edges {
+  #findEdges(visit: Visit): Edges {
     const key = `${visit.module}\0${visit.path}`;
     let edges = this.#edges.get(key);
     if (!edges) {

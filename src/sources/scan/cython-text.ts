@@ -37,7 +37,7 @@ function endOfString(text: string, start: number, quote: string): number {
   return text.length;
 }
 
-function statementsOf(text: string): { statements: Statement[]; strings: string[] } {
+function splitStatements(text: string): { statements: Statement[]; strings: string[] } {
   const statements: Statement[] = [];
   const strings: string[] = [];
   const token = /#[^\n]*|"""|'''|\\\n|["'()[\]{};\n]|$/g;
@@ -123,7 +123,7 @@ export function scanCythonText(text: string): CythonText {
     usesMemoryviews: false,
     usesParallel: false,
   };
-  const { statements, strings } = statementsOf(text);
+  const { statements, strings } = splitStatements(text);
   const stringAt = (index: string | undefined) => (index === undefined ? undefined : strings[Number(index)]);
   const lineAt = lineCounter(text);
   // In a class, `public` means visible from Python; in a `cdef:` block, declarations have no `cdef` of their own.

@@ -3,19 +3,19 @@ import { type Location, warning } from "../../base/diagnostics.ts";
 import { compileGlob } from "../../base/glob.ts";
 import { type Entry, type ExtensionSpec, type LibrarySpec, NO_SETTINGS, type Settings } from "../../model/project.ts";
 import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
-import { childPath, isListed, isUnpackedSdist, listingOf } from "../folders.ts";
+import { childPath, isListed, isUnpackedSdist, listFolder } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
-import { isModuleName, moduleNameOf } from "../packages/names.ts";
+import { deriveModuleName, isModuleName } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
 import { combineSettings, distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
 import {
+  expandSources,
   isCythonSource,
   isGenerated,
   isHeader,
   normalised,
   nothingAt,
   type Selection,
-  sourcesOf,
 } from "./source-files.ts";
 
 /** A unit before it is checked: with every `when` taken to hold, it may have no name or several Cython sources. */
@@ -50,16 +50,16 @@ export function draftUnits(selection: Selection, layout: Layout, target: UnitTar
   const { extensions, setuptoolsExtensions, libraries } = selection.project;
   const declared = [...libraries, ...(extensions ?? []), ...setuptoolsExtensions]
     .filter(({ when }) => !when || target.holds(when))
-    .flatMap((spec) => draftsOf(spec, drafting));
+    .flatMap((spec) => draftTable(spec, drafting));
   if (extensions) return declared;
 
   const taken = new Set(declared.flatMap(({ name, cython }) => [name, ...cython.map(({ source }) => source.text)]));
   const discovered = discoveredSources(drafting)
-    .filter((path) => !taken.has(path) && !taken.has(moduleNameOf(path, layout, selection.observer)))
+    .filter((path) => !taken.has(path) && !taken.has(deriveModuleName(path, layout, selection.observer)))
     .flatMap((path) => {
       const at = { file: path };
       const settings = { ...NO_SETTINGS, sources: [{ text: path, at }] };
-      return draftsOf({ at, each: [], exclude: [], overrides: [], settings }, drafting);
+      return draftTable({ at, each: [], exclude: [], overrides: [], settings }, drafting);
     });
   // A .pyx that another includes is a part of that module, not one of its own.
   const graphs = [...declared, ...discovered].flatMap(({ cython }) => cython.map(({ graph }) => graph));
@@ -70,13 +70,13 @@ export function draftUnits(selection: Selection, layout: Layout, target: UnitTar
 function discoveredSources({ project, layout, observer }: Drafting): string[] {
   const { packages, pyModules } = project.modules;
   const sourcesIn = (folder: string) =>
-    [...listingOf(folder, observer).files]
+    [...listFolder(folder, observer).files]
       .filter((name) => /^[^.]+\.pyx(\.in)?$/.test(name))
       .map((name) => childPath(folder, name))
       .filter((path) => !isListed(`${path}.in`, observer));
   const isTopLevelModule = (path: string, root: string) =>
     packages || pyModules
-      ? pyModules?.some(({ text }) => text === moduleNameOf(path, layout, observer))
+      ? pyModules?.some(({ text }) => text === deriveModuleName(path, layout, observer))
       : root !== "." || layout.packages.length === 0;
   const found = [
     ...layout.packages.filter(({ name }) => isModuleName(name)).flatMap(({ folder }) => sourcesIn(folder)),
@@ -98,7 +98,7 @@ function configuredSettings(spec: Spec, { project, target }: Drafting): Settings
   ]);
 }
 
-function draftsOf(spec: Spec, drafting: Drafting): Draft[] {
+function draftTable(spec: Spec, drafting: Drafting): Draft[] {
   const { project, observer, problems } = drafting;
   const exclusions = spec.exclude.map((entry) => {
     const { text } = normalised(entry, project.root);
@@ -109,7 +109,7 @@ function draftsOf(spec: Spec, drafting: Drafting): Draft[] {
     return (path: string) => path === text || path.startsWith(`${text}/`) || glob.matches(path);
   });
   const expand = (entries: readonly Entry[]) =>
-    distinct(entries.flatMap((entry) => sourcesOf(entry, drafting))).filter(
+    distinct(entries.flatMap((entry) => expandSources(entry, drafting))).filter(
       ({ text }) => !exclusions.some((excludes) => excludes(text) || excludes(text.replace(/\.in$/, ""))),
     );
 
@@ -132,18 +132,18 @@ function draftsOf(spec: Spec, drafting: Drafting): Draft[] {
   return [draft(sources, main)];
 }
 
-function nameOf(given: string | undefined, main: Entry | undefined, { layout, observer }: Drafting) {
+function chooseName(given: string | undefined, main: Entry | undefined, { layout, observer }: Drafting) {
   if (!main) return given;
   const readable = isCythonSource(main.text) && !isGenerated(main.text);
   const name =
     given ??
     (readable ? readCythonFile(main.text, observer).comments.name : undefined) ??
-    moduleNameOf(main.text, layout, observer);
+    deriveModuleName(main.text, layout, observer);
   const isPackage = /(^|\/)__init__\.[^/]*$/.test(main.text) && !/(^|\.)__init__$/.test(name);
   return isPackage ? `${name}.__init__` : name;
 }
 
-function graphOf(source: Entry, name: string, settings: Settings, drafting: Drafting): CythonGraph {
+function scanSource(source: Entry, name: string, settings: Settings, drafting: Drafting): CythonGraph {
   const { project, layout, observer, target, scanners } = drafting;
   if (isGenerated(source.text)) return UNREAD;
   if (observer.kind(source.text) !== "file") {
@@ -164,10 +164,10 @@ function graphOf(source: Entry, name: string, settings: Settings, drafting: Draf
 /** Adds what `# distutils:` comments say: those of each Cython source, and the inherited ones of `.pxd` files. */
 function withComments(given: string | undefined, main: Entry | undefined, configured: Settings, drafting: Drafting) {
   const { project, problems } = drafting;
-  const name = nameOf(given, main, drafting);
+  const name = chooseName(given, main, drafting);
   const cython = configured.sources
     .filter(({ text }) => isCythonSource(text))
-    .map((source) => ({ source, graph: graphOf(source, name ?? "", configured, drafting) }));
+    .map((source) => ({ source, graph: scanSource(source, name ?? "", configured, drafting) }));
 
   const layers = [configured];
   for (const { graph } of cython) {
@@ -177,7 +177,7 @@ function withComments(given: string | undefined, main: Entry | undefined, config
     for (const { comments } of [source, ...pxds]) for (const problem of comments.problems) problems.push(problem);
     const own = source.comments.settings;
     const inherited = inheritedFrom(pxds.map(({ comments }) => comments.settings));
-    const sources = own.sources.flatMap((entry) => sourcesOf(entry, drafting));
+    const sources = own.sources.flatMap((entry) => expandSources(entry, drafting));
     layers.push({ ...own, sources }, { ...inherited, language: own.language ?? inherited.language });
   }
 

@@ -10,12 +10,12 @@ import { isModuleName } from "../packages/names.ts";
 import { readCythonFile } from "../scan/cython-graph.ts";
 import { type Draft, draftUnits, type UnitTarget } from "./drafts.ts";
 import { distinct } from "./settings.ts";
-import { filesOf, isCythonSource, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
+import { expandFiles, isCythonSource, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
 
 /** The libraries and extensions to build for one target. Every mistake in them is thrown at once. */
 export function resolveUnits(project: Project, layout: Layout, target: UnitTarget, context: Context): Unit[] {
   const selection: Selection = { project, observer: context.observer, problems: [] };
-  const units = draftUnits(selection, layout, target).flatMap((draft) => unitOf(draft, selection) ?? []);
+  const units = draftUnits(selection, layout, target).flatMap((draft) => checkDraft(draft, selection) ?? []);
   const problems = withoutRepeats([...selection.problems, ...nameClashes(units, layout)]);
   throwIfErrors(problems);
   for (const problem of problems) context.report(problem);
@@ -27,7 +27,7 @@ export function withoutRepeats(problems: readonly Diagnostic[]): Diagnostic[] {
   return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
 }
 
-function flawOf({ kind, name, at, settings, incomplete }: Draft): Diagnostic | undefined {
+function findFlaw({ kind, name, at, settings, incomplete }: Draft): Diagnostic | undefined {
   const cython = settings.sources.filter(({ text }) => isCythonSource(text));
   const what = kind === "extension" ? "extension" : "library";
   if (cython.length > 1) {
@@ -49,23 +49,23 @@ function flawOf({ kind, name, at, settings, incomplete }: Draft): Diagnostic | u
   return undefined;
 }
 
-function unitOf(draft: Draft, selection: Selection): Unit | undefined {
+function checkDraft(draft: Draft, selection: Selection): Unit | undefined {
   const { project, observer, problems } = selection;
   const { kind, name, at, settings } = draft;
   const extraObjects = settings.extraObjects.flatMap((entry) => {
-    const files = filesOf(entry, selection);
+    const files = expandFiles(entry, selection);
     if (files.length === 0) problems.push(nothingAt(entry, selection));
     return files;
   });
   const depends = settings.depends.flatMap((entry) => {
-    const files = filesOf(entry, selection);
+    const files = expandFiles(entry, selection);
     if (files.length === 0 && isInProject(normalised(entry, project.root).text))
       problems.push({ ...nothingAt(entry, selection), severity: "warning" });
     return files;
   });
   for (const folder of [...settings.includeDirs, ...settings.libraryDirs]) problems.push(...slipIn(folder, observer));
 
-  const flaw = flawOf(draft);
+  const flaw = findFlaw(draft);
   if (flaw) problems.push(flaw);
   if (flaw || name === undefined) return undefined;
   const [cython] = draft.cython;
@@ -74,7 +74,7 @@ function unitOf(draft: Draft, selection: Selection): Unit | undefined {
     name,
     at,
     settings: { ...settings, extraObjects, depends: distinct(depends) },
-    ...(cython && { cython: factsOf(cython, observer) }),
+    ...(cython && { cython: gatherFacts(cython, observer) }),
   };
 }
 
@@ -91,7 +91,7 @@ const hasHeaderBeside = onceForEachPath((path, observer) =>
   ),
 );
 
-export function factsOf({ source, graph }: Draft["cython"][number], observer: Observer): CythonFacts {
+export function gatherFacts({ source, graph }: Draft["cython"][number], observer: Observer): CythonFacts {
   const { own, cimported, modules } = graph;
   const paths = [...own, ...cimported].map(({ path }) => path);
   return {

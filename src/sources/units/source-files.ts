@@ -43,7 +43,7 @@ export function normalised({ text, at }: Entry, root: string): Entry {
 }
 
 /** The files that a path or a glob names; a file whose name looks like a glob is that file. */
-export function filesOf(entry: Entry, { project, observer }: Pick<Selection, "project" | "observer">): Entry[] {
+export function expandFiles(entry: Entry, { project, observer }: Pick<Selection, "project" | "observer">): Entry[] {
   const { text, at } = normalised(entry, project.root);
   let paths: string[];
   if (isGenerated(text)) {
@@ -71,7 +71,7 @@ export function nothingAt({ text, at }: Entry, { project, observer }: Selection)
 }
 
 /** The file to build where the one named is made from it: by Tempita from a template, or by Cython. */
-function originOf({ text, at }: Entry, { observer, problems }: Selection): Entry {
+function trueSource({ text, at }: Entry, { observer, problems }: Selection): Entry {
   if (text.endsWith(".pyx") && isListed(`${text}.in`, observer)) return { text: `${text}.in`, at };
   const source = /\.(c|cpp|cc|cxx)$/.test(text) ? cythonSourceBeside(text, observer) : undefined;
   // A fresh checkout and an sdist lack the C. Beside a .py, though, a missing C file is more likely a real one.
@@ -82,11 +82,11 @@ function originOf({ text, at }: Entry, { observer, problems }: Selection): Entry
 }
 
 /** Never a file that Cython made from a source that is there, nor a `.pyx` rendered from the template beside it. */
-export function sourcesOf(entry: Entry, selection: Selection): Entry[] {
+export function expandSources(entry: Entry, selection: Selection): Entry[] {
   const { project, observer, problems } = selection;
-  const files = filesOf(entry, selection);
+  const files = expandFiles(entry, selection);
   if (!isGlob(entry.text) || observer.kind(entry.text) === "file") {
-    const source = originOf(files[0] ?? normalised(entry, project.root), selection);
+    const source = trueSource(files[0] ?? normalised(entry, project.root), selection);
     // Whether shipped C stands in for a missing Cython source depends on the module's name, known only later.
     if (files.length > 0 || isCythonSource(source.text)) return [source];
   }
@@ -97,5 +97,5 @@ export function sourcesOf(entry: Entry, selection: Selection): Entry[] {
     const hint = "Remove the pattern: in a fresh checkout and in the sdist it matches nothing.";
     problems.push(warning(`${entry.text} matches only files that Cython made`, entry.at, hint));
   }
-  return sources.map((source) => originOf(source, selection));
+  return sources.map((source) => trueSource(source, selection));
 }

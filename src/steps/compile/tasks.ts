@@ -1,5 +1,5 @@
 import { posix, resolve } from "node:path";
-import { digestOf } from "../../base/digest.ts";
+import { hashContent } from "../../base/digest.ts";
 import { isInside } from "../../base/paths.ts";
 import type { Macro } from "../../model/project.ts";
 import type { Task, Work } from "../../model/task.ts";
@@ -7,9 +7,9 @@ import type { Cell, CompileRequest } from "../../model/toolchain.ts";
 import { languageOf } from "../../toolchain/dialects/index.ts";
 import { includeSearchPath } from "../../toolchain/dialects/search-paths.ts";
 import { compilerTools, filesMentioned } from "../arguments.ts";
-import { translationOf } from "../cython/tasks.ts";
+import { translationPath } from "../cython/tasks.ts";
 import { hidesSymbols } from "../link/exports.ts";
-import { type CompiledUnit, folderOf, type PlannedUnit, type Scope, type Stage, taskHead, textsOf } from "../scope.ts";
+import { type CompiledUnit, cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 
 const TRACING: readonly Macro[] = [
   { name: "CYTHON_TRACE", value: "1" },
@@ -37,16 +37,16 @@ type Request = Omit<CompileRequest, "object">;
 export type Translated = ReadonlyMap<PlannedUnit, string>;
 
 function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHeaderDirs: readonly string[]): Request {
-  const { project, places, cell } = scope;
+  const { project, folders, cell } = scope;
   const { settings, cython } = unit;
-  const isTranslation = source === translationOf(scope, unit);
+  const isTranslation = source === translationPath(scope, unit);
   const language = languageOf(source) ?? "c";
   // The C lives elsewhere, but headers are named as if it lay beside its source.
   const own = isTranslation ? cython : undefined;
   const includeDirs = [
-    ...new Set([...(own?.headerDirs ?? []), ...textsOf(settings.includeDirs), ...generatedHeaderDirs]),
+    ...new Set([...(own?.headerDirs ?? []), ...texts(settings.includeDirs), ...generatedHeaderDirs]),
   ];
-  const packagesUsed = places.packages.filter(
+  const packagesUsed = folders.packages.filter(
     (folder) => /-packages$/.test(folder) && includeDirs.some((dir) => isInside(folder, resolve(project.root, dir))),
   );
   const ownArgs = language.endsWith("++") ? settings.cxxArgs : language.endsWith("c") ? settings.cArgs : [];
@@ -61,7 +61,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
     hideSymbols: hidesSymbols(unit),
     pathMaps: [
       [project.root, "."],
-      [places.build, "build"],
+      [folders.build, "build"],
       ...packagesUsed.map((folder) => [folder, "site-packages"] as const),
     ],
   };
@@ -69,12 +69,12 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
 
 /** Flat and short, whatever the source's own path holds. */
 function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
-  const place = source.startsWith(scope.places.build) ? source.slice(scope.places.build.length) : source;
+  const place = source.startsWith(scope.folders.build) ? source.slice(scope.folders.build.length) : source;
   const name = posix
     .basename(source)
     .replace(/[^\w.]/g, "_")
     .slice(-60);
-  return `${folderOf(scope, "objects")}/${unit.name}/${name}-${digestOf(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
+  return `${cellFolder(scope, "objects")}/${unit.name}/${name}-${hashContent(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
 }
 
 /** Cython defines this macro first, and gcc passes over a precompiled header that began with other macros. */
@@ -109,7 +109,7 @@ function compileTask(
   object: string,
   needs: readonly string[],
 ): Task {
-  const isTranslation = request.source === translationOf(scope, unit);
+  const isTranslation = request.source === translationPath(scope, unit);
   const name = isTranslation ? (unit.cython?.source ?? unit.name) : request.source;
   const perKb = isTranslation ? COST.generated : COST[request.language.endsWith("++") ? "cxx" : "c"];
   const { c, cxx, cpp } = scope.cell.userFlags;
@@ -124,11 +124,11 @@ function compileTask(
       action: { type: "commands", commands: [scope.dialect.compile({ ...request, object })] },
       inputs: [
         request.source,
-        ...textsOf(unit.settings.depends),
+        ...texts(unit.settings.depends),
         ...filesMentioned([...c, ...cxx, ...cpp, ...request.args]),
       ],
       outputs: [object],
-      tools: compilerTools(scope, request.args),
+      keyParts: compilerTools(scope, request.args),
       cacheable: true,
       precompile: isTranslation ? precompileFor(scope, request) : undefined,
       searchPath: includeSearchPath(scope.cell, [...(request.quoteDirs ?? []), ...request.includeDirs], request.args),
@@ -142,20 +142,20 @@ export function planCompiles(scope: Scope, units: readonly PlannedUnit[], transl
   const publishers = units.filter(({ cython }) => cython?.declaresPublic || cython?.declaresApi);
   const headerTasks = publishers.flatMap((unit) => translated.get(unit) ?? []);
   const headerDirs = publishers.flatMap((unit) => [
-    posix.dirname(translationOf(scope, unit)),
-    folderOf(scope, "cython"),
+    posix.dirname(translationPath(scope, unit)),
+    cellFolder(scope, "cython"),
   ]);
 
   const planned = new Map<string, { task: Task; path: string }>();
   const compiled = units.map((unit) => {
     const translation = translated.get(unit);
-    const written = textsOf(unit.settings.sources).filter((source) => languageOf(source));
-    const objects = [...(translation ? [translationOf(scope, unit)] : []), ...written].map((source, index) => {
+    const written = texts(unit.settings.sources).filter((source) => languageOf(source));
+    const objects = [...(translation ? [translationPath(scope, unit)] : []), ...written].map((source, index) => {
       const isTranslation = translation !== undefined && index === 0;
       const request = requestFor(scope, unit, source, isTranslation && !unit.cython ? [] : headerDirs);
       const identity = JSON.stringify([
         request,
-        textsOf(unit.settings.depends),
+        texts(unit.settings.depends),
         unit.needs,
         unit.settings.optional && unit.name,
       ]);

@@ -17,7 +17,7 @@ interface Row {
 
 const escaped = (text: string) => text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 
-function rowOf(module: string, link: string, report: string): Row {
+function countLines(module: string, link: string, report: string): Row {
   const scores = [...report.matchAll(/<pre class=["']cython line score-(\d+)/g)].map((match) => Number(match[1]));
   return { module, link, lines: scores.length, pythonLines: scores.filter((score) => score > 0).length };
 }
@@ -43,15 +43,17 @@ ${rows.map(cells).join("\n")}
 }
 
 export function annotationTasks(scope: Scope, translated: Translated): Task[] {
-  const { project, places, cython } = scope;
+  const { project, folders, cython } = scope;
   const annotated = cython && project.cython.annotate ? [...translated.keys()].filter((unit) => unit.cython) : [];
   if (annotated.length === 0) return [];
-  const page = `${places.build}/index.html`;
+  const page = `${folders.build}/index.html`;
   const reports = annotated.map((unit) => ({ module: unit.name, path: `${translationStem(scope, unit)}.html` }));
   const run = async () => {
     const rows = reports.flatMap(({ module, path }) => {
       const file = resolve(project.root, path);
-      return existsSync(file) ? rowOf(module, posix.relative(places.build, path), readFileSync(file, "utf8")) : [];
+      return existsSync(file)
+        ? countLines(module, posix.relative(folders.build, path), readFileSync(file, "utf8"))
+        : [];
     });
     const mostPythonFirst = rows.sort((a, b) => b.pythonLines - a.pythonLines);
     writeFileSync(resolve(project.root, page), indexPage(project.metadata.name, mostPythonFirst));
@@ -66,7 +68,7 @@ export function annotationTasks(scope: Scope, translated: Translated): Task[] {
         action: { type: "call", recipe: [project.metadata.name, reports], run },
         inputs: reports.map(({ path }) => path),
         outputs: [page],
-        tools: {},
+        keyParts: {},
         cacheable: false,
       },
     },

@@ -5,7 +5,7 @@ import { isInside, pythonScript, toPosix } from "../../base/paths.ts";
 import type { Task } from "../../model/task.ts";
 import type { CellPlan } from "../cell-plan.ts";
 import { taskHead } from "../scope.ts";
-import { translationOf } from "./tasks.ts";
+import { translationPath } from "./tasks.ts";
 
 const PLUGIN = "pyxbuild_coverage.py";
 
@@ -30,10 +30,10 @@ function tracedLines(root: string, translations: readonly string[]): Record<stri
 export function withCoveragePlugin(plan: CellPlan): CellPlan {
   const { scope, units, tasks, products } = plan;
   const { root } = scope.project;
-  const translations = units.filter(({ cython }) => cython).map((unit) => translationOf(scope, unit));
+  const translations = units.filter(({ cython }) => cython).map((unit) => translationPath(scope, unit));
   if (scope.cell.profile !== "coverage" || translations.length === 0) return plan;
   const template = pythonScript("coverage_plugin.py");
-  const path = `${scope.places.build}/${PLUGIN}`;
+  const path = `${scope.folders.build}/${PLUGIN}`;
   const run = async () => {
     const table = JSON.stringify(JSON.stringify({ root, lines: tracedLines(root, translations) }));
     writeFileSync(
@@ -50,7 +50,7 @@ export function withCoveragePlugin(plan: CellPlan): CellPlan {
       action: { type: "call", recipe: "coverage plug-in", run },
       inputs: [template, ...translations],
       outputs: [path],
-      tools: { "the project's folder": root },
+      keyParts: { "the project's folder": root },
       cacheable: false,
     },
   };

@@ -6,7 +6,7 @@ import { satisfies } from "../../config/requirements.ts";
 import { NO_SETTINGS } from "../../model/project.ts";
 import type { CythonJob, Task } from "../../model/task.ts";
 import { type PlannedUnit, type Scope, taskHead } from "../scope.ts";
-import { cythonJob, cythonWork, translationOf } from "./tasks.ts";
+import { cythonJob, cythonWork, translationPath } from "./tasks.ts";
 
 const DEFAULT_NAME = "_cyruntime";
 const FEWEST_TO_PAY = 3;
@@ -136,7 +136,7 @@ export function runtimeTask(scope: Scope, runtime: SharedRuntime, memberTasks: r
     work: async (succeeded) => {
       const translated = members.filter((_, index) => succeeded(memberTasks[index] as string));
       const used = translated.some((member) =>
-        readFileSync(resolve(scope.project.root, translationOf(scope, member))).includes("__pyx_memoryview_obj"),
+        readFileSync(resolve(scope.project.root, translationPath(scope, member))).includes("__pyx_memoryview_obj"),
       );
       return cythonWork(scope, runtimeJob(scope, runtime, used));
     },

@@ -1,10 +1,10 @@
 import { isAbsolute } from "node:path";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import type { Profile } from "../../model/options.ts";
 import type { Scalar } from "../../model/project.ts";
 import type { Unit } from "../../model/sources.ts";
 import type { CythonJob, Task, Work } from "../../model/task.ts";
-import { folderOf, type PlannedUnit, type Scope, taskHead, textsOf } from "../scope.ts";
+import { cellFolder, type PlannedUnit, type Scope, taskHead, texts } from "../scope.ts";
 
 /** Declarations that come with Cython, and so are the same in every environment. */
 const STANDARD_MODULES = ["cython", "libc", "libcpp", "cpython", "posix", "openmp"];
@@ -19,23 +19,23 @@ const PROFILE_SETTINGS: Partial<
 };
 
 /** Cython's output for a unit, less its ending: `.c` or `.cpp`, `.h`, `_api.h` and `.html` follow. */
-export function translationStem(scope: Pick<Scope, "places">, { name }: Pick<Unit, "name">): string {
-  return `${folderOf(scope, "cython")}/${name.replaceAll(".", "/")}`;
+export function translationStem(scope: Pick<Scope, "folders">, { name }: Pick<Unit, "name">): string {
+  return `${cellFolder(scope, "cython")}/${name.replaceAll(".", "/")}`;
 }
 
-export function translationOf(scope: Pick<Scope, "places">, unit: Unit): string {
+export function translationPath(scope: Pick<Scope, "folders">, unit: Unit): string {
   return translationStem(scope, unit) + (unit.settings.language === "c++" ? ".cpp" : ".c");
 }
 
 export function cythonWork({ cell, cython }: Scope, job: CythonJob): Work {
   const stem = job.output.replace(/\.\w+$/, "");
-  const { implementation, version } = cell.tools;
+  const { implementation, version } = cell.buildPython;
   return {
     action: { type: "cython", job },
     inputs: job.source ? [job.source] : [],
     outputs: [job.output],
     optionalOutputs: [`${stem}.h`, `${stem}_api.h`, `${stem}.html`],
-    tools: {
+    keyParts: {
       Cython: cython?.identity ?? "",
       Python: `${implementation} ${version[0]}.${version[1]}`,
       // Line directives name the C file.
@@ -46,19 +46,19 @@ export function cythonWork({ cell, cython }: Scope, job: CythonJob): Work {
 }
 
 export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: string): CythonJob {
-  const { project, layout, cell, places } = scope;
+  const { project, layout, cell, folders } = scope;
   const settings = project.cython;
   const profile = PROFILE_SETTINGS[cell.profile];
-  const ownIncludeDirs = textsOf(unit.settings.includeDirs).filter(
-    (folder) => !isAbsolute(folder) && !folder.startsWith(places.build) && !folder.includes("site-packages"),
+  const ownIncludeDirs = texts(unit.settings.includeDirs).filter(
+    (folder) => !isAbsolute(folder) && !folder.startsWith(folders.build) && !folder.includes("site-packages"),
   );
-  const generatedFolders = [folderOf(scope, "out"), folderOf(scope, "rendered")];
+  const generatedFolders = [cellFolder(scope, "out"), cellFolder(scope, "rendered")];
   return {
     module: unit.kind === "extension" ? unit.name : unit.name.replace(/\W/g, "_"),
     source: unit.cython?.source,
-    output: translationOf(scope, unit),
+    output: translationPath(scope, unit),
     includePath: [
-      ...new Set([...unit.cythonPath, ...layout.importRoots, ...textsOf(settings.includePath), ...ownIncludeDirs, "."]),
+      ...new Set([...unit.cythonPath, ...layout.importRoots, ...texts(settings.includePath), ...ownIncludeDirs, "."]),
     ],
     // Cython 3.0 warns unless told the level that is its default; later versions read "3str" as 3.
     directives: { language_level: "3str", ...settings.directives, ...unit.settings.directives, ...profile?.directives },
@@ -78,13 +78,13 @@ export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: strin
 export function translationIdentity(scope: Scope, unit: PlannedUnit, job: CythonJob): string {
   const ownNames = [...scope.layout.packages, ...scope.layout.pyModules, unit].map(({ name }) => name.split(".")[0]);
   const isKnown = (module: string) => [...STANDARD_MODULES, ...ownNames].includes(module.split(".")[0]);
-  const environment = unit.cython?.cimports.every(isKnown) === false && scope.cell.tools.executable;
+  const environment = unit.cython?.cimports.every(isKnown) === false && scope.cell.buildPython.executable;
   const settings = {
     ...job,
-    output: job.output.slice(scope.places.build.length),
+    output: job.output.slice(scope.folders.build.length),
     anonymousFolders: job.anonymousFolders.length > 0,
   };
-  return digestOfValue([scope.cython?.identity, settings, environment, unit.needs]);
+  return hashValue([scope.cython?.identity, settings, environment, unit.needs]);
 }
 
 export function cythonizeTask(scope: Scope, unit: PlannedUnit, job: CythonJob): Task {
@@ -104,7 +104,7 @@ export class Translations {
   /** Returns the id of the task that does the work. */
   add(identity: string, task: Task): string {
     const first = this.#tasks.get(identity);
-    const mirrors = [...(first?.mirrors ?? []), task.places.build];
+    const mirrors = [...(first?.mirrors ?? []), task.folders.build];
     this.#tasks.set(identity, first ? { ...first, cells: [...first.cells, ...task.cells], mirrors } : task);
     return (first ?? task).id;
   }

@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { quote } from "shlex";
 import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import { compileGlob, isGlob } from "../../base/glob.ts";
 import { toPosix } from "../../base/paths.ts";
 import type { Entry, GenerateSpec } from "../../model/project.ts";
@@ -12,13 +12,13 @@ import { isGenerated } from "../../sources/units/source-files.ts";
 import { filesMentioned } from "../arguments.ts";
 import { dependenciesFirst } from "../order.ts";
 import { findProgram } from "../programs.ts";
-import { folderOf, type Scope, taskHead } from "../scope.ts";
+import { cellFolder, type Scope, taskHead } from "../scope.ts";
 
 const PYTHON = "{python}";
 
 /** `text` with the real folder for `{out}`. */
 export function inOut(scope: Scope, text: string): string {
-  return text.replaceAll(OUT, () => folderOf(scope, "out"));
+  return text.replaceAll(OUT, () => cellFolder(scope, "out"));
 }
 
 /** Lets make, CMake and configure scripts build for the same target with the same compiler. */
@@ -35,7 +35,7 @@ function toolVariables({ cell: { compiler, target } }: Scope): Record<string, st
   };
 }
 
-export class Steps {
+export class Generators {
   readonly #scope: Scope;
   readonly #steps: readonly GenerateSpec[];
   /** Each output, still spelled with `{out}`, to its step. */
@@ -89,7 +89,7 @@ export class Steps {
     return [...new Set(written.flatMap((output) => this.#writers.get(output) ?? []))];
   }
 
-  #filesOf(input: Entry): string[] {
+  #expandInput(input: Entry): string[] {
     if (isGenerated(input.text)) return this.written(input).map((output) => inOut(this.#scope, output));
     const files = this.#scope.glob(input.text);
     const all = files.length > 0 || isGlob(input.text) ? files : this.#scope.glob(`${input.text}/**`);
@@ -103,9 +103,9 @@ export class Steps {
     const scope = this.#scope;
     const { cell, project } = scope;
     // Absolute, since a sub-build changes its folder.
-    const out = toPosix(resolve(project.root, folderOf(scope, "out")));
+    const out = toPosix(resolve(project.root, cellFolder(scope, "out")));
     const expand = (word: string) =>
-      word.replace(/\{out\}|\{python\}/g, (name) => (name === OUT ? out : cell.tools.executable));
+      word.replace(/\{out\}|\{python\}/g, (name) => (name === OUT ? out : cell.buildPython.executable));
     const isOwn = (program: string) => program === PYTHON || program.includes(OUT);
     const programs = step.commands.map(([program = ""]) =>
       isOwn(program) ? undefined : findProgram(scope, program, step.at),
@@ -127,15 +127,15 @@ export class Steps {
       work: {
         action: { type: "commands", commands },
         inputs: [
-          ...step.inputs.flatMap((input) => this.#filesOf(input)),
+          ...step.inputs.flatMap((input) => this.#expandInput(input)),
           ...mentioned,
           ...programs.flatMap((path) => path ?? []),
         ],
         outputs: step.outputs.map(({ text }) => inOut(scope, text)),
-        tools: {
+        keyParts: {
           "the compiler": cell.compiler.identity,
-          "CFLAGS or its kin": digestOfValue(cell.userFlags),
-          "an installed Python package": digestOfValue([cell.tools.version, cell.tools.packages]),
+          "CFLAGS or its kin": hashValue(cell.userFlags),
+          "an installed Python package": hashValue([cell.buildPython.version, cell.buildPython.packages]),
         },
         // Its outputs may hold this folder's path, and it may leave more files than it declares.
         cacheable: false,

@@ -5,7 +5,7 @@ import type { Entry } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
 import { asName } from "../../toolchain/dialects/common.ts";
 import { findProgram } from "../programs.ts";
-import { type PlannedUnit, type Scope, type Stage, taskHead, textsOf } from "../scope.ts";
+import { type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 
 /** SWIG's module `name` imports the extension `_name`, unless it is told another with `-interface`. */
 function namesFor(unit: PlannedUnit, source: Entry): { module: string; args: string[] } {
@@ -30,7 +30,7 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
   const { settings } = unit;
   const { module, args } = namesFor(unit, source);
   const cxx = settings.swigOpts.includes("-c++") || settings.language === "c++";
-  const folder = `${scope.places.build}/swig/${unit.name}`;
+  const folder = `${scope.folders.build}/swig/${unit.name}`;
   const [wrapper, proxy, depfile] = [
     `${folder}/${module}_wrap.${cxx ? "cpp" : "c"}`,
     `${folder}/${module}.py`,
@@ -47,7 +47,7 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
       ...settings.swigOpts,
       ...args,
     ],
-    ...textsOf(includeDirs).map((path) => `-I${path}`),
+    ...texts(includeDirs).map((path) => `-I${path}`),
     ...["-MMD", "-MF", depfile, "-outdir", folder, "-o", wrapper, asName(source.text)],
   ];
   const task: Task = {
@@ -57,14 +57,14 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
     guessMs: 300,
     work: {
       action: { type: "commands", commands: [{ argv, reads: { format: "make", file: depfile } }] },
-      inputs: [source.text, swig, ...textsOf(settings.depends)],
+      inputs: [source.text, swig, ...texts(settings.depends)],
       outputs: [wrapper, ...(hasProxy ? [proxy] : [])],
       // For directors.
       optionalOutputs: [wrapper.replace(/\.\w+$/, ".h")],
-      tools: {},
+      keyParts: {},
       // `swig` may be a launcher, whose content says nothing of the version.
       cacheable: false,
-      searchPath: textsOf(includeDirs),
+      searchPath: texts(includeDirs),
     },
   };
   const sources = settings.sources.map((entry) => (entry === source ? { text: wrapper, at: source.at } : entry));

@@ -2,19 +2,19 @@ import type { Entry } from "../../model/project.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Product } from "../../model/task.ts";
 import { isCSource, isGenerated, isHeader } from "../../sources/units/source-files.ts";
-import { folderOf, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
-import { inOut, Steps } from "./generators.ts";
+import { cellFolder, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
+import { Generators, inOut } from "./generators.ts";
 import { planSwig } from "./swig.ts";
 import { planTemplates } from "./templates.ts";
 
 /** Any file may include what a step writes, so every unit follows every step. */
-function afterSteps(scope: Scope, unit: Unit, steps: Steps, needs: readonly string[]): PlannedUnit {
+function afterGenerators(scope: Scope, unit: Unit, generators: Generators, needs: readonly string[]): PlannedUnit {
   const { settings, cython, at } = unit;
   for (const entry of [...settings.sources, ...settings.extraObjects])
-    if (isGenerated(entry.text)) steps.written(entry);
+    if (isGenerated(entry.text)) generators.written(entry);
   const words = (list: readonly string[]) => list.map((word) => inOut(scope, word));
   const paths = (list: readonly Entry[]) => list.map((entry) => ({ ...entry, text: inOut(scope, entry.text) }));
-  const out = needs.length > 0 ? [folderOf(scope, "out")] : [];
+  const out = needs.length > 0 ? [cellFolder(scope, "out")] : [];
   return {
     ...unit,
     needs,
@@ -37,10 +37,10 @@ function afterSteps(scope: Scope, unit: Unit, steps: Steps, needs: readonly stri
 }
 
 /** What a step writes at a package's place below `{out}` is installed there, unless it only feeds the build. */
-function installedOutputs(scope: Scope, steps: Steps): Product[] {
+function installedOutputs(scope: Scope, generators: Generators): Product[] {
   const folders = scope.layout.packages.map(({ name }) => `${OUT}/${name.replaceAll(".", "/")}/`);
   const feedsBuild = (path: string) => isCSource(path) || isHeader(path) || /\.(pyx|in|o|obj|a|lib)$/.test(path);
-  return steps.outputs
+  return generators.outputs
     .filter(({ text }) => folders.some((folder) => text.startsWith(folder)) && !feedsBuild(text))
     .map(({ text, task }) => ({
       path: inOut(scope, text),
@@ -53,17 +53,20 @@ function installedOutputs(scope: Scope, steps: Steps): Product[] {
 
 /** Plans what writes sources, and gives each unit the real paths of those. */
 export function planSources(scope: Scope, units: readonly Unit[]): Stage {
-  const steps = new Steps(scope);
-  const { tasks } = steps;
+  const generators = new Generators(scope);
+  const { tasks } = generators;
   const needs = tasks.map(({ id }) => id);
   const templates = planTemplates(
     scope,
-    units.map((unit) => afterSteps(scope, unit, steps, needs)),
+    units.map((unit) => afterGenerators(scope, unit, generators, needs)),
   );
   const wrapped = templates.units.map((unit) => planSwig(scope, unit));
   return {
     tasks: [...tasks, ...templates.tasks, ...wrapped.flatMap((stage) => stage.tasks)],
     units: wrapped.flatMap((stage) => stage.units),
-    products: [...installedOutputs(scope, steps), ...[templates, ...wrapped].flatMap(({ products = [] }) => products)],
+    products: [
+      ...installedOutputs(scope, generators),
+      ...[templates, ...wrapped].flatMap(({ products = [] }) => products),
+    ],
   };
 }

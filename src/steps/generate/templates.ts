@@ -2,18 +2,18 @@
 import { posix } from "node:path";
 import { pythonScript } from "../../base/paths.ts";
 import type { Product, Task } from "../../model/task.ts";
-import { installPathOf } from "../../sources/packages/names.ts";
-import { folderOf, type PlannedUnit, type Scope, type Stage, taskHead, textsOf } from "../scope.ts";
+import { pathInSitePackages } from "../../sources/packages/names.ts";
+import { cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 
 /** Rendered files lie as they would be installed, so that their folder is one more root for cimports. */
 function renderedPath(scope: Scope, path: string): string {
-  const place = installPathOf(path, scope.layout) ?? path.replace(/(?<=^|\/)\.\.(?=\/)|:/g, "_");
-  return posix.join(folderOf(scope, "rendered"), place.replace(/\.in$/, ""));
+  const place = pathInSitePackages(path, scope.layout) ?? path.replace(/(?<=^|\/)\.\.(?=\/)|:/g, "_");
+  return posix.join(cellFolder(scope, "rendered"), place.replace(/\.in$/, ""));
 }
 
 const renderedFolder = (scope: Scope, folder: string) => posix.dirname(renderedPath(scope, posix.join(folder, "file")));
 
-function templatesOf({ cython }: PlannedUnit): string[] {
+function unitTemplates({ cython }: PlannedUnit): string[] {
   return cython ? [...(cython.source.endsWith(".in") ? [cython.source] : []), ...cython.templates] : [];
 }
 
@@ -22,7 +22,7 @@ function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[
   const script = pythonScript("render_template.py");
   // `include "../x.pxi"` is found from a folder only if that folder exists.
   const folders = new Set(users.map(({ cython }) => renderedFolder(scope, posix.dirname(cython?.source ?? ""))));
-  const argv = [scope.cell.tools.executable, "-B", script, template, output, ...folders];
+  const argv = [scope.cell.buildPython.executable, "-B", script, template, output, ...folders];
   return {
     ...taskHead(scope, "generate", template),
     optional: users.every(({ settings }) => settings.optional),
@@ -34,31 +34,31 @@ function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[
         template,
         template.replace(/\.in$/, ""),
         script,
-        ...users.flatMap(({ settings }) => textsOf(settings.depends)),
+        ...users.flatMap(({ settings }) => texts(settings.depends)),
       ],
       outputs: [output],
-      tools: { Cython: scope.cython?.identity ?? "" },
+      keyParts: { Cython: scope.cython?.identity ?? "" },
       // A template may run any Python.
       cacheable: false,
     },
   };
 }
 
-function withRendered(scope: Scope, unit: PlannedUnit, taskOf: (template: string) => string): PlannedUnit {
+function withRendered(scope: Scope, unit: PlannedUnit, renderTaskId: (template: string) => string): PlannedUnit {
   const { cython } = unit;
-  const templates = templatesOf(unit);
+  const templates = unitTemplates(unit);
   if (!cython || templates.length === 0) return unit;
   const home = posix.dirname(cython.source);
   const isTemplate = templates[0] === cython.source;
   const includers = [home, ...templates.filter((path) => path.endsWith(".pxi.in")).map(posix.dirname)];
-  const searched = [...includers, ...scope.layout.importRoots, ...textsOf(scope.project.cython.includePath)];
+  const searched = [...includers, ...scope.layout.importRoots, ...texts(scope.project.cython.includePath)];
   // What a template includes or names as a header lies beside the template, not beside its rendering.
   const origins = [...new Set(templates.map(posix.dirname))];
   return {
     ...unit,
-    needs: [...unit.needs, ...templates.map(taskOf)],
+    needs: [...unit.needs, ...templates.map(renderTaskId)],
     cythonPath: [
-      folderOf(scope, "rendered"),
+      cellFolder(scope, "rendered"),
       ...searched.map((folder) => renderedFolder(scope, folder)),
       ...unit.cythonPath,
       ...origins,
@@ -73,17 +73,20 @@ function withRendered(scope: Scope, unit: PlannedUnit, taskOf: (template: string
 
 export function planTemplates(scope: Scope, units: readonly PlannedUnit[]): Stage {
   // With shipped C there is no Cython to render them, and no need.
-  const templates = new Set(scope.cython ? units.flatMap(templatesOf) : []);
+  const templates = new Set(scope.cython ? units.flatMap(unitTemplates) : []);
   if (templates.size === 0) return { tasks: [], units };
-  const usersOf = (template: string) => units.filter((unit) => templatesOf(unit).includes(template));
-  const tasks = new Map([...templates].map((template) => [template, renderTask(scope, template, usersOf(template))]));
-  const taskOf = (template: string) => tasks.get(template)?.id as string;
+  const unitsUsing = (template: string) => units.filter((unit) => unitTemplates(unit).includes(template));
+  const tasks = new Map(
+    [...templates].map((template) => [template, renderTask(scope, template, unitsUsing(template))]),
+  );
+  const renderTaskId = (template: string) => tasks.get(template)?.id as string;
   // Other packages cimport the rendered declarations, not their templates.
   const products = [...templates].flatMap((template): Product | [] => {
-    const installPath = !template.endsWith(".pyx.in") && installPathOf(template, scope.layout)?.replace(/\.in$/, "");
+    const installPath =
+      !template.endsWith(".pyx.in") && pathInSitePackages(template, scope.layout)?.replace(/\.in$/, "");
     return installPath
-      ? { path: renderedPath(scope, template), installPath, task: taskOf(template), wheelOnly: true }
+      ? { path: renderedPath(scope, template), installPath, task: renderTaskId(template), wheelOnly: true }
       : [];
   });
-  return { tasks: [...tasks.values()], units: units.map((unit) => withRendered(scope, unit, taskOf)), products };
+  return { tasks: [...tasks.values()], units: units.map((unit) => withRendered(scope, unit, renderTaskId)), products };
 }

@@ -3,7 +3,7 @@ import type { Context } from "../../model/events.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
 import { draftUnits } from "../../sources/units/drafts.ts";
-import { factsOf } from "../../sources/units/resolve.ts";
+import { gatherFacts } from "../../sources/units/resolve.ts";
 
 export interface ShippedModule {
   readonly unit: Unit;
@@ -35,7 +35,7 @@ export function shippedCFiles(project: Project, layout: Layout, { observer }: Co
       problems.set(name, error(message, rival.at, "Give the two modules different names, or turn generated-c off."));
     }
     if (modules.has(name)) continue;
-    const facts = factsOf(first, observer);
+    const facts = gatherFacts(first, observer);
     const suffixes = [
       settings.language === "c++" ? ".cpp" : ".c",
       ...(facts.declaresPublic ? [".h"] : []),

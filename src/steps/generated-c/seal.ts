@@ -1,6 +1,6 @@
 // Shipped C ends with a digest of what it was made from, so that a patched sdist is never built from stale C.
 import { note } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import { expandGlob } from "../../base/glob.ts";
 import type { Context } from "../../model/events.ts";
 import type { Project } from "../../model/project.ts";
@@ -10,7 +10,7 @@ import { type ShippedModule, shippedCFiles } from "./modules.ts";
 
 const SEAL = /\/\* pyxbuild 1: made from \w+ \*\/\n$/;
 
-export function sealOf(
+export function computeSeal(
   project: Project,
   modules: readonly ShippedModule[],
   manifest: readonly string[],
@@ -23,7 +23,7 @@ export function sealOf(
   ];
   const { directives, options, compileTimeEnv } = project.cython;
   const settings = [directives, options, compileTimeEnv, modules.map(({ unit }) => unit.settings.directives)];
-  return `/* pyxbuild 1: made from ${digestOfValue([settings, sources.map((path) => [path, observer.digest(path)])])} */\n`;
+  return `/* pyxbuild 1: made from ${hashValue([settings, sources.map((path) => [path, observer.digest(path)])])} */\n`;
 }
 
 export function sealed(text: Buffer, seal: string): Buffer {
@@ -35,7 +35,7 @@ export async function hasCurrentShippedC(project: Project, layout: Layout, conte
   if (!project.manifest.generatedC || context.observer.kind(SHIPPED_C) !== "directory") return false;
   const modules = shippedCFiles(project, layout, context);
   const { files } = await resolveManifest(project, layout, { ...context, report: () => {} });
-  const seal = sealOf(project, modules, files, context);
+  const seal = computeSeal(project, modules, files, context);
   if (
     modules.every(
       ({ paths }) =>

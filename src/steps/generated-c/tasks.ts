@@ -8,11 +8,11 @@ import {
   cythonJob,
   type Translations,
   translationIdentity,
-  translationOf,
+  translationPath,
   translationStem,
 } from "../cython/tasks.ts";
 import { planSources } from "../generate/tasks.ts";
-import { folderOf, type PlannedUnit, type Scope, taskHead } from "../scope.ts";
+import { cellFolder, type PlannedUnit, type Scope, taskHead } from "../scope.ts";
 import type { ShippedModule } from "./modules.ts";
 
 export interface ShippedPlan {
@@ -35,15 +35,15 @@ export function planShippedC(scope: Scope, modules: readonly ShippedModule[], tr
   });
   const files = modules
     .flatMap(({ paths }) => paths)
-    .map((path) => ({ path, source: folderOf(scope, "cython") + path.slice(SHIPPED_C.length) }));
+    .map((path) => ({ path, source: cellFolder(scope, "cython") + path.slice(SHIPPED_C.length) }));
   return { scope, tasks, needs, files };
 }
 
 /** Stands in for Cython, putting the sdist's C where Cython would have. */
 export function unpackShippedTask(scope: Scope, unit: PlannedUnit): Task {
   const stem = translationStem(scope, unit);
-  const [output, ...headers] = [translationOf(scope, unit), `${stem}.h`, `${stem}_api.h`];
-  const shipped = (path: string) => SHIPPED_C + path.slice(folderOf(scope, "cython").length);
+  const [output, ...headers] = [translationPath(scope, unit), `${stem}.h`, `${stem}_api.h`];
+  const shipped = (path: string) => SHIPPED_C + path.slice(cellFolder(scope, "cython").length);
   const absolute = (path: string) => resolve(scope.project.root, path);
   const run = async () => {
     const present = [output, ...headers.filter((path) => existsSync(absolute(shipped(path))))];
@@ -59,7 +59,7 @@ export function unpackShippedTask(scope: Scope, unit: PlannedUnit): Task {
       inputs: [output, ...headers].map(shipped),
       outputs: [output],
       optionalOutputs: headers,
-      tools: {},
+      keyParts: {},
       cacheable: false,
     },
   };

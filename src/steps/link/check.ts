@@ -5,7 +5,7 @@ import { definedSymbols, readBinary } from "../../binary/read.ts";
 import type { CompiledUnit } from "../scope.ts";
 import { exportHeaderName, exportMacro } from "./export-header.ts";
 import type { ExportPlan } from "./export-list.ts";
-import { compareExports, isInitFunction, missingInit, someOf } from "./exports.ts";
+import { abbreviateList, compareExports, isInitFunction, missingInit } from "./exports.ts";
 
 export interface Linked {
   readonly unit: CompiledUnit;
@@ -24,11 +24,11 @@ export function checkLink(
   plan: ExportPlan,
   suppliers: readonly Linked[],
 ): Diagnostic[] {
-  const symbolsOf = ({ objects }: CompiledUnit) =>
+  const objectSymbols = ({ objects }: CompiledUnit) =>
     objects.flatMap(({ path }) => definedSymbols(resolve(root, path)).map(({ name }) => name));
   const { exports, imports } = readBinary(resolve(root, output));
   if (unit.kind === "extension" && !exports.some((name) => isInitFunction(name, unit)))
-    return [missingInit(unit, symbolsOf(unit))];
+    return [missingInit(unit, objectSymbols(unit))];
   if (unit.kind === "shared" && exports.length === 0)
     return [
       error(
@@ -42,8 +42,8 @@ export function checkLink(
   const offered = new Set(suppliers.flatMap((library) => readBinary(resolve(root, library.output)).exports));
   const unresolved = new Set(imports.filter((name) => !offered.has(name)));
   const hiddenCalls = suppliers.flatMap(({ unit: library }) => {
-    const hidden = [...new Set(symbolsOf(library))].filter((name) => unresolved.has(name));
-    const message = `${unit.name} needs ${someOf(hidden)}, which the library ${library.name} does not export`;
+    const hidden = [...new Set(objectSymbols(library))].filter((name) => unresolved.has(name));
+    const message = `${unit.name} needs ${abbreviateList(hidden)}, which the library ${library.name} does not export`;
     return hidden.length > 0 ? error(message, library.at, howToExport(library)) : [];
   });
   return [...compareExports(unit, exports, plan.declared(), plan.exact), ...hiddenCalls];

@@ -7,7 +7,7 @@ import { exportableNames, type ObjectSymbol, sortedSet } from "../../binary/info
 import { definedSymbols } from "../../binary/read.ts";
 import type { Outcome, Task } from "../../model/task.ts";
 import { translationStem } from "../cython/tasks.ts";
-import { type CompiledUnit, folderOf, type Scope, taskHead } from "../scope.ts";
+import { type CompiledUnit, cellFolder, type Scope, taskHead } from "../scope.ts";
 import { hasOwnExportList, hidesSymbols, isInitFunction, missingInit, plainInitFunction } from "./exports.ts";
 
 export interface ExportPlan {
@@ -163,7 +163,7 @@ function listedFromObjects(
       action: { type: "call", recipe, run },
       inputs: [...unit.objects.map(({ path }) => path), ...contents.archives, ...(unit.cython ? [header] : [])],
       outputs: [file, names, roots],
-      tools: {},
+      keyParts: {},
       cacheable: true,
     },
   };
@@ -182,7 +182,7 @@ function listedFromObjects(
 export function planExports(scope: Scope, unit: CompiledUnit, contents: Contents): ExportPlan {
   const { dialect, cell } = scope;
   const { kind, settings } = unit;
-  const stem = `${folderOf(scope, "objects")}/${unit.name}/${kind}-exports`;
+  const stem = `${cellFolder(scope, "objects")}/${unit.name}/${kind}-exports`;
   if (kind === "static") return NO_LIST;
   // A list would hide the interpreter in a program from the modules that it imports.
   const unrestricted =

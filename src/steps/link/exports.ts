@@ -36,7 +36,7 @@ export function isInitFunction(symbol: string, unit: Unit): boolean {
 const LINKER_MADE =
   /^(_init|_fini|_end|_edata|__bss_start|_?_bss_(start|end)__|__end__|_?_?mh_\w+_header|__dso_handle)$/;
 
-export function someOf(names: readonly string[]): string {
+export function abbreviateList(names: readonly string[]): string {
   return names.slice(0, 5).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
 }
 
@@ -45,7 +45,7 @@ export function missingInit(unit: Unit, defined: readonly string[]): Diagnostic 
   const others = defined.filter((name) => name.startsWith("PyInit") && name !== wanted);
   const hint =
     others.length > 0
-      ? `Its sources define ${someOf(others)}: the extension's name must end as its init function does.`
+      ? `Its sources define ${abbreviateList(others)}: the extension's name must end as its init function does.`
       : "Define it with PyMODINIT_FUNC. Code that is no Python module belongs in [[tool.pyxbuild.libraries]].";
   return error(`${unit.name} does not export ${wanted}, so Python could not import it`, unit.at, hint);
 }
@@ -64,11 +64,13 @@ export function compareExports(
   const problems: Diagnostic[] = [];
   if (missing.length > 0) {
     const hint = "Look for a link argument that hides it, or a declaration with hidden visibility.";
-    problems.push(error(`${unit.name} was linked, but does not export ${someOf(missing)}`, unit.at, hint));
+    problems.push(error(`${unit.name} was linked, but does not export ${abbreviateList(missing)}`, unit.at, hint));
   }
   if (extra.length > 0) {
     const hint = "Name them in export-symbols, or take the dllexport mark off them.";
-    problems.push(warning(`${unit.name} also exports ${someOf(extra)}, which it does not declare`, undefined, hint));
+    problems.push(
+      warning(`${unit.name} also exports ${abbreviateList(extra)}, which it does not declare`, undefined, hint),
+    );
   }
   return problems;
 }

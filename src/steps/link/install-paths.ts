@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import type { Unit } from "../../model/sources.ts";
 import type { Scope } from "../scope.ts";
 
-export class Placement {
+export class InstallPaths {
   readonly #scope: Scope;
   /** Below site-packages. */
   readonly #libraryFolder: string;

@@ -7,7 +7,7 @@ import { buildingMacro, exportHeader, exportHeaderName } from "./export-header.t
 import { LibraryGraph } from "./library-graph.ts";
 
 const isLibrary = ({ kind }: PlannedUnit) => kind === "static" || kind === "shared";
-const headerFolder = ({ places }: Scope) => `${places.build}/include`;
+const headerFolder = ({ folders }: Scope) => `${folders.build}/include`;
 
 function headerTask(scope: Scope, library: PlannedUnit): Task {
   const name = exportHeaderName(library.name);
@@ -17,7 +17,7 @@ function headerTask(scope: Scope, library: PlannedUnit): Task {
     ...taskHead(scope, "generate", name, library),
     needs: [],
     guessMs: 1,
-    work: { action, inputs: [], outputs: [path], tools: {}, cacheable: false },
+    work: { action, inputs: [], outputs: [path], keyParts: {}, cacheable: false },
   };
 }
 

@@ -4,11 +4,11 @@ import type { Product, Task } from "../../model/task.ts";
 import type { LinkRequest } from "../../model/toolchain.ts";
 import { librarySearchPath } from "../../toolchain/dialects/search-paths.ts";
 import { compilerTools, filesMentioned } from "../arguments.ts";
-import { translationOf } from "../cython/tasks.ts";
-import { type CompiledUnit, folderOf, type Scope, taskHead, textsOf } from "../scope.ts";
+import { translationPath } from "../cython/tasks.ts";
+import { type CompiledUnit, cellFolder, type Scope, taskHead, texts } from "../scope.ts";
 import { checkLink } from "./check.ts";
 import { planExports } from "./export-list.ts";
-import { Placement } from "./install-paths.ts";
+import { InstallPaths } from "./install-paths.ts";
 import { LibraryGraph } from "./library-graph.ts";
 
 /** Every file that `-lNAME` could mean: one that appears, changes or goes calls for a new link. */
@@ -29,23 +29,23 @@ function withoutRepeats<Item>(lists: readonly (readonly Item[])[]): Item[] {
 class Linker {
   readonly #scope: Scope;
   readonly #graph: LibraryGraph<CompiledUnit>;
-  readonly #placement: Placement;
+  readonly #installPaths: InstallPaths;
 
   constructor(scope: Scope, units: readonly CompiledUnit[]) {
     this.#scope = scope;
     this.#graph = new LibraryGraph(scope.project, units);
-    this.#placement = new Placement(scope, units);
+    this.#installPaths = new InstallPaths(scope, units);
   }
 
-  tasksOf(unit: CompiledUnit): Task[] {
+  plan(unit: CompiledUnit): Task[] {
     const scope = this.#scope;
     const { kind, settings, objects } = unit;
-    const { statics, shared, inLinkOrder } = this.#librariesOf(unit);
+    const { statics, shared, inLinkOrder } = this.#linkedLibraries(unit);
     // An archive cannot hold its library's needs, so they are met where it is linked in.
     const members = kind === "static" ? [] : [unit, ...statics];
     const gather = (pick: (own: Settings) => readonly string[]) =>
       withoutRepeats(members.map((member) => pick(member.settings)));
-    const extraObjects = gather((own) => textsOf(own.extraObjects));
+    const extraObjects = gather((own) => texts(own.extraObjects));
     const [looseObjects, archives] = [true, false].map((loose) =>
       [...new Set(extraObjects)].filter((path) => /\.(o|obj)$/.test(path) === loose),
     ) as [string[], string[]];
@@ -56,12 +56,12 @@ class Linker {
       ...inLinkOrder.map((library) => this.#head(library).id),
     ];
     const exports = planExports(scope, unit, {
-      archives: [...statics.map((library) => this.#outputOf(library)), ...extraObjects],
+      archives: [...statics.map((library) => this.#outputPath(library)), ...extraObjects],
       needs,
       embedsPython,
     });
 
-    const output = this.#outputOf(unit);
+    const output = this.#outputPath(unit);
     const args = gather((own) => own.extraLinkArgs);
     const request: LinkRequest = {
       kind,
@@ -69,14 +69,14 @@ class Linker {
       inputs: [
         ...objects.map(({ path }) => path),
         ...looseObjects,
-        ...inLinkOrder.map((library) => this.#linkInputOf(library)),
+        ...inLinkOrder.map((library) => this.#linkInput(library)),
         ...archives,
       ],
       cxx: members.some((member) => member.settings.language === "c++" || member.objects.some(({ cxx }) => cxx)),
-      libraries: withoutRepeats(members.map((member) => textsOf(this.#graph.outsideLibraries(member)))),
-      libraryDirs: [...new Set(gather((own) => textsOf(own.libraryDirs)))],
+      libraries: withoutRepeats(members.map((member) => texts(this.#graph.outsideLibraries(member)))),
+      libraryDirs: [...new Set(gather((own) => texts(own.libraryDirs)))],
       runtimeLibraryDirs: gather((own) => own.runtimeLibraryDirs),
-      relativeRuntimeDirs: shared.length > 0 ? this.#placement.runtimeDirs(unit) : [],
+      relativeRuntimeDirs: shared.length > 0 ? this.#installPaths.runtimeDirs(unit) : [],
       exportFile: exports.file,
       exportAll: settings.visibility === "all" || (!exports.file && settings.exportSymbols.length > 0),
       embedsPython,
@@ -89,7 +89,7 @@ class Linker {
     // With an outside library on the line, a symbol that ours hides may well come from there.
     const suppliers =
       request.libraries.length + archives.length > 0 || args.some((arg) => arg.startsWith("-l")) ? [] : shared;
-    const linked = (one: CompiledUnit) => ({ unit: one, output: this.#outputOf(one) });
+    const linked = (one: CompiledUnit) => ({ unit: one, output: this.#outputPath(one) });
     const check = () => checkLink(scope.project.root, linked(unit), exports, suppliers.map(linked));
 
     const link: Task = {
@@ -103,8 +103,8 @@ class Linker {
           ...exports.inputs,
           ...(kind === "static" ? [] : libraryInputs(scope, request, args)),
         ],
-        outputs: [...new Set([output, this.#linkInputOf(unit)])],
-        tools: compilerTools(scope, args),
+        outputs: [...new Set([output, this.#linkInput(unit)])],
+        keyParts: compilerTools(scope, args),
         cacheable: true,
         ...(kind !== "static" && { check: { recipe: ["exports", exports.exact], run: check } }),
       },
@@ -112,39 +112,39 @@ class Linker {
     return [...(exports.task ? [exports.task] : []), link];
   }
 
-  productsOf(units: readonly CompiledUnit[]): Product[] {
+  products(units: readonly CompiledUnit[]): Product[] {
     const product = (unit: CompiledUnit, installPath: string) => ({
-      path: this.#outputOf(unit),
+      path: this.#outputPath(unit),
       installPath,
       task: this.#head(unit).id,
     });
-    const binaryOf = (unit: CompiledUnit) => ({
+    const describeBinary = (unit: CompiledUnit) => ({
       kind: unit.kind,
       name: unit.name,
-      ...(unit.cython && { generatedC: translationOf(this.#scope, unit) }),
+      ...(unit.cython && { generatedC: translationPath(this.#scope, unit) }),
     });
     return units.flatMap((unit): Product[] => {
       if (unit.kind === "static") return [];
-      const usual = this.#placement.installPath(unit);
+      const usual = this.#installPaths.installPath(unit);
       if (unit.kind !== "shared" || this.#scope.cell.target.format !== "pe")
-        return [{ ...product(unit, usual), binary: binaryOf(unit) }];
+        return [{ ...product(unit, usual), binary: describeBinary(unit) }];
       // Windows has no run path, but looks beside the module or the program, and loads each name only once.
       const file = posix.basename(usual);
       const users = units.filter((user) => this.#graph.reachedBy(user).includes(unit));
       const besideModules = users
         .filter(({ kind }) => kind === "extension")
-        .map((user) => posix.join(posix.dirname(this.#placement.installPath(user)), file));
+        .map((user) => posix.join(posix.dirname(this.#installPaths.installPath(user)), file));
       const [first = usual, ...others] = new Set(besideModules);
       const besidePrograms = { ...product(unit, file), binary: { kind: "executable", name: file } } as const;
       return [
-        { ...product(unit, first), binary: binaryOf(unit) },
+        { ...product(unit, first), binary: describeBinary(unit) },
         ...others.map((path) => product(unit, path)),
         ...(users.some(({ kind }) => kind === "executable") ? [besidePrograms] : []),
       ];
     });
   }
 
-  #librariesOf(unit: CompiledUnit) {
+  #linkedLibraries(unit: CompiledUnit) {
     const reached = unit.kind === "static" ? [] : this.#graph.reachedBy(unit);
     const absorbed = this.#graph.absorbedBy(unit);
     const inLinkOrder = reached.filter((library) => library.kind === "shared" || absorbed.includes(library));
@@ -158,17 +158,17 @@ class Linker {
     return unit.kind === "extension" ? head : { ...head, id: `${head.id}:${unit.kind}` };
   }
 
-  #outputOf(unit: CompiledUnit): string {
+  #outputPath(unit: CompiledUnit): string {
     const part = ({ static: "objects", executable: "bin", shared: "lib", extension: "lib" } as const)[unit.kind];
-    return `${folderOf(this.#scope, part)}/${this.#placement.installPath(unit)}`;
+    return `${cellFolder(this.#scope, part)}/${this.#installPaths.installPath(unit)}`;
   }
 
-  #linkInputOf(unit: CompiledUnit): string {
-    return unit.kind === "shared" ? this.#scope.dialect.linkInput(this.#outputOf(unit)) : this.#outputOf(unit);
+  #linkInput(unit: CompiledUnit): string {
+    return unit.kind === "shared" ? this.#scope.dialect.linkInput(this.#outputPath(unit)) : this.#outputPath(unit);
   }
 }
 
 export function planLinks(scope: Scope, units: readonly CompiledUnit[]): { tasks: Task[]; products: Product[] } {
   const linker = new Linker(scope, units);
-  return { tasks: units.flatMap((unit) => linker.tasksOf(unit)), products: linker.productsOf(units) };
+  return { tasks: units.flatMap((unit) => linker.plan(unit)), products: linker.products(units) };
 }

@@ -1,11 +1,11 @@
 import { basename, resolve } from "node:path";
 import { type Diagnostic, DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target, TargetPython } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
-import { hostArch, tripleOf } from "../targets/triples.ts";
+import { formatTriple, hostArch } from "../targets/triples.ts";
 import { splitWords } from "../words.ts";
 import { gnuCompiler } from "./gnu.ts";
 import { clCompiler } from "./msvc.ts";
@@ -43,11 +43,15 @@ function gccNames(name: string, target: Target): string[] {
   if (target.native) return ["gcc"];
   if (target.os === "windows") return gccNames("mingw", target);
   const runsHere = process.platform === "linux" && target.arch.replace("i686", "x86_64") === hostArch();
-  return [`${target.triple}-gcc`, `${tripleOf(target)}-gcc`, ...(runsHere && target.libc === "glibc" ? ["gcc"] : [])];
+  return [
+    `${target.triple}-gcc`,
+    `${formatTriple(target)}-gcc`,
+    ...(runsHere && target.libc === "glibc" ? ["gcc"] : []),
+  ];
 }
 
 /** A request as a command. Its program is absolute if it has a folder part, since commands run in the project. */
-function commandOf(request: string, target: Target, observer: Observer): string[] | undefined {
+function locateCommand(request: string, target: Target, observer: Observer): string[] | undefined {
   if (request === "gcc" || request === "mingw") {
     const found = gccNames(request, target).find((name) => observer.which(name));
     return found ? [found] : undefined;
@@ -69,7 +73,7 @@ function assertWindows(request: string, target: Target): void {
 
 function notInstalled(name: Compiler["name"]): Compiler {
   const nothing = { c: [], cxx: [], archiver: [], env: {}, systemIncludeDirs: [], systemLibraryDirs: [] };
-  return { ...nothing, name, version: "", identity: digestOfValue(null) };
+  return { ...nothing, name, version: "", identity: hashValue(null) };
 }
 
 async function find(request: string, cxx: string[] | undefined, query: CompilerQuery, context: Context) {
@@ -79,14 +83,14 @@ async function find(request: string, cxx: string[] | undefined, query: CompilerQ
   if (request === "zig" || request === "zig cc") {
     const aim = zigTargetArgs(target);
     const zig = observer.which("zig") ?? (await query.obtainZig());
-    return zig ? zigCompiler(zig, target, context) : { ...notInstalled("zig"), identity: digestOfValue(aim) };
+    return zig ? zigCompiler(zig, target, context) : { ...notInstalled("zig"), identity: hashValue(aim) };
   }
   if (/^(mingw|msvc|cl|clang-cl(-\d+)?)$/.test(program)) assertWindows(request, target);
   if (request === "msvc" || request === "clang-cl") return clCompiler(request, undefined, target, context);
   if (/^(cl|clang-cl(-\d+)?)$/.test(program))
     return clCompiler(program === "cl" ? "msvc" : "clang-cl", request, target, context);
   if (request === "clang" && target.libc === "msvc") return clCompiler("clang-cl", undefined, target, context);
-  const command = commandOf(request, target, observer);
+  const command = locateCommand(request, target, observer);
   if (!command) return undefined;
   const driver = command[0] as string;
   if (/^zig(\.exe)?$/.test(basename(driver)) && command.length <= 2)
@@ -97,7 +101,7 @@ async function find(request: string, cxx: string[] | undefined, query: CompilerQ
 /** The command that installs a compiler of this name for this target. */
 function compilerInstallHint(name: string, target: Target): string {
   if (name !== "gcc" || target.native) return installHint(name);
-  return installHint(target.os === "windows" ? "mingw" : { crossGcc: tripleOf(target) });
+  return installHint(target.os === "windows" ? "mingw" : { crossGcc: formatTriple(target) });
 }
 
 function notFound(request: string, origin: string, target: Target): Diagnostic {

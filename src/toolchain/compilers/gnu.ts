@@ -1,7 +1,7 @@
 // gcc, clang and MinGW: from a C driver's command to the whole set of tools.
 import { basename, dirname, join } from "node:path";
 import { type Diagnostic, DiagnosticError, error } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
@@ -99,7 +99,7 @@ export async function gnuCompiler(
     resourceCompiler,
     ...(!("family" in cxxFacts) && { missing: { cxx: cxxFacts } }),
     env: {},
-    identity: digestOfValue([
+    identity: hashValue([
       [driver, cxx.slice(0, cxx.length - aim.length), archiver, resourceCompiler ?? []].map((command) =>
         commandIdentity(command, observer),
       ),

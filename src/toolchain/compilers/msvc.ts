@@ -1,12 +1,12 @@
 // The compilers that take cl.exe's options: Microsoft's own, and clang in cl mode.
 import { realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
 import { remembered } from "../remembered.ts";
-import { tripleOf } from "../targets/triples.ts";
+import { formatTriple } from "../targets/triples.ts";
 import { commandIdentity, compilerVariables } from "./inspect.ts";
 import { visualStudioVariables } from "./visual-studio.ts";
 
@@ -37,7 +37,7 @@ function llvmTools(clang: string | undefined, target: Target, find: Finder): Too
     c: [
       clang,
       ...(basename(clang).includes("clang-cl") ? [] : ["--driver-mode=cl"]),
-      `--target=${tripleOf({ ...target, libc: "msvc" })}`,
+      `--target=${formatTriple({ ...target, libc: "msvc" })}`,
       ...(sysroot ? ["/winsysroot", sysroot] : []),
     ],
     archiver: [archiver],
@@ -83,7 +83,7 @@ export async function clCompiler(
     version,
     cxx: tools.c,
     env,
-    identity: digestOfValue([version, programs, variables, compilerVariables(observer)]),
+    identity: hashValue([version, programs, variables, compilerVariables(observer)]),
     systemIncludeDirs: folders("INCLUDE"),
     systemLibraryDirs: folders("LIB"),
   };

@@ -2,7 +2,7 @@
 import { realpathSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import { cacheSection } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
@@ -14,7 +14,7 @@ import { appleArch } from "../targets/triples.ts";
 import { compilerVariables, parseVerboseOutput } from "./inspect.ts";
 
 /** The zig of the `ziglang` package, if this Python has it. */
-export function zigOf(python: Interpreter, observer: Observer): string | undefined {
+export function findZigPackage(python: Interpreter, observer: Observer): string | undefined {
   return python.sysPath.map((folder) => observer.which(join(folder, "ziglang", "zig"))).find(Boolean);
 }
 
@@ -94,7 +94,7 @@ export async function zigCompiler(zig: string, target: Target, context: Context)
     archiver: [zig, "ar"],
     ...(linker && { linker: linker.command }),
     env,
-    identity: digestOfValue(["zig", facts.version, aim, variables, linker && observer.fingerprint(linker.ld64)]),
+    identity: hashValue(["zig", facts.version, aim, variables, linker && observer.fingerprint(linker.ld64)]),
     systemIncludeDirs: facts.includeDirs,
     systemLibraryDirs: [],
   };

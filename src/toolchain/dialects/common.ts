@@ -9,7 +9,7 @@ export function asName(path: string): string {
 }
 
 /** The C or C++ compiler; throws if it, or the Python's headers, must be installed first. */
-export function driverOf({ compiler, missingHeaders }: Cell, cxx: boolean): readonly string[] {
+export function requireDriver({ compiler, missingHeaders }: Cell, cxx: boolean): readonly string[] {
   const obstacles = [compiler.missing?.[cxx ? "cxx" : "c"], missingHeaders].filter((found) => found !== undefined);
   if (obstacles.length > 0) throw new DiagnosticError(obstacles);
   return cxx ? compiler.cxx : compiler.c;

@@ -1,9 +1,9 @@
 // The command lines of gcc and clang, whatever the binary format.
 import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { isCxx, languageOf } from "../../model/languages.ts";
+import { detectLanguage, isCxx } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
-import { asName, commandLine, driverOf, preprocessorArgs } from "./common.ts";
+import { asName, commandLine, preprocessorArgs, requireDriver } from "./common.ts";
 import { pythonCompileFlags, pythonLinkFlags } from "./python-flags.ts";
 
 /** Unlike `-Wl,`, this leaves a comma in a path alone. */
@@ -58,12 +58,12 @@ export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: rea
     ...preprocessorArgs(cell, request),
     ...cell.userFlags.cpp,
     ...cell.userFlags[cxx ? "cxx" : "c"],
-    ...(language === "assembly" || languageOf(source) === language ? [] : ["-x", language]),
+    ...(language === "assembly" || detectLanguage(source) === language ? [] : ["-x", language]),
     ...request.args,
     ...(depfile ? ["-MD", "-MF", asName(depfile)] : []),
     ...["-c", ...sourceArgs(cell, request), "-o", asName(object)],
   ];
-  const command = commandLine(cell, driverOf(cell, cxx), args, object);
+  const command = commandLine(cell, requireDriver(cell, cxx), args, object);
   return depfile ? { ...command, reads: { format: "make", file: depfile } } : command;
 }
 
@@ -77,7 +77,7 @@ export function gnuLink(
   request: LinkRequest,
   leading: readonly string[],
   trailing: readonly string[],
-  driver = driverOf(cell, request.cxx),
+  driver = requireDriver(cell, request.cxx),
 ): Command {
   const args = [
     ...leading,

@@ -3,7 +3,7 @@ import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { isCxx } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { compareVersions } from "../targets/triples.ts";
-import { asName, commandLine, driverOf, preprocessorArgs, type ResponseSyntax } from "./common.ts";
+import { asName, commandLine, preprocessorArgs, type ResponseSyntax, requireDriver } from "./common.ts";
 import { moduleDefinition, pythonLibrary } from "./windows.ts";
 
 /** Backslashes are special only before a quotation mark. Without a byte-order mark the file is read as ANSI. */
@@ -40,7 +40,7 @@ function compile(cell: Cell, request: CompileRequest): Command {
   const { source, object, language } = request;
   const { compiler, userFlags } = cell;
   const cxx = isCxx(language);
-  const driver = driverOf(cell, cxx);
+  const driver = requireDriver(cell, cxx);
   // cl has no folders for quoted names alone.
   const includeDirs = [...(request.quoteDirs ?? []), ...request.includeDirs];
   const preprocessor = preprocessorArgs(cell, { ...request, includeDirs });

@@ -18,7 +18,7 @@ const C_ONLY = /^-(std=|W(error=)?(strict-prototypes|implicit-function-declarati
 const OPTIMISING = /^-O|_FORTIFY_SOURCE/;
 
 /** A variable of sysconfig as flags, each with its value. */
-function flagsOf(cell: Cell, name: string): string[][] {
+function configFlags(cell: Cell, name: string): string[][] {
   const flags: string[][] = [];
   for (const word of splitWords(cell.python.config[name], `Python's ${name}`)) {
     const last = flags.at(-1);
@@ -43,7 +43,10 @@ const USUAL_FLAGS = [["-DNDEBUG"], ["-O2"], ["-fwrapv"], ["-Wall"]];
 
 export function pythonCompileFlags(cell: Cell, cxx: boolean): string[] {
   const { profile } = cell;
-  const flags = [...flagsOf(cell, "CC"), ...(cell.python.config.CFLAGS ? flagsOf(cell, "CFLAGS") : USUAL_FLAGS)];
+  const flags = [
+    ...configFlags(cell, "CC"),
+    ...(cell.python.config.CFLAGS ? configFlags(cell, "CFLAGS") : USUAL_FLAGS),
+  ];
   return [
     ...inherited(cell, flags, [
       cxx && C_ONLY,
@@ -56,7 +59,7 @@ export function pythonCompileFlags(cell: Cell, cxx: boolean): string[] {
 }
 
 export function pythonLinkFlags(cell: Cell): string[] {
-  return inherited(cell, flagsOf(cell, "LDSHARED"), [/^-([ODUlf]|W[^l])/]);
+  return inherited(cell, configFlags(cell, "LDSHARED"), [/^-([ODUlf]|W[^l])/]);
 }
 
 /** Links the interpreter into a program, which must then find it: the one use of a path into Python's prefix. */
@@ -69,7 +72,7 @@ export function embeddingFlags(cell: Cell): string[] {
     ...folders.map((folder) => `-L${folder}`),
     ...(needsRunpath ? ["-Xlinker", "-rpath", "-Xlinker", config.LIBDIR as string] : []),
     `-lpython${config.LDVERSION ?? version.slice(0, 2).join(".")}`,
-    ...[...flagsOf(cell, "LIBS"), ...flagsOf(cell, "SYSLIBS")]
+    ...[...configFlags(cell, "LIBS"), ...configFlags(cell, "SYSLIBS")]
       .filter(([flag]) => /^-(l|framework)/.test(flag ?? ""))
       .flat(),
     // Extension modules take the interpreter's symbols from the program.

@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { type Digest, digestOfValue } from "../../base/digest.ts";
+import { type Digest, hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isInside, pythonScript } from "../../base/paths.ts";
 import type { Interpreter } from "../../model/toolchain.ts";
@@ -38,6 +38,6 @@ export function findCython(python: Interpreter, observer: Observer): Cython {
       .sort()
       .map((name) => observer.digest(join(home, part, name))),
   );
-  const identity = digestOfValue([version, sources, observer.digest(pythonScript("cython_worker.py"))]);
+  const identity = hashValue([version, sources, observer.digest(pythonScript("cython_worker.py"))]);
   return { version, identity, includes: join(home, "Includes") };
 }

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import { cacheSection, pythonScript } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
 import { readStored, writeStored } from "../../base/stored.ts";
@@ -47,7 +47,7 @@ export async function describeInterpreter(executable: string, { observer, signal
   if (wrapper) observer.distrust();
   const variables = VARIABLES.map((name) => observer.env(name));
   const relativeTo = observer.env("PYTHONPATH") ? observer.root : "";
-  const key = digestOfValue([executable, variables, relativeTo, observer.digest(script)]);
+  const key = hashValue([executable, variables, relativeTo, observer.digest(script)]);
   const file = join(cacheSection("interpreters"), `${key}.json`);
   const known = wrapper ? undefined : readStored<Description>(file, FORMAT);
   if (known?.evidence.every(([path, print]) => (observer.fingerprint(path) ?? null) === print))

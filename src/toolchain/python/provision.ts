@@ -2,12 +2,12 @@ import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
 import { basename, join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { digestOfValue } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import { withLock } from "../../base/lock.ts";
 import { cacheSection, canWrite } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
 import { asciiLiteral } from "../../base/python-literal.ts";
-import { statOf } from "../../base/snapshot.ts";
+import { tryStat } from "../../base/snapshot.ts";
 import { markerHolds } from "../../config/markers.ts";
 import { parseRequirement, satisfies } from "../../config/requirements.ts";
 import type { Context } from "../../model/events.ts";
@@ -31,7 +31,7 @@ function environmentsFolder(): string {
   const { uid, username } = userInfo();
   const spare = join(tmpdir(), `pyxbuild-environments-${username}`);
   mkdirSync(spare, { recursive: true, mode: 0o700 });
-  if (uid < 0 || Number(statOf(spare)?.uid) === uid) return spare;
+  if (uid < 0 || Number(tryStat(spare)?.uid) === uid) return spare;
   throw new DiagnosticError(
     error(`${usual} cannot be written`, undefined, "Set PYXBUILD_CACHE_DIR to a folder of yours."),
     1,
@@ -91,7 +91,7 @@ export async function provision(
   if (wanted.length === 0) return base;
 
   const inherited = isolated ? [] : base.sysPath.filter((folder) => /^(site|dist)-packages$/.test(basename(folder)));
-  const key = digestOfValue([FORMAT, base.basePrefix, base.version, base.extensionSuffix, wanted, inherited]);
+  const key = hashValue([FORMAT, base.basePrefix, base.version, base.extensionSuffix, wanted, inherited]);
   const folder = join(environmentsFolder(), key.slice(0, 24));
   const python = join(folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
   const receipt = join(folder, "pyxbuild-ready");

@@ -6,7 +6,7 @@ import type { Context } from "../../model/events.ts";
 import type { Interpreter, Target, TargetPython } from "../../model/toolchain.ts";
 import { folderHolding } from "../kept-files.ts";
 import { platformMarkers } from "./markers.ts";
-import { tripleOf } from "./triples.ts";
+import { formatTriple } from "./triples.ts";
 
 /** 64-bit and little-endian, with the same sizes of C types: pyconfig.h says the same to an extension on each. */
 const ALIKE = ["x86_64", "aarch64", "ppc64le", "riscv64", "loongarch64"];
@@ -47,13 +47,13 @@ export function borrowPython(
     );
   }
   if (os !== "linux") return { ...host, markers: { ...host.markers, ...platformMarkers(target) } };
-  const multiarch = tripleOf({ os, arch, libc: "glibc" });
+  const multiarch = formatTriple({ os, arch, libc: "glibc" });
   const python = withMultiarchConfig(host, multiarch, context.observer);
   if (same) return python;
   const message = `the target '${target.name}' has no python-root, so it is compiled against the headers of this machine's Python ${host.version.slice(0, 2).join(".")}`;
   context.report(note(message, at));
   // Until 3.11 CPython's suffix said "gnu" on musl too.
-  const suffixTriple = host.version[1] < 11 ? multiarch : tripleOf(target);
+  const suffixTriple = host.version[1] < 11 ? multiarch : formatTriple(target);
   return {
     ...python,
     extensionSuffix: host.extensionSuffix.replace(/^(\.cpython-\w+)-.*\.so$/, `$1-${suffixTriple}.so`),

@@ -11,18 +11,18 @@ import { describePythonRoot } from "./target-python.ts";
 import {
   canonicalArch,
   compareVersions,
+  formatPlatformTag,
+  formatTriple,
   type Platform,
   parsePlatformTag,
   parseTriple,
-  platformTagOf,
-  tripleOf,
 } from "./triples.ts";
 
 const FORMATS = { linux: "elf", other: "elf", darwin: "macho", windows: "pe" } as const;
 const NARROW_ARCHES: Record<string, string> = { x86_64: "i686", aarch64: "armv7l" };
 
 /** The platform that a Python was built for, which for a 32-bit one is not the kernel's. */
-function platformOf(python: TargetPython): Platform {
+function pythonPlatform(python: TargetPython): Platform {
   const platform = parsePlatformTag(python.platform);
   if (!platform) return { os: "other", arch: canonicalArch(python.markers.platform_machine ?? "") };
   if (platform.os !== "linux") return platform;
@@ -39,7 +39,7 @@ function withDeploymentTarget(platform: Platform, python: TargetPython | undefin
     throw new DiagnosticError(
       error(`MACOSX_DEPLOYMENT_TARGET is '${given}'`, undefined, "Give a version, such as 11.0."),
     );
-  const wanted = platform.oldest ?? (given || (python && platformOf(python).oldest) || "11.0");
+  const wanted = platform.oldest ?? (given || (python && pythonPlatform(python).oldest) || "11.0");
   // No earlier macOS runs on Apple's processors.
   const oldest = platform.arch === "aarch64" && compareVersions(wanted, "11") < 0 ? "11.0" : wanted;
   return { ...platform, oldest: oldest.includes(".") ? oldest : `${oldest}.0` };
@@ -52,18 +52,18 @@ function archOfFlags(observer: Observer): string | undefined {
 }
 
 export function nativeTarget(python: Interpreter, observer: Observer): Target {
-  let platform = platformOf(python);
+  let platform = pythonPlatform(python);
   if (platform.os === "darwin")
     platform = withDeploymentTarget({ os: "darwin", arch: archOfFlags(observer) ?? platform.arch }, python, observer);
   // Only these have tags of their own; elsewhere installers expect what the Python calls itself.
   const isStandard = platform.os !== "other" && platform.libc !== "mingw";
-  const platformTag = isStandard ? platformTagOf(platform) : python.platform.toLowerCase().replace(/[-. ]/g, "_");
+  const platformTag = isStandard ? formatPlatformTag(platform) : python.platform.toLowerCase().replace(/[-. ]/g, "_");
   return { ...platform, name: "native", native: true, format: FORMATS[platform.os], platformTag };
 }
 
 /** Whether the machine that runs this Python can run what is built for the target. */
-export function loadsModulesOf(python: Interpreter, { os, arch, libc }: Target): boolean {
-  const own = platformOf(python);
+export function canLoadModules(python: Interpreter, { os, arch, libc }: Target): boolean {
+  const own = pythonPlatform(python);
   if (os === "darwin")
     return own.os === os && (arch === "universal2" || arch === canonicalArch(python.markers.platform_machine ?? ""));
   return own.os === os && own.arch === arch && (os !== "linux" || own.libc === libc);
@@ -71,9 +71,9 @@ export function loadsModulesOf(python: Interpreter, { os, arch, libc }: Target):
 
 function parsePlatform(text: string): (Platform & { triple: string }) | undefined {
   const tagged = parsePlatformTag(text);
-  if (tagged) return { ...tagged, triple: tripleOf(tagged) };
+  if (tagged) return { ...tagged, triple: formatTriple(tagged) };
   const platform = parseTriple(text);
-  return platform && { ...platform, triple: platform.oldest ? tripleOf(platform) : text };
+  return platform && { ...platform, triple: platform.oldest ? formatTriple(platform) : text };
 }
 
 const EXAMPLES = "a wheel platform such as manylinux_2_17_x86_64, or a triple such as aarch64-linux-gnu";
@@ -113,7 +113,7 @@ export function resolveTarget(
   const root = spec?.pythonRoot && existingFolder("python-root", spec.pythonRoot, spec, from, observer);
   const own = root ? describePythonRoot(root, given, host.version, spec.at, observer) : undefined;
   const extras = { name, sysroot, runner: spec?.runner };
-  const stated = given ?? (own && platformOf(own));
+  const stated = given ?? (own && pythonPlatform(own));
   if (!stated) {
     const target = { ...nativeTarget(host, observer), ...extras };
     const narrowed = target.os === "linux" && host.pointerSize === 4;
@@ -126,8 +126,8 @@ export function resolveTarget(
     ...extras,
     native: false,
     format: FORMATS[platform.os],
-    triple: given?.triple ?? tripleOf(platform),
-    platformTag: platformTagOf(platform),
+    triple: given?.triple ?? formatTriple(platform),
+    platformTag: formatPlatformTag(platform),
   };
   const python = own ?? borrowPython(host, nativeTarget(host, observer), target, spec?.at, context);
   return { target, python, compiler: spec?.compiler };

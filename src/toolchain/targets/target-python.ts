@@ -7,7 +7,7 @@ import type { TargetPython } from "../../model/toolchain.ts";
 import { parseSysconfigData } from "../python/sysconfig-data.ts";
 import { withMultiarchConfig } from "./borrowed-python.ts";
 import { platformMarkers } from "./markers.ts";
-import { compareVersions, type Platform, parsePlatformTag, parseTriple, platformTagOf } from "./triples.ts";
+import { compareVersions, formatPlatformTag, type Platform, parsePlatformTag, parseTriple } from "./triples.ts";
 
 /** What one file says of one Python. */
 interface Sighted {
@@ -77,7 +77,7 @@ function fromWindowsLayout(root: string, wanted: Platform | undefined, observer:
   if (wanted?.os !== "windows") return [];
   return namesIn(join(root, "libs"), observer).flatMap((name) => {
     const [, minor, abiFlags = ""] = /^python3(\d+)(t?)\.lib$/.exec(name) ?? [];
-    const extensionSuffix = `.cp3${minor}${abiFlags}-${platformTagOf(wanted)}.pyd`;
+    const extensionSuffix = `.cp3${minor}${abiFlags}-${formatPlatformTag(wanted)}.pyd`;
     return minor
       ? [{ implementation: "cpython", version: `3.${minor}`, abiFlags, extensionSuffix, platform: wanted, config: {} }]
       : [];
@@ -164,7 +164,7 @@ export function describePythonRoot(
     freeThreaded: abiFlags.includes("t"),
     debug: abiFlags.includes("d"),
     pointerSize: Number(config.SIZEOF_VOID_P ?? (/^(i686|armv7l)$/.test(platform.arch) ? 4 : 8)),
-    platform: platformTagOf(platform),
+    platform: formatPlatformTag(platform),
     basePrefix: root,
     config: { ...config, LIBDIR: moved(config.LIBDIR), LIBPL: moved(config.LIBPL) },
     markers: {

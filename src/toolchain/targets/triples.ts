@@ -67,7 +67,7 @@ export function appleArch(arch: string): string {
   return arch === "aarch64" ? "arm64" : arch;
 }
 
-export function platformTagOf({ os, arch, libc, oldest }: Platform): string {
+export function formatPlatformTag({ os, arch, libc, oldest }: Platform): string {
   if (os === "windows") return WINDOWS_TAGS[arch] ?? `win_${arch}`;
   const [major = 0, minor = 0] = oldest?.split(".").map(Number) ?? [];
   // From macOS 11 on, installers only ask for tags whose minor version is 0.
@@ -78,7 +78,7 @@ export function platformTagOf({ os, arch, libc, oldest }: Platform): string {
 const GNU_ARCHES: Record<string, string> = { armv7l: "arm", ppc64le: "powerpc64le", ppc64: "powerpc64" };
 
 /** As gcc and clang spell it. */
-export function tripleOf({ os, arch, libc }: Platform): string {
+export function formatTriple({ os, arch, libc }: Platform): string {
   if (os === "darwin") return `${arch === "universal2" ? "arm64" : appleArch(arch)}-apple-darwin`;
   if (os === "windows") return libc === "mingw" ? `${arch}-w64-mingw32` : `${arch}-pc-windows-msvc`;
   return `${GNU_ARCHES[arch] ?? arch}-linux-${libc === "musl" ? "musl" : "gnu"}${arch === "armv7l" ? "eabihf" : ""}`;

@@ -69,7 +69,7 @@ export class HeaderCheck {
     const sources = settings.sources.map(({ text }) => text);
     const seen = new Set(sources.filter((path) => /^c(\+\+)?$/.test(languageOf(path) ?? "") && !path.startsWith(OUT)));
     const declared = (cython?.externHeaders ?? []).map((header) => ({ ...header, quoted: true }));
-    const pending = [...declared, ...[...seen].flatMap((path) => this.#includesOf(path))];
+    const pending = [...declared, ...[...seen].flatMap((path) => this.#readIncludes(path))];
     const unfound = new Map<string, CertainInclude>();
     for (const include of pending) {
       const { text, at, quoted } = include;
@@ -82,13 +82,13 @@ export class HeaderCheck {
         if (!unfound.has(text)) unfound.set(text, include);
       } else if (isInside(observer.root, found) && !/(^|\/)site-packages\//.test(found) && !seen.has(found)) {
         seen.add(found);
-        for (const next of this.#includesOf(found)) pending.push(next);
+        for (const next of this.#readIncludes(found)) pending.push(next);
       }
     }
     return [...unfound.values()];
   }
 
-  #includesOf(path: string): CertainInclude[] {
+  #readIncludes(path: string): CertainInclude[] {
     const includes =
       this.#includes.get(path) ?? certainIncludes(sourceText(readSource(path, this.#context.observer)), path);
     this.#includes.set(path, includes);

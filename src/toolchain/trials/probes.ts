@@ -35,20 +35,20 @@ ${declared ? "" : declaration}int main(void) {
 `;
 }
 
-function programOf(probe: ProbeSpec): string {
+function probeProgram(probe: ProbeSpec): string {
   const head = `${probe.header ? `#include <${probe.header}>\n` : ""}${probe.compiles ?? ""}\n`;
   if (/\bmain\s*\(/.test(head)) return head;
   return head + (probe.function ? functionProgram(probe.function, head.trim() !== "") : EMPTY_PROGRAM);
 }
 
-function trialOf(probe: ProbeSpec, { defaults }: Project): Trial {
+function probeTrial(probe: ProbeSpec, { defaults }: Project): Trial {
   const existing = (entries: readonly Entry[]) =>
     entries.map(({ text }) => text).filter((path) => !path.startsWith(OUT));
   const links = probe.function !== undefined || probe.libraries.length > 0;
   // Options in MSVC's spelling are the compiler's alone; gcc's, such as -pthread, are also the linker's.
   const args = probe.args.filter((arg) => !/^\/[^/]+$/.test(arg));
   return {
-    text: programOf(probe),
+    text: probeProgram(probe),
     language: probe.language,
     includeDirs: existing(defaults.includeDirs),
     macros: defaults.defineMacros,
@@ -63,7 +63,7 @@ export async function runProbes(project: Project, cell: Cell, context: Context):
   const holds = markerTest(cell, [], context.observer);
   const answers: Promise<string[]>[] = [];
   for (const probe of project.probes.filter(({ when }) => !when || holds(when))) {
-    const ask = async () => ((await tryToBuild(trialOf(probe, project), cell, context)).ok ? [probe.define] : []);
+    const ask = async () => ((await tryToBuild(probeTrial(probe, project), cell, context)).ok ? [probe.define] : []);
     // One probe for each core at a time.
     answers.push(answers.at(-availableParallelism())?.then(ask) ?? ask());
   }

@@ -5,7 +5,7 @@ import { dirname, isAbsolute, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isInside, toPosix } from "../../base/paths.ts";
-import { statOf } from "../../base/snapshot.ts";
+import { tryStat } from "../../base/snapshot.ts";
 import type { Context } from "../../model/events.ts";
 import type { Macro } from "../../model/project.ts";
 import type { Cell, Command } from "../../model/toolchain.ts";
@@ -97,7 +97,7 @@ function headerWitnesses(trial: Trial, output: string, folders: readonly string[
   ];
   const named = [...includesIn(trial.text).map(({ name }) => name), ...missed.map((match) => match[1] ?? match[2])];
   const witnesses = new Set(named.flatMap((name) => (name ? placesOf(name) : [])));
-  const isFile = (path: string) => statOf(path)?.isFile();
+  const isFile = (path: string) => tryStat(path)?.isFile();
   for (const path of witnesses) {
     if (!isFile(path)) continue;
     for (const { name, system } of includesIn(readFileSync(path, "latin1"))) {
