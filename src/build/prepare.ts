@@ -1,8 +1,10 @@
 // From pyproject.toml to each cell's tools and units.
+
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { loadProject } from "../config/load.ts";
 import { parseRequirement, satisfies } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
+import { needsCxx } from "../model/languages.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
@@ -12,7 +14,6 @@ import { draftsForEveryPlatform } from "../sources/units/every-platform.ts";
 import { resolveUnits } from "../sources/units/resolve.ts";
 import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
 import { resolveCells } from "../toolchain/cells.ts";
-import { languageOf } from "../toolchain/dialects/index.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
 import { markerTest, runProbes } from "../toolchain/trials/probes.ts";
 import { requirementsOfUses, resolveUses } from "../uses/resolve.ts";
@@ -69,8 +70,7 @@ function requireCython(project: Project, cell: Cell, context: Context): Cython {
 
 /** An optional extension is how a package stays installable on a machine that cannot compile. */
 function isBuildable({ name, settings }: Unit, { compiler, missingHeaders }: Cell, context: Context): boolean {
-  const cxx = settings.language === "c++" || settings.sources.some(({ text }) => languageOf(text)?.endsWith("++"));
-  const obstacle = settings.optional && (compiler.missing?.[cxx ? "cxx" : "c"] ?? missingHeaders);
+  const obstacle = settings.optional && (compiler.missing?.[needsCxx(settings) ? "cxx" : "c"] ?? missingHeaders);
   if (obstacle)
     context.report({
       ...obstacle,

@@ -1,4 +1,5 @@
 // Runs a planned graph in its build directory.
+
 import { setMaxListeners } from "node:events";
 import { availableParallelism, freemem, totalmem } from "node:os";
 import { resolve } from "node:path";
@@ -14,6 +15,7 @@ import { Store } from "../engine/store.ts";
 import { TaskRunner } from "../engine/task-runner.ts";
 import { sizeLimit, trimResults } from "../engine/usage.ts";
 import type { BuildEvent, BuildResult, Companion, Context, TaskResult } from "../model/events.ts";
+import { CYTHON_OUTPUT_ENDINGS } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
 import { PrecompiledHeaders } from "../steps/compile/precompiled-headers.ts";
@@ -60,9 +62,7 @@ function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
     const stems =
       plans.find(({ scope }) => scope.folders === folders)?.units.map((unit) => translationStem({ folders }, unit)) ??
       [];
-    const translations = stems.flatMap((stem) =>
-      [".c", ".cpp", ".h", "_api.h", ".html"].map((ending) => stem + ending),
-    );
+    const translations = stems.flatMap((stem) => CYTHON_OUTPUT_ENDINGS.map((ending) => stem + ending));
     removeObsoleteOutputs(root, folders.build, [...own, ...translations]);
   }
 }

@@ -1,26 +1,65 @@
+// The languages that a compiler takes. Other kinds of file are in file-kinds.ts.
 import { extname } from "node:path";
-import type { SourceLanguage } from "./toolchain.ts";
+import type { Settings } from "./project.ts";
 
-const LANGUAGES: Record<string, SourceLanguage> = {
-  ".c": "c",
-  ".C": "c++",
-  ".cc": "c++",
-  ".cpp": "c++",
-  ".cxx": "c++",
-  ".c++": "c++",
-  ".m": "objective-c",
-  ".mm": "objective-c++",
-  ".s": "assembly",
-  ".S": "assembly",
-  ".sx": "assembly",
-  ".asm": "assembly",
-  ".rc": "resource",
-};
-
-export function detectLanguage(path: string): SourceLanguage | undefined {
-  return LANGUAGES[extname(path)];
+export interface Language {
+  /** Case counts. A source that pyxbuild or a tool writes takes the first. */
+  readonly suffixes: readonly [string, ...string[]];
+  /** The compiler's program that compiles it, and that links what holds it. */
+  readonly driver: "c" | "cxx";
+  /** The key whose arguments reach it, after `extra-compile-args`. */
+  readonly argumentKey: "cArgs" | "cxxArgs" | undefined;
+  /** Whether an exported setup.py can list it. */
+  readonly inSetuptools: boolean;
 }
 
-export function isCxx(language: SourceLanguage): boolean {
-  return language === "c++" || language === "objective-c++";
+const TABLE = {
+  c: { suffixes: [".c"], driver: "c", argumentKey: "cArgs", inSetuptools: true },
+  "c++": { suffixes: [".cpp", ".cc", ".cxx", ".c++", ".C"], driver: "cxx", argumentKey: "cxxArgs", inSetuptools: true },
+  "objective-c": { suffixes: [".m"], driver: "c", argumentKey: "cArgs", inSetuptools: true },
+  "objective-c++": { suffixes: [".mm"], driver: "cxx", argumentKey: "cxxArgs", inSetuptools: true },
+  assembly: { suffixes: [".s", ".S", ".sx", ".asm"], driver: "c", argumentKey: undefined, inSetuptools: false },
+  resource: { suffixes: [".rc"], driver: "c", argumentKey: undefined, inSetuptools: true },
+} as const satisfies Record<string, Language>;
+
+export type SourceLanguage = keyof typeof TABLE;
+export const LANGUAGES: Readonly<Record<SourceLanguage, Language>> = TABLE;
+
+const BY_SUFFIX = new Map(
+  Object.entries(LANGUAGES).flatMap(([name, { suffixes }]) =>
+    suffixes.map((suffix) => [suffix, name as SourceLanguage] as const),
+  ),
+);
+
+export const COMPILED_SUFFIXES: readonly string[] = [...BY_SUFFIX.keys()];
+
+export function detectLanguage(path: string): SourceLanguage | undefined {
+  return BY_SUFFIX.get(extname(path));
+}
+
+export function isCxx(language: SourceLanguage | undefined): boolean {
+  return language !== undefined && LANGUAGES[language].driver === "cxx";
+}
+
+/** What Cython and SWIG can write. */
+export const isCOrCxx = (path: string) => ["c", "c++"].includes(detectLanguage(path) ?? "");
+
+/** Assembly in Microsoft's syntax. */
+export const isMasm = (path: string) => path.endsWith(".asm");
+
+/** Assembly that no preprocessor reads. */
+export const isPlainAssembly = (path: string) => path.endsWith(".s");
+
+/** The suffix of a source written in this language; where a unit names none, it is C. */
+export function usualSuffix(language: SourceLanguage = "c"): string {
+  return LANGUAGES[language].suffixes[0];
+}
+
+export function languageArgs(settings: Settings, language: SourceLanguage = "c"): readonly string[] {
+  const key = LANGUAGES[language].argumentKey;
+  return key ? settings[key] : [];
+}
+
+export function needsCxx({ language, sources }: Settings): boolean {
+  return isCxx(language) || sources.some(({ text }) => isCxx(detectLanguage(text)));
 }

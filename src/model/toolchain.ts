@@ -1,6 +1,8 @@
 // The tools of one build, and what is asked of a compiler dialect.
+
 import type { Diagnostic } from "../base/diagnostics.ts";
 import type { Digest } from "../base/digest.ts";
+import type { SourceLanguage } from "./languages.ts";
 import type { Profile } from "./options.ts";
 import type { LibraryKind, Macro } from "./project.ts";
 
@@ -113,8 +115,6 @@ export interface Command {
     | { readonly format: "make" | "msvc-json"; readonly file: string }
     | { readonly format: "show-includes"; readonly prefix: string };
 }
-
-export type SourceLanguage = "c" | "c++" | "objective-c" | "objective-c++" | "assembly" | "resource";
 
 export interface CompileRequest {
   readonly source: string;

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { error } from "../../src/base/diagnostics.ts";
+import { detectLanguage } from "../../src/model/languages.ts";
 import type { Cell, Command, CompileRequest, LinkRequest, Target } from "../../src/model/toolchain.ts";
-import { dialectFor, languageOf } from "../../src/toolchain/dialects/index.ts";
+import { dialectFor } from "../../src/toolchain/dialects/index.ts";
 import { cellWith, compileOf, GCC, LINUX, linkOf, PYTHON, refusal } from "./support.ts";
 
 const compiled = (cell: Partial<Cell>, request?: Partial<CompileRequest>) =>
@@ -21,7 +22,7 @@ test.each([
   ["a.h", undefined],
   ["a.c/readme", undefined],
 ])("the language of %s is %s", (path, language) => {
-  expect(languageOf(path)).toBe(language);
+  expect(detectLanguage(path)).toBe(language);
 });
 
 describe("ELF", () => {

@@ -1,10 +1,10 @@
 import { posix, resolve } from "node:path";
 import { hashContent } from "../../base/digest.ts";
 import { isInside } from "../../base/paths.ts";
+import { detectLanguage, isCxx, LANGUAGES, languageArgs } from "../../model/languages.ts";
 import type { Macro } from "../../model/project.ts";
 import type { Task, Work } from "../../model/task.ts";
 import type { Cell, CompileRequest } from "../../model/toolchain.ts";
-import { languageOf } from "../../toolchain/dialects/index.ts";
 import { includeSearchPath } from "../../toolchain/dialects/search-paths.ts";
 import { compilerTools, filesMentioned } from "../arguments.ts";
 import { translationPath } from "../cython/tasks.ts";
@@ -40,7 +40,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
   const { project, folders, cell } = scope;
   const { settings, cython } = unit;
   const isTranslation = source === translationPath(scope, unit);
-  const language = languageOf(source) ?? "c";
+  const language = detectLanguage(source) ?? "c";
   // The C lives elsewhere, but headers are named as if it lay beside its source.
   const own = isTranslation ? cython : undefined;
   const includeDirs = [
@@ -49,7 +49,6 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
   const packagesUsed = folders.packages.filter(
     (folder) => /-packages$/.test(folder) && includeDirs.some((dir) => isInside(folder, resolve(project.root, dir))),
   );
-  const ownArgs = language.endsWith("++") ? settings.cxxArgs : language.endsWith("c") ? settings.cArgs : [];
   return {
     source,
     language,
@@ -57,7 +56,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
     includeDirs,
     macros: [...(isTranslation ? cythonMacros(cell, settings.defineMacros) : []), ...settings.defineMacros],
     undefMacros: settings.undefMacros,
-    args: [...settings.extraCompileArgs, ...ownArgs],
+    args: [...settings.extraCompileArgs, ...languageArgs(settings, language)],
     hideSymbols: hidesSymbols(unit),
     pathMaps: [
       [project.root, "."],
@@ -111,7 +110,7 @@ function compileTask(
 ): Task {
   const isTranslation = request.source === translationPath(scope, unit);
   const name = isTranslation ? (unit.cython?.source ?? unit.name) : request.source;
-  const perKb = isTranslation ? COST.generated : COST[request.language.endsWith("++") ? "cxx" : "c"];
+  const perKb = isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver];
   const { c, cxx, cpp } = scope.cell.userFlags;
   return {
     ...taskHead(scope, "compile", `${unit.name}:${request.source}`, unit),
@@ -149,7 +148,7 @@ export function planCompiles(scope: Scope, units: readonly PlannedUnit[], transl
   const planned = new Map<string, { task: Task; path: string }>();
   const compiled = units.map((unit) => {
     const translation = translated.get(unit);
-    const written = texts(unit.settings.sources).filter((source) => languageOf(source));
+    const written = texts(unit.settings.sources).filter((source) => detectLanguage(source));
     const objects = [...(translation ? [translationPath(scope, unit)] : []), ...written].map((source, index) => {
       const isTranslation = translation !== undefined && index === 0;
       const request = requestFor(scope, unit, source, isTranslation && !unit.cython ? [] : headerDirs);
@@ -170,7 +169,7 @@ export function planCompiles(scope: Scope, units: readonly PlannedUnit[], transl
         shared = { task: compileTask(scope, unit, request, path, needs), path };
         planned.set(identity, shared);
       }
-      return { path: shared.path, task: shared.task.id, cxx: request.language.endsWith("++") };
+      return { path: shared.path, task: shared.task.id, cxx: isCxx(request.language) };
     });
     return { ...unit, objects };
   });

@@ -1,8 +1,10 @@
 // Cython's support code, compiled once into a module of its own rather than into every extension.
+
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { satisfies } from "../../config/requirements.ts";
+import { languageArgs } from "../../model/languages.ts";
 import { NO_SETTINGS } from "../../model/project.ts";
 import type { CythonJob, Task } from "../../model/task.ts";
 import { type PlannedUnit, type Scope, taskHead } from "../scope.ts";
@@ -21,11 +23,11 @@ export interface SharedRuntime {
 const RUNTIME_SETTING = /^([-/][DU])?(CYTHON_|Py_)/;
 
 function runtimeSettings({ settings }: PlannedUnit) {
-  const { defineMacros, undefMacros, extraCompileArgs, cArgs, cxxArgs, language } = settings;
+  const { defineMacros, undefMacros, extraCompileArgs, language } = settings;
   return {
     defineMacros: defineMacros.filter(({ name }) => RUNTIME_SETTING.test(name)),
     undefMacros: undefMacros.filter((name) => RUNTIME_SETTING.test(name)),
-    extraCompileArgs: [...extraCompileArgs, ...(language === "c++" ? cxxArgs : cArgs)].filter((arg) =>
+    extraCompileArgs: [...extraCompileArgs, ...languageArgs(settings, language)].filter((arg) =>
       RUNTIME_SETTING.test(arg),
     ),
   };

@@ -1,5 +1,6 @@
 import { isAbsolute } from "node:path";
 import { hashValue } from "../../base/digest.ts";
+import { usualSuffix } from "../../model/languages.ts";
 import type { Profile } from "../../model/options.ts";
 import type { Scalar } from "../../model/project.ts";
 import type { Unit } from "../../model/sources.ts";
@@ -24,7 +25,7 @@ export function translationStem(scope: Pick<Scope, "folders">, { name }: Pick<Un
 }
 
 export function translationPath(scope: Pick<Scope, "folders">, unit: Unit): string {
-  return translationStem(scope, unit) + (unit.settings.language === "c++" ? ".cpp" : ".c");
+  return translationStem(scope, unit) + usualSuffix(unit.settings.language);
 }
 
 export function cythonWork({ cell, cython }: Scope, job: CythonJob): Work {

@@ -1,6 +1,9 @@
 // SWIG `.i` sources: C to compile, and a Python module to ship beside the extension.
+
 import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { isSwig } from "../../model/file-kinds.ts";
+import { usualSuffix } from "../../model/languages.ts";
 import type { Entry } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
 import { asName } from "../../toolchain/dialects/common.ts";
@@ -12,7 +15,7 @@ function namesFor(unit: PlannedUnit, source: Entry): { module: string; args: str
   const { swigOpts } = unit.settings;
   const extension = unit.name.split(".").at(-1) as string;
   const given = swigOpts.includes("-module") ? swigOpts[swigOpts.indexOf("-module") + 1] : undefined;
-  const module = given ?? (extension.startsWith("_") ? extension.slice(1) : posix.basename(source.text, ".i"));
+  const module = given ?? (extension.startsWith("_") ? extension.slice(1) : posix.parse(source.text).name);
   if (module === extension) {
     const hint = `Name the extension ${unit.name.replace(/[^.]+$/, "_$&")}.`;
     throw new DiagnosticError(
@@ -32,7 +35,7 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
   const cxx = settings.swigOpts.includes("-c++") || settings.language === "c++";
   const folder = `${scope.folders.build}/swig/${unit.name}`;
   const [wrapper, proxy, depfile] = [
-    `${folder}/${module}_wrap.${cxx ? "cpp" : "c"}`,
+    `${folder}/${module}_wrap${usualSuffix(cxx ? "c++" : "c")}`,
     `${folder}/${module}.py`,
     `${folder}/reads.d`,
   ];
@@ -77,7 +80,7 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
 }
 
 export function planSwig(scope: Scope, unit: PlannedUnit): Stage {
-  const [source, second] = unit.settings.sources.filter(({ text }) => text.endsWith(".i"));
+  const [source, second] = unit.settings.sources.filter(({ text }) => isSwig(text));
   if (!source) return { tasks: [], units: [unit] };
   if (second || unit.kind !== "extension") {
     const hint = "Give each SWIG module an extension of its own; the files that it includes need not be listed.";

@@ -1,7 +1,15 @@
+import {
+  isDeclaration,
+  isHeader,
+  isNativeSource,
+  isObjectOrArchive,
+  isPyx,
+  isTemplate,
+} from "../../model/file-kinds.ts";
 import type { Entry } from "../../model/project.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Product } from "../../model/task.ts";
-import { isCSource, isGenerated, isHeader } from "../../sources/units/source-files.ts";
+import { isGenerated } from "../../sources/units/source-files.ts";
 import { cellFolder, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
 import { Generators, inOut } from "./generators.ts";
 import { planSwig } from "./swig.ts";
@@ -39,7 +47,8 @@ function afterGenerators(scope: Scope, unit: Unit, generators: Generators, needs
 /** What a step writes at a package's place below `{out}` is installed there, unless it only feeds the build. */
 function installedOutputs(scope: Scope, generators: Generators): Product[] {
   const folders = scope.layout.packages.map(({ name }) => `${OUT}/${name.replaceAll(".", "/")}/`);
-  const feedsBuild = (path: string) => isCSource(path) || isHeader(path) || /\.(pyx|in|o|obj|a|lib)$/.test(path);
+  const feedsBuild = (path: string) =>
+    [isNativeSource, isHeader, isPyx, isTemplate, isObjectOrArchive].some((is) => is(path));
   return generators.outputs
     .filter(({ text }) => folders.some((folder) => text.startsWith(folder)) && !feedsBuild(text))
     .map(({ text, task }) => ({
@@ -47,7 +56,7 @@ function installedOutputs(scope: Scope, generators: Generators): Product[] {
       installPath: text.slice(OUT.length + 1),
       task,
       // In place, Cython would find the copy before the next one is written.
-      wheelOnly: /\.(pxd|pxi)$/.test(text),
+      wheelOnly: isDeclaration(text),
     }));
 }
 

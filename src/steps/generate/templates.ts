@@ -1,6 +1,8 @@
 // Tempita templates: `.pyx.in`, `.pxi.in` and `.pxd.in`.
+
 import { posix } from "node:path";
 import { pythonScript } from "../../base/paths.ts";
+import { isPxi, isPyx, isTemplate, stripTemplateSuffix } from "../../model/file-kinds.ts";
 import type { Product, Task } from "../../model/task.ts";
 import { pathInSitePackages } from "../../sources/packages/names.ts";
 import { cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
@@ -8,13 +10,13 @@ import { cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts }
 /** Rendered files lie as they would be installed, so that their folder is one more root for cimports. */
 function renderedPath(scope: Scope, path: string): string {
   const place = pathInSitePackages(path, scope.layout) ?? path.replace(/(?<=^|\/)\.\.(?=\/)|:/g, "_");
-  return posix.join(cellFolder(scope, "rendered"), place.replace(/\.in$/, ""));
+  return posix.join(cellFolder(scope, "rendered"), stripTemplateSuffix(place));
 }
 
 const renderedFolder = (scope: Scope, folder: string) => posix.dirname(renderedPath(scope, posix.join(folder, "file")));
 
 function unitTemplates({ cython }: PlannedUnit): string[] {
-  return cython ? [...(cython.source.endsWith(".in") ? [cython.source] : []), ...cython.templates] : [];
+  return cython ? [...(isTemplate(cython.source) ? [cython.source] : []), ...cython.templates] : [];
 }
 
 function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[]): Task {
@@ -32,7 +34,7 @@ function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[
       action: { type: "commands", commands: [{ argv, env: { PYTHONHASHSEED: "0" } }] },
       inputs: [
         template,
-        template.replace(/\.in$/, ""),
+        stripTemplateSuffix(template),
         script,
         ...users.flatMap(({ settings }) => texts(settings.depends)),
       ],
@@ -49,8 +51,7 @@ function withRendered(scope: Scope, unit: PlannedUnit, renderTaskId: (template: 
   const templates = unitTemplates(unit);
   if (!cython || templates.length === 0) return unit;
   const home = posix.dirname(cython.source);
-  const isTemplate = templates[0] === cython.source;
-  const includers = [home, ...templates.filter((path) => path.endsWith(".pxi.in")).map(posix.dirname)];
+  const includers = [home, ...templates.filter(isPxi).map(posix.dirname)];
   const searched = [...includers, ...scope.layout.importRoots, ...texts(scope.project.cython.includePath)];
   // What a template includes or names as a header lies beside the template, not beside its rendering.
   const origins = [...new Set(templates.map(posix.dirname))];
@@ -65,7 +66,7 @@ function withRendered(scope: Scope, unit: PlannedUnit, renderTaskId: (template: 
     ],
     cython: {
       ...cython,
-      source: isTemplate ? renderedPath(scope, cython.source) : cython.source,
+      source: isTemplate(cython.source) ? renderedPath(scope, cython.source) : cython.source,
       headerDirs: [...new Set([...origins, ...cython.headerDirs])],
     },
   };
@@ -82,8 +83,7 @@ export function planTemplates(scope: Scope, units: readonly PlannedUnit[]): Stag
   const renderTaskId = (template: string) => tasks.get(template)?.id as string;
   // Other packages cimport the rendered declarations, not their templates.
   const products = [...templates].flatMap((template): Product | [] => {
-    const installPath =
-      !template.endsWith(".pyx.in") && pathInSitePackages(template, scope.layout)?.replace(/\.in$/, "");
+    const installPath = !isPyx(template) && pathInSitePackages(stripTemplateSuffix(template), scope.layout);
     return installPath
       ? { path: renderedPath(scope, template), installPath, task: renderTaskId(template), wheelOnly: true }
       : [];

@@ -1,5 +1,6 @@
 import { type Diagnostic, error, throwIfErrors } from "../../base/diagnostics.ts";
 import type { Context } from "../../model/events.ts";
+import { usualSuffix } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
 import { draftUnits } from "../../sources/units/drafts.ts";
@@ -37,7 +38,7 @@ export function shippedCFiles(project: Project, layout: Layout, { observer }: Co
     if (modules.has(name)) continue;
     const facts = gatherFacts(first, observer);
     const suffixes = [
-      settings.language === "c++" ? ".cpp" : ".c",
+      usualSuffix(settings.language),
       ...(facts.declaresPublic ? [".h"] : []),
       ...(facts.declaresApi ? ["_api.h"] : []),
     ];

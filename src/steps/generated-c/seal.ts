@@ -1,8 +1,10 @@
 // Shipped C ends with a digest of what it was made from, so that a patched sdist is never built from stale C.
+
 import { note } from "../../base/diagnostics.ts";
 import { hashValue } from "../../base/digest.ts";
 import { expandGlob } from "../../base/glob.ts";
 import type { Context } from "../../model/events.ts";
+import { isCythonFile } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import { type Layout, SHIPPED_C } from "../../model/sources.ts";
 import { resolveManifest } from "../../sources/manifest/resolve.ts";
@@ -17,7 +19,7 @@ export function computeSeal(
   { observer }: Context,
 ): string {
   const sources = [
-    ...manifest.filter((path) => /\.(pyx|pxd|pxi)(\.in)?$/.test(path)),
+    ...manifest.filter(isCythonFile),
     ...modules.map(({ unit }) => unit.cython?.source ?? ""),
     ...project.generate.flatMap(({ inputs }) => inputs).flatMap(({ text }) => expandGlob(text, observer)),
   ];

@@ -1,10 +1,12 @@
 // Works out a binary's export list: at once where it is only the init function, else from its objects.
+
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Diagnostic, DiagnosticError, error, nearMiss, warning } from "../../base/diagnostics.ts";
 import { compileGlob, isGlob } from "../../base/glob.ts";
 import { exportableNames, type ObjectSymbol, sortedSet } from "../../binary/info.ts";
 import { definedSymbols } from "../../binary/read.ts";
+import { isObjectOrArchive } from "../../model/file-kinds.ts";
 import type { Outcome, Task } from "../../model/task.ts";
 import { translationStem } from "../cython/tasks.ts";
 import { type CompiledUnit, cellFolder, type Scope, taskHead } from "../scope.ts";
@@ -80,9 +82,7 @@ function chooseExports(scope: Scope, unit: CompiledUnit, archives: readonly stri
   const objects = unit.objects.map(({ path }) => definedSymbols(absolute(path)));
   const own = objects.flat();
   // `extra-objects` may also hold shared libraries and linker scripts.
-  const others = archives
-    .filter((path) => /\.(o|obj|a|lib)$/i.test(path))
-    .flatMap((path) => readableSymbols(absolute(path)));
+  const others = archives.filter(isObjectOrArchive).flatMap((path) => readableSymbols(absolute(path)));
   const all = [...own, ...others];
   const init = kind === "executable" ? [] : exportableNames(all).filter((name) => isInitFunction(name, unit));
   const { names, diagnostics } = namedExports(unit, all, settings.libraries.length + archives.length > 0);

@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { isObject } from "../../model/file-kinds.ts";
 import type { Settings } from "../../model/project.ts";
 import type { Product, Task } from "../../model/task.ts";
 import type { LinkRequest } from "../../model/toolchain.ts";
@@ -47,7 +48,7 @@ class Linker {
       withoutRepeats(members.map((member) => pick(member.settings)));
     const extraObjects = gather((own) => texts(own.extraObjects));
     const [looseObjects, archives] = [true, false].map((loose) =>
-      [...new Set(extraObjects)].filter((path) => /\.(o|obj)$/.test(path) === loose),
+      [...new Set(extraObjects)].filter((path) => isObject(path) === loose),
     ) as [string[], string[]];
     const embedsPython = kind === "executable" && [unit, ...this.#graph.reachedBy(unit)].some(({ cython }) => cython);
     const needs = [

@@ -1,7 +1,7 @@
 // The command lines of gcc and clang, whatever the binary format.
 import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { detectLanguage, isCxx } from "../../model/languages.ts";
+import { detectLanguage, isCxx, isMasm, isPlainAssembly } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { asName, commandLine, preprocessorArgs, requireDriver } from "./common.ts";
 import { pythonCompileFlags, pythonLinkFlags } from "./python-flags.ts";
@@ -38,15 +38,14 @@ function sourceArgs({ compiler }: Cell, { source, language }: CompileRequest): s
 
 export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: readonly string[]): Command {
   const { source, object, language } = request;
-  if (language === "resource" || source.endsWith(".asm")) {
+  if (language === "resource" || isMasm(source)) {
     const hint = `List it in an override with when = "${language === "resource" ? "sys_platform == 'win32'" : "compiler == 'msvc'"}".`;
     throw new DiagnosticError(
       error(`${cell.compiler.name} cannot compile this file for this target`, { file: source }, hint),
     );
   }
   const cxx = isCxx(language);
-  // Plain assembly is not preprocessed, so it has no depfile.
-  const depfile = source.endsWith(".s") ? undefined : `${object}.d`;
+  const depfile = isPlainAssembly(source) ? undefined : `${object}.d`;
   const args = [
     ...pythonCompileFlags(cell, cxx),
     ...zigDefaults(cell),

@@ -4,8 +4,6 @@ import { machoDialect } from "./macho.ts";
 import { mingwDialect } from "./mingw.ts";
 import { msvcDialect } from "./msvc.ts";
 
-export { detectLanguage as languageOf } from "../../model/languages.ts";
-
 export function dialectFor(cell: Cell): Dialect {
   if (cell.target.format === "elf") return elfDialect(cell);
   if (cell.target.format === "macho") return machoDialect(cell);

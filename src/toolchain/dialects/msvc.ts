@@ -1,6 +1,6 @@
 // cl.exe and link.exe, and their LLVM counterparts clang-cl and lld-link.
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import { isCxx } from "../../model/languages.ts";
+import { isCxx, isMasm } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { compareVersions } from "../targets/triples.ts";
 import { asName, commandLine, preprocessorArgs, type ResponseSyntax, requireDriver } from "./common.ts";
@@ -49,7 +49,7 @@ function compile(cell: Cell, request: CompileRequest): Command {
       argv: [...compiler.resourceCompiler, ...preprocessor, "/fo", asName(object), asName(source)],
       env: compiler.env,
     };
-  if (source.endsWith(".asm") && compiler.assembler)
+  if (isMasm(source) && compiler.assembler)
     return {
       argv: [...compiler.assembler, "/nologo", "/c", ...preprocessor, `/Fo${object}`, asName(source)],
       env: compiler.env,

@@ -3,6 +3,8 @@ import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { type Digest, hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isInside, pythonScript } from "../../base/paths.ts";
+import { isCythonFile, isHeader } from "../../model/file-kinds.ts";
+import { isCOrCxx } from "../../model/languages.ts";
 import type { Interpreter } from "../../model/toolchain.ts";
 
 export const OLDEST_CYTHON = "cython>=3.0";
@@ -34,7 +36,9 @@ export function findCython(python: Interpreter, observer: Observer): Cython {
     observer
       .list(join(home, part))
       .map((entry) => entry.name)
-      .filter((name) => (part === "Utility" ? /\.(c|cpp|h|pyx|pxd)$/ : /\.py$/).test(name))
+      .filter((name) =>
+        part === "Utility" ? isCOrCxx(name) || isHeader(name) || isCythonFile(name) : name.endsWith(".py"),
+      )
       .sort()
       .map((name) => observer.digest(join(home, part, name))),
   );

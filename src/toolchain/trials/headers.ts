@@ -2,11 +2,11 @@ import { posix } from "node:path";
 import { type Diagnostic, error } from "../../base/diagnostics.ts";
 import { isInside, projectPath } from "../../base/paths.ts";
 import type { Context } from "../../model/events.ts";
+import { isCOrCxx, languageArgs, needsCxx } from "../../model/languages.ts";
 import type { Project } from "../../model/project.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Cell } from "../../model/toolchain.ts";
 import { readSource, sourceText } from "../../sources/scan/source-text.ts";
-import { languageOf } from "../dialects/index.ts";
 import { includeSearchPath } from "../dialects/search-paths.ts";
 import { type CertainInclude, certainIncludes } from "./certain-includes.ts";
 import { developmentPackageHint } from "./system-packages.ts";
@@ -43,8 +43,8 @@ export class HeaderCheck {
       ...(each.cython?.headerDirs ?? []),
       ...(each === unit && !cython ? [] : each.settings.sources.map(({ text }) => posix.dirname(text))),
     ]);
-    const cxx = settings.language === "c++" || settings.sources.some(({ text }) => languageOf(text) === "c++");
-    const args = [...settings.extraCompileArgs, ...(cxx ? settings.cxxArgs : settings.cArgs)];
+    const language = needsCxx(settings) ? "c++" : "c";
+    const args = [...settings.extraCompileArgs, ...languageArgs(settings, language)];
     // A sub-build may install any header there.
     if ([...includeDirs, ...args].some((text) => text.includes(`${OUT}/`))) return [];
     const folders = includeSearchPath(this.#cell, includeDirs, [...args, ...settings.cArgs]);
@@ -54,7 +54,7 @@ export class HeaderCheck {
       const program = `#ifdef __has_include\n#if !__has_include(<${text}>)\n#error ${NOT_FOUND}\n#endif\n#endif\n${EMPTY_PROGRAM}`;
       const trial = {
         text: program,
-        language: cxx ? "c++" : "c",
+        language,
         includeDirs: [...new Set(includeDirs)],
         args,
       } as const;
@@ -67,7 +67,7 @@ export class HeaderCheck {
   #unfound({ settings, cython }: Unit, folders: readonly string[]): CertainInclude[] {
     const { observer } = this.#context;
     const sources = settings.sources.map(({ text }) => text);
-    const seen = new Set(sources.filter((path) => /^c(\+\+)?$/.test(languageOf(path) ?? "") && !path.startsWith(OUT)));
+    const seen = new Set(sources.filter((path) => isCOrCxx(path) && !path.startsWith(OUT)));
     const declared = (cython?.externHeaders ?? []).map((header) => ({ ...header, quoted: true }));
     const pending = [...declared, ...[...seen].flatMap((path) => this.#readIncludes(path))];
     const unfound = new Map<string, CertainInclude>();

@@ -1,4 +1,5 @@
 // Asks the real compiler whether a small program builds, and remembers the answer until it could change.
+
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, isAbsolute, join, resolve } from "node:path";
@@ -7,6 +8,7 @@ import type { Observer } from "../../base/observer.ts";
 import { isInside, toPosix } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import type { Context } from "../../model/events.ts";
+import { usualSuffix } from "../../model/languages.ts";
 import type { Macro } from "../../model/project.ts";
 import type { Cell, Command } from "../../model/toolchain.ts";
 import { includesIn } from "../../sources/scan/c-text.ts";
@@ -37,7 +39,7 @@ export interface TrialResult {
 
 export const EMPTY_PROGRAM = "int main(void) { return 0; }\n";
 
-const sourceIn = (folder: string, trial: Trial) => `${folder}/trial.${trial.language === "c" ? "c" : "cpp"}`;
+const sourceIn = (folder: string, trial: Trial) => `${folder}/trial${usualSuffix(trial.language)}`;
 
 function commandsIn(folder: string, trial: Trial, cell: Cell): Command[] {
   const dialect = dialectFor(cell);

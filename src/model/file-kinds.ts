@@ -1,0 +1,59 @@
+// What a file's name says of it, for the files that no compiler takes as a source. Those are in languages.ts.
+import { COMPILED_SUFFIXES, usualSuffix } from "./languages.ts";
+
+const TEMPLATE = ".in";
+
+const withTemplates = (...suffixes: string[]) => suffixes.flatMap((suffix) => [suffix, suffix + TEMPLATE]);
+
+export const SUFFIXES = {
+  python: [".py"],
+  stub: [".pyi"],
+  pyx: withTemplates(".pyx"),
+  pxd: withTemplates(".pxd"),
+  pxi: withTemplates(".pxi"),
+  template: [TEMPLATE],
+  header: [".h", ".hh", ".hpp", ".hxx", ".h++", ".inl", ".inc", ".ipp", ".tpp", ".tcc"],
+  swig: [".i"],
+  object: [".o", ".obj"],
+  archive: [".a", ".lib"],
+} as const satisfies Record<string, readonly string[]>;
+
+/** What Cython makes a module from. Where several lie side by side, the first is the source of the others. */
+export const CYTHON_SOURCE_SUFFIXES: readonly string[] = [...SUFFIXES.pyx.toReversed(), ...SUFFIXES.python];
+
+/** What Cython can write for a module, after its stem. */
+export const TRANSLATION_SUFFIXES: readonly string[] = [usualSuffix("c"), usualSuffix("c++")];
+export const CYTHON_OUTPUT_ENDINGS: readonly string[] = [...TRANSLATION_SUFFIXES, ".h", "_api.h", ".html"];
+
+function endingIn(...lists: (readonly string[])[]): (path: string) => boolean {
+  const suffixes = lists.flat();
+  return (path) => suffixes.some((suffix) => path.endsWith(suffix));
+}
+
+function inAnyCase(matches: (path: string) => boolean): (path: string) => boolean {
+  return (path) => matches(path.toLowerCase());
+}
+
+// Each of Cython's kinds takes in its templates.
+export const isPyx = endingIn(SUFFIXES.pyx);
+export const isPxd = endingIn(SUFFIXES.pxd);
+export const isPxi = endingIn(SUFFIXES.pxi);
+/** Read by Cython, but no module of its own. */
+export const isDeclaration = endingIn(SUFFIXES.pxd, SUFFIXES.pxi);
+/** In Cython's own language. */
+export const isCythonFile = endingIn(SUFFIXES.pyx, SUFFIXES.pxd, SUFFIXES.pxi);
+export const isCythonSource = endingIn(CYTHON_SOURCE_SUFFIXES);
+export const isTemplate = endingIn(SUFFIXES.template);
+
+export const isHeader = inAnyCase(endingIn(SUFFIXES.header));
+export const isSwig = endingIn(SUFFIXES.swig);
+/** For a compiler, or for SWIG. */
+export const isNativeSource = inAnyCase(endingIn(COMPILED_SUFFIXES, SUFFIXES.swig));
+export const isObject = inAnyCase(endingIn(SUFFIXES.object));
+export const isObjectOrArchive = inAnyCase(endingIn(SUFFIXES.object, SUFFIXES.archive));
+
+/** The file that a template is rendered as; any other path is left alone. */
+export function stripTemplateSuffix(path: string): string {
+  const suffix = SUFFIXES.template.find((each) => path.endsWith(each));
+  return suffix ? path.slice(0, -suffix.length) : path;
+}
