@@ -7,10 +7,10 @@ import { openBuildDirectory } from "../engine/build-directory.ts";
 import { BuildState } from "../engine/state.ts";
 import type { BuildEvent, BuildResult, Companion } from "../model/events.ts";
 import { type BuildOptions, DEFAULT_OPTIONS } from "../model/options.ts";
-import type { CythonWorkers } from "../toolchain/python/cython-workers.ts";
+import { CythonWorkers } from "../toolchain/python/cython-workers.ts";
 import { type ContextHooks, openContext, type RecordingContext } from "./context.ts";
 import { planGraph } from "./graph.ts";
-import { prepare } from "./prepare.ts";
+import { type Prepared, prepare } from "./prepare.ts";
 import { runTasks } from "./run.ts";
 
 export interface BuildHooks extends ContextHooks {
@@ -19,6 +19,8 @@ export interface BuildHooks extends ContextHooks {
 }
 
 export interface ObservedResult extends BuildResult {
+  /** The project, its layout and its cells. Undefined if the build ended before it ran anything. */
+  readonly loaded?: Prepared;
   readonly companions?: readonly Companion[];
   /** All that the build saw, outputs included. Undefined if no project was found. */
   readonly snapshot: Snapshot | undefined;
@@ -35,21 +37,18 @@ async function runPipeline(options: BuildOptions, context: RecordingContext, hoo
   return withLock(resolve(root, buildDir, "build"), { signal: context.signal, onWait }, async () => {
     const state = new BuildState(resolve(root, buildDir, options.profile));
     context.observer.remember(state.sightings);
-    const prepared = await prepare(options, context);
-    const graph = await planGraph(prepared, options, buildDir, context);
-    if (options.strict && context.diagnostics.some(({ severity }) => severity === "warning")) {
-      throw new DiagnosticError(error("--strict makes warnings fail the build"), 1);
+    const loaded = await prepare(options, context);
+    const workers = hooks.workers ?? new CythonWorkers();
+    try {
+      const graph = await planGraph(loaded, options, buildDir, context, workers);
+      if (options.strict && context.diagnostics.some(({ severity }) => severity === "warning")) {
+        throw new DiagnosticError(error("--strict makes warnings fail the build"), 1);
+      }
+      const { project } = loaded;
+      return { loaded, built: await runTasks(graph, { project, options, context, buildDir, state, now, emit }) };
+    } finally {
+      if (!hooks.workers) await workers.close();
     }
-    return runTasks(graph, {
-      project: prepared.project,
-      options,
-      context,
-      buildDir,
-      state,
-      workers: hooks.workers,
-      now,
-      emit,
-    });
   });
 }
 
@@ -59,10 +58,13 @@ export async function build(given: Partial<BuildOptions> = {}, hooks: BuildHooks
   const start = performance.now();
   const now = () => Math.round(performance.now() - start);
   let context: RecordingContext | undefined;
+  let loaded: Prepared | undefined;
   let result: Omit<BuildResult, "ms">;
   try {
     context = openContext(options.directory, hooks);
-    const { ok, ...built } = await runPipeline(options, context, hooks, now);
+    const ran = await runPipeline(options, context, hooks, now);
+    const { ok, ...built } = ran.built;
+    loaded = ran.loaded;
     result = { exitCode: ok ? 0 : 1, ...built, diagnostics: context.diagnostics };
   } catch (thrown) {
     const problems = hooks.signal?.aborted ? [] : toDiagnostics(thrown);
@@ -77,6 +79,7 @@ export async function build(given: Partial<BuildOptions> = {}, hooks: BuildHooks
   hooks.onEvent?.({ type: "finished", result: finished });
   return {
     ...finished,
+    loaded,
     snapshot: context?.observer.snapshot(),
     settled: finished.exitCode === 0 && context?.observer.complete === true,
   };

@@ -9,6 +9,7 @@ import type { BuildOptions } from "../model/options.ts";
 import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
+import { anyHolds } from "../outputs/table.ts";
 import { discoverLayout } from "../sources/packages/layout.ts";
 import { draftsForEveryPlatform } from "../sources/units/every-platform.ts";
 import { resolveUnits } from "../sources/units/resolve.ts";
@@ -104,8 +105,7 @@ async function prepareCell(
 export async function prepare(options: BuildOptions, context: Context): Promise<Prepared> {
   const project = await loadProject(context);
   const layout = discoverLayout(project, context);
-  const onlySources = options.outputs.every((output) => output === "sdist");
-  if (onlySources && !project.manifest.generatedC) return { project, layout, cells: [] };
+  if (!anyHolds(options.outputs, "binaries") && !project.manifest.generatedC) return { project, layout, cells: [] };
   const needs = await findNeeds(project, layout, context, options.profile);
   const cells: PreparedCell[] = [];
   for (const cell of needs.compiler ? await resolveCells(project, options, needs, context) : []) {

@@ -14,15 +14,11 @@ import type { BuildState } from "../engine/state.ts";
 import { Store } from "../engine/store.ts";
 import { TaskRunner } from "../engine/task-runner.ts";
 import { sizeLimit, trimResults } from "../engine/usage.ts";
-import type { BuildEvent, BuildResult, Companion, Context, TaskResult } from "../model/events.ts";
+import type { BuildEvent, BuildResult, Companion, Context } from "../model/events.ts";
 import { CYTHON_OUTPUT_ENDINGS } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
-import { PrecompiledHeaders } from "../steps/compile/precompiled-headers.ts";
-import { commandLinesOf } from "../steps/cython/command-line.ts";
 import { translationStem } from "../steps/cython/tasks.ts";
-import { execute } from "../steps/execute.ts";
-import { CythonWorkers } from "../toolchain/python/cython-workers.ts";
 import type { Graph } from "./graph.ts";
 
 export interface Run {
@@ -31,7 +27,6 @@ export interface Run {
   readonly context: Context;
   readonly buildDir: string;
   readonly state: BuildState;
-  readonly workers?: CythonWorkers;
   now(): number;
   emit(event: BuildEvent): void;
 }
@@ -56,12 +51,15 @@ function chooseLimits({ jobs }: BuildOptions, launcher: readonly string[] | unde
 function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
   for (const { folders } of scopes) {
     const own = tasks.flatMap(({ work, folders: its }) =>
-      its === folders && typeof work !== "function" ? [...work.outputs, ...(work.optionalOutputs ?? [])] : [],
+      its.build === folders.build && typeof work !== "function"
+        ? [...work.outputs, ...(work.optionalOutputs ?? [])]
+        : [],
     );
     // Translations may be planned late, or copied from another cell.
     const stems =
-      plans.find(({ scope }) => scope.folders === folders)?.units.map((unit) => translationStem({ folders }, unit)) ??
-      [];
+      plans
+        .find(({ scope }) => scope.folders.build === folders.build)
+        ?.units.map((unit) => translationStem({ folders }, unit)) ?? [];
     const translations = stems.flatMap((stem) => CYTHON_OUTPUT_ENDINGS.map((ending) => stem + ending));
     removeObsoleteOutputs(root, folders.build, [...own, ...translations]);
   }
@@ -69,27 +67,16 @@ function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
 
 /** For editors, from the first cell. */
 function writeCompileCommands({ plans: [plan] }: Graph, { context: { observer }, buildDir }: Run): void {
-  const entries = (plan?.tasks ?? []).flatMap(({ kind, work }) => {
-    if (kind !== "compile" || typeof work === "function" || work.action.type !== "commands") return [];
-    return {
-      directory: observer.root,
-      file: work.inputs[0],
-      arguments: work.action.commands[0]?.argv,
-      output: work.outputs[0],
-    };
-  });
+  const entries = plan?.compileCommands ?? [];
   if (entries.length > 0)
     writeAtomically(resolve(observer.root, buildDir, "compile_commands.json"), JSON.stringify(entries, null, 1));
 }
 
-function builtFiles({ plans }: Graph, results: readonly TaskResult[], runner: TaskRunner, root: string) {
+function builtFiles({ plans, packing }: Graph, runner: TaskRunner, root: string) {
   const built = (path: string) => ({
     path: projectPath(root, path),
     size: Number(tryStat(resolve(root, path))?.size ?? 0),
   });
-  const packages = results
-    .filter(({ kind }) => kind === "package")
-    .sort((a, b) => Number(b.id === "sdist") - Number(a.id === "sdist") || a.id.localeCompare(b.id));
   const binaries = plans.flatMap(({ scope, products }) =>
     products.flatMap(({ path, installPath, task, binary }) =>
       binary && runner.outputsLeftBy(task).length > 0
@@ -101,7 +88,7 @@ function builtFiles({ plans }: Graph, results: readonly TaskResult[], runner: Ta
     .flatMap(({ products }) => products)
     .filter(({ task, binary }) => !binary && runner.outputsLeftBy(task).length > 0)
     .map(({ path, installPath }) => ({ path, installPath }));
-  return { artifacts: packages.flatMap(({ id }) => runner.outputsLeftBy(id).map(built)), binaries, companions };
+  return { artifacts: packing.flatMap(({ id }) => runner.outputsLeftBy(id).map(built)), binaries, companions };
 }
 
 export async function runTasks(
@@ -135,21 +122,13 @@ export async function runTasks(
   const failure = new AbortController();
   const signal = AbortSignal.any([context.signal, failure.signal]);
   setMaxListeners(0, signal);
-  const workers = run.workers ?? new CythonWorkers();
   const store = options.cache ? new Store(cacheSection("results")) : undefined;
-  const headers = new PrecompiledHeaders(
-    graph.tasks,
-    `${run.buildDir}/${options.profile}/precompiled`,
-    limits.jobs,
-    context.observer,
-  );
-  const executor = { root, scopes: graph.scopes, workers, headers, launcher, signal };
   const runner = new TaskRunner({
     observer: context.observer,
     state,
     store,
     force: options.force,
-    execute: (task, work) => execute(task, work, executor),
+    signal,
   });
   try {
     const { keepGoing, strict } = options;
@@ -161,28 +140,19 @@ export async function runTasks(
       strict,
       signal,
       lastMs,
-      commandLinesOf,
       now,
-      emit(event) {
-        if (event.type === "task-finished") headers.finished(event.result.id);
-        emit(event);
-      },
+      emit,
       cancel: () => failure.abort(),
     });
     const optional = new Set(graph.tasks.filter((task) => task.optional).map(({ id }) => id));
     const ok = !signal.aborted && tasks.every(({ id, status }) => status !== "failed" || optional.has(id));
     // An optional extension that failed is tried again by every build.
     if (tasks.some(({ status }) => status === "failed")) context.observer.distrust();
-    return { ok, tasks, ...builtFiles(graph, tasks, runner, root) };
+    return { ok, tasks, ...builtFiles(graph, runner, root) };
   } finally {
     const planned = new Set(graph.tasks.map(({ id }) => id));
-    const labels = new Set(graph.scopes.map(({ cell }) => cell.label));
-    state.save(
-      context.observer.sightings,
-      (id) => planned.has(id) || id.includes(":package:") || !labels.has(id.slice(0, id.indexOf(":"))),
-    );
-    await headers.close();
-    if (!run.workers) await workers.close();
+    const rebuilt = new Set(graph.scopes.map(({ folders }) => folders.build));
+    state.save(context.observer.sightings, (id, { folder }) => planned.has(id) || !rebuilt.has(folder));
     if (store?.failure instanceof Error) {
       context.report(
         note(

@@ -7,8 +7,6 @@ import { writeWheel } from "../archive/wheel.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { hashValue } from "../base/digest.ts";
 import { openContext } from "../build/context.ts";
-import { prepare } from "../build/prepare.ts";
-import { loadProject } from "../config/load.ts";
 import { openBuildDirectory } from "../engine/build-directory.ts";
 import type { BuiltBinary, Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
@@ -48,19 +46,19 @@ export async function buildEditable(
   const buildDir = resolve(root, openBuildDirectory(root, asked.buildDir && resolve(asked.buildDir)));
   const installs = join(buildDir, "editable");
   const base = await describeInterpreter(installingPython, context);
-  const python = await keepRequirements(base, await loadProject(context), installs, context);
+  const python = await keepRequirements(base, installs, context);
   const options = { ...asked, directory: root, buildDir, pythons: [python], force: false };
   // Installs that would build differently must not share a tree.
   const folder = join(installs, hashValue(options).slice(0, 12));
   const install = { folder, options, python };
 
   const result = await refresh({ ...install, options: { ...options, force: asked.force } }, builder);
-  if (result.exitCode !== 0) return result.exitCode;
+  if (result.exitCode !== 0 || !result.loaded) return result.exitCode;
 
   // The build has already shown the project's warnings.
   const quiet = openContext(root, { signal: context.signal });
-  const { project, layout, cells } = await prepare({ ...options, outputs: ["modules"] }, quiet);
-  const seen = { PATH: process.env.PATH ?? null, ...quiet.observer.snapshot().env, ...result.snapshot?.env };
+  const { project, layout, cells } = result.loaded;
+  const seen = { PATH: process.env.PATH ?? null, ...result.snapshot?.env };
   const env = Object.fromEntries(Object.entries(seen).filter(([name]) => !name.startsWith("PYXBUILD_")));
   const hook = hookFiles({ ...install, name: project.metadata.name, env }, layout, result, quiet.observer);
   const outsidePackages = (await wheelFiles(project, layout, quiet)).filter(({ scheme }) => scheme !== "lib");

@@ -1,14 +1,13 @@
 // Builds an editable install's modules, when it is made and whenever an import finds them stale.
+
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { Observer } from "../base/observer.ts";
 import { compareSnapshot } from "../base/snapshot.ts";
-import { openContext } from "../build/context.ts";
 import type { ObservedResult } from "../build/pipeline.ts";
-import { loadProject } from "../config/load.ts";
 import { openBuildDirectory } from "../engine/build-directory.ts";
 import type { BuildOptions } from "../model/options.ts";
-import { discoverLayout } from "../sources/packages/layout.ts";
 import { bundleFolder } from "./hook.ts";
 import { type InstallRecord, readRecord } from "./record.ts";
 import { keptEnvironments } from "./requirements.ts";
@@ -32,17 +31,16 @@ export async function refresh(
   // After a clean, the folder around this install's must again be marked as pyxbuild's.
   openBuildDirectory(options.directory, options.buildDir);
   const result = await builder({ ...options, outputs: ["modules"], pythons: [python], buildDir: join(folder, WORK) });
-  if (result.exitCode !== 0) return result;
+  if (result.exitCode !== 0 || !result.loaded) return result;
 
-  const context = openContext(options.directory, {});
-  const layout = discoverLayout(await loadProject(context), context);
-  const locations = updateTree(folder, layout, result, context.observer);
+  const observer = new Observer(result.loaded.project.root);
+  const locations = updateTree(folder, result.loaded.layout, result, observer);
   // A build is unsettled by a file saved while a task ran, but also by what changes no module, such as a git version.
   const reliable = result.settled || result.tasks.every(({ status }) => status !== "ran");
   // Intermediate files reach no import; the others never change, but may go without making any module stale.
   const unimportant = [join(folder, WORK), bundleFolder(), keptEnvironments()];
   const snapshot =
-    reliable && result.snapshot ? condensed([result.snapshot, context.observer.snapshot()], unimportant) : undefined;
+    reliable && result.snapshot ? condensed([result.snapshot, observer.snapshot()], unimportant) : undefined;
   if (snapshot?.files.some(([, signature]) => !signature)) {
     // Signs what was just written, so that the next import hashes nothing.
     await sleep(SETTLING_MS);

@@ -1,7 +1,6 @@
 import { type Digest, hashContent, hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
-import { VERSION } from "../base/version.ts";
-import type { Action, Work } from "../model/task.ts";
+import type { Work } from "../model/task.ts";
 import type { PortableNames } from "./portable.ts";
 
 /** All that is known to decide a task before it runs. Its digest finds cached results; its parts say what changed. */
@@ -14,27 +13,15 @@ export interface Key {
   readonly parts: Readonly<Record<string, string>>;
 }
 
-function wordsOf(action: Action): string[] {
-  if (action.type === "commands") return action.commands.flatMap((command) => command.argv);
-  if (action.type !== "cython") return [];
-  const { directives, options, globals, includePath } = action.job;
-  const settings = Object.entries({ ...globals, ...options, ...directives });
-  return [
-    ...includePath.map((folder) => `-I${folder}`),
-    ...settings.map(([name, value]) => `${name}=${JSON.stringify(value)}`),
-  ];
-}
-
 export function computeKey(work: Work, names: PortableNames, observer: Observer): Key {
-  const { action, outputs, optionalOutputs, check } = work;
-  const recipe = hashContent(names.json([action, outputs, optionalOutputs, check?.recipe]));
+  const { step, outputs, optionalOutputs, check } = work;
+  const recipe = hashContent(names.json([step.recipe, outputs, optionalOutputs, check?.recipe]));
   const parts: Record<string, string> = Object.assign(Object.create(null), work.keyParts);
-  if (action.type === "call") parts.pyxbuild = VERSION;
   for (const input of work.inputs) parts[names.path(input)] = observer.digest(input) ?? "";
   return {
     digest: hashValue([recipe, parts]),
     recipe,
-    words: wordsOf(action).map((word) => names.text(word)),
+    words: step.words.map((word) => names.text(word)),
     parts,
   };
 }

@@ -15,7 +15,6 @@ export interface SchedulerOptions extends Limits {
   readonly signal: AbortSignal;
   /** How long a task took when it last ran. */
   lastMs(id: string): number | undefined;
-  commandLinesOf(work: Work): TaskResult["commands"];
   now(): number;
   emit(event: BuildEvent): void;
   /** Called at the first failure, to end the tasks still running. */
@@ -39,6 +38,8 @@ class Scheduler {
   readonly #dependents = new Map<string, Task[]>();
   readonly #waitingOn = new Map<string, number>();
   readonly #followingMs = new Map<string, number>();
+  /** Aids that no task has called for yet. */
+  readonly #idleAids: Set<Task>;
   readonly #unexamined: Task[] = [];
   readonly #ready: Ready[] = [];
   readonly #running = new Set<Promise<void>>();
@@ -47,12 +48,14 @@ class Scheduler {
     this.#tasks = new Map(tasks.map((task) => [task.id, task]));
     this.#options = options;
     this.#slots = new Slots(options);
+    this.#idleAids = new Set(tasks.flatMap(({ aid }) => aid ?? []));
     for (const task of tasks) this.#dependents.set(task.id, []);
     for (const task of tasks) {
       const needs = new Set(task.needs);
       this.#waitingOn.set(task.id, needs.size);
       for (const need of needs) this.#dependents.get(need)?.push(task);
-      if (needs.size === 0) this.#unexamined.push(task);
+      if (task.aid) this.#followingMs.set(task.aid.id, Number.MAX_SAFE_INTEGER);
+      if (needs.size === 0 && !this.#idleAids.has(task)) this.#unexamined.push(task);
     }
   }
 
@@ -62,11 +65,22 @@ class Scheduler {
       for (let task = this.#unexamined.shift(); task && !signal.aborted; task = this.#unexamined.shift())
         await this.#examine(task);
       this.#ready.sort((a, b) => b.priority - a.priority);
-      for (const ready of signal.aborted ? [] : [...this.#ready]) if (this.#slots.fits(ready)) this.#start(ready);
+      for (const ready of signal.aborted ? [] : [...this.#ready]) if (this.#mayStart(ready)) this.#start(ready);
       if (this.#running.size === 0) break;
       await Promise.race(this.#running);
     }
+    for (const aid of signal.aborted ? [] : this.#idleAids)
+      this.#finish(
+        aid,
+        { status: "fresh", reason: "nothing needed it", log: "", diagnostics: [] },
+        this.#options.now(),
+      );
     for (const task of this.#tasks.values()) if (!this.results.has(task.id)) this.#skip(task, "the build stopped");
+  }
+
+  #mayStart(ready: Ready): boolean {
+    const { aid } = ready.task;
+    return (!aid || this.results.has(aid.id)) && this.#slots.fits(ready);
   }
 
   #succeeded = (id: string): boolean => ["ran", "cached", "fresh"].includes(this.results.get(id)?.status ?? "");
@@ -97,6 +111,7 @@ class Scheduler {
       const work = typeof task.work === "function" ? await task.work(this.#succeeded) : task.work;
       const verdict = runner.examine(task, work);
       if (verdict.status !== "pending") return this.#finish(task, verdict, startMs, work);
+      if (task.aid && this.#idleAids.delete(task.aid)) this.#unexamined.push(task.aid);
       const kb = task.perKb ? Number(tryStat(resolve(root, work.inputs[0] ?? ""))?.size ?? 0) / 1024 : 0;
       this.#ready.push({
         task,
@@ -157,7 +172,7 @@ class Scheduler {
         "failed",
         [...diagnostics, error(`${task.subject}: --strict makes warnings fail the build`)],
       ];
-    const commands = work ? this.#options.commandLinesOf(work) : [];
+    const commands = work?.step.commandLines ?? [];
     const { id, kind, name } = task;
     const result = { ...settled, id, kind, name, status, diagnostics, commands, startMs, ms: now() - startMs };
     this.results.set(id, result);

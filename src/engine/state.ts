@@ -7,10 +7,12 @@ import type { Group, Measured } from "./dependencies.ts";
 import type { Key } from "./key.ts";
 import type { Result } from "./store.ts";
 
-const FORMAT = 1;
+const FORMAT = 2;
 
 export interface TaskRecord extends Result {
   readonly key: Key;
+  /** The folder that its task builds in. */
+  readonly folder: string;
 }
 
 interface Content {
@@ -49,8 +51,8 @@ export class BuildState {
     delete this.#content.tasks[id];
   }
 
-  save(sightings: readonly Sighting[], keeps: (id: string) => boolean): void {
-    const tasks = Object.entries(this.#content.tasks).filter(([id]) => keeps(id));
+  save(sightings: readonly Sighting[], keeps: (id: string, record: TaskRecord) => boolean): void {
+    const tasks = Object.entries(this.#content.tasks).filter(([id, record]) => keeps(id, record));
     const groups = tasks.flatMap(([, record]) => record.groups.map((id) => [id, this.#content.groups[id]]));
     writeStored(this.#path, FORMAT, {
       tasks: Object.fromEntries(tasks),

@@ -5,7 +5,7 @@ import { replaceFile } from "../base/atomic.ts";
 import { type Diagnostic, error } from "../base/diagnostics.ts";
 import type { Digest } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
-import type { LocalFolders, Outcome, Task, Work } from "../model/task.ts";
+import type { LocalFolders, Task, Work } from "../model/task.ts";
 import { Dependencies, type Group, type Measured } from "./dependencies.ts";
 import { computeKey, describeChange, describeKeyChange, type Key } from "./key.ts";
 import { BUILD, PortableNames } from "./portable.ts";
@@ -31,7 +31,7 @@ export interface RunnerOptions {
   readonly state: BuildState;
   readonly store?: Store;
   readonly force: boolean;
-  execute(task: Task, work: Work): Promise<Outcome>;
+  readonly signal: AbortSignal;
 }
 
 interface Subject {
@@ -44,7 +44,7 @@ interface Subject {
 
 export class TaskRunner {
   readonly #options: RunnerOptions;
-  readonly #views = new Map<LocalFolders, Pick<Subject, "names" | "dependencies">>();
+  readonly #views = new Map<string, Pick<Subject, "names" | "dependencies">>();
   readonly #outputs = new Map<string, string[]>();
 
   constructor(options: RunnerOptions) {
@@ -69,11 +69,11 @@ export class TaskRunner {
   }
 
   #view(folders: LocalFolders) {
-    let view = this.#views.get(folders);
+    let view = this.#views.get(folders.build);
     if (!view) {
       const names = new PortableNames(this.#options.observer.root, folders);
       view = { names, dependencies: new Dependencies(this.#options.observer, names, folders.build) };
-      this.#views.set(folders, view);
+      this.#views.set(folders.build, view);
     }
     return view;
   }
@@ -122,7 +122,7 @@ export class TaskRunner {
         subject,
         Object.keys(result.outputs).map((name) => this.#pathOf(subject, name)),
       );
-      state.set(subject.task.id, { ...result, key: subject.key }, groups);
+      state.set(subject.task.id, { ...result, key: subject.key, folder: subject.task.folders.build }, groups);
       return result;
     }
     return undefined;
@@ -151,10 +151,10 @@ export class TaskRunner {
 
   async #run(subject: Subject, reason: string): Promise<Settled> {
     const { task, work, key, names, dependencies } = subject;
-    const { observer, state, store, execute } = this.#options;
+    const { observer, state, store, signal } = this.#options;
     this.#clearOutputs(subject);
     const startedAt = Date.now();
-    const outcome = await execute(task, work);
+    const outcome = await work.step.run(task, signal);
     const ms = Date.now() - startedAt;
     const log = outcome.log ?? "";
     const groups = dependencies.measure(dependencies.namesOf(outcome), work.searchPath);
@@ -181,7 +181,7 @@ export class TaskRunner {
     const declared = work.inputs.filter((path) => key.parts[names.path(path)]);
     const touched = [...declared, ...(outcome.reads ?? []), ...dependencies.foundIn(groups)];
     if (touched.every((path) => observer.steadySince(path, startedAt))) {
-      state.set(task.id, { ...result, key }, groups);
+      state.set(task.id, { ...result, key, folder: task.folders.build }, groups);
       if (work.cacheable) store?.save(key.digest, result, groups, (name) => this.#pathOf(subject, name));
     } else {
       // A file was saved while the tool ran, so there is no telling which content the output came from.

@@ -1,27 +1,6 @@
 // The task graph. Paths are relative to the project root with `/`, or absolute outside it.
 import type { Diagnostic } from "../base/diagnostics.ts";
 import type { BuiltBinary, TaskKind } from "./events.ts";
-import type { Scalar } from "./project.ts";
-import type { Command } from "./toolchain.ts";
-
-/** One call of Cython. */
-export interface CythonJob {
-  readonly module: string;
-  /** Absent for the shared runtime, which has no source. */
-  readonly source?: string;
-  readonly output: string;
-  readonly includePath: readonly string[];
-  readonly directives: Readonly<Record<string, Scalar>>;
-  /** Fields of `CompilationOptions`. */
-  readonly options: Readonly<Record<string, unknown>>;
-  /** Globals of `Cython.Compiler.Options`. */
-  readonly globals: Readonly<Record<string, Scalar>>;
-  /**
-   * Folders whose own names must not reach the C: a file below one is named from there, as are those of installed
-   * packages. With none, every file keeps its real name.
-   */
-  readonly anonymousFolders: readonly string[];
-}
 
 export interface Outcome {
   readonly ok: boolean;
@@ -37,23 +16,26 @@ export interface Outcome {
   readonly outputs?: readonly string[];
 }
 
-/** What a task does. Its key is made from this same value, so the two cannot drift apart. */
-export type Action =
-  | { readonly type: "commands"; readonly commands: readonly Command[] }
-  | { readonly type: "cython"; readonly job: CythonJob }
-  | { readonly type: "write"; readonly path: string; readonly text: string }
-  /** Runs in this process. `recipe` is JSON that, with the inputs, decides all that `run` does. */
-  | { readonly type: "call"; readonly recipe: unknown; run(signal: AbortSignal): Promise<Outcome> };
+/** How a task makes its outputs. Each is built from one value, so its key and what it runs cannot drift apart. */
+export interface Step {
+  /** JSON that, with the inputs, decides all that `run` does. */
+  readonly recipe: unknown;
+  /** The recipe as words, for `--explain` to show a difference in. */
+  readonly words: readonly string[];
+  /** For people to read, and to run themselves. */
+  readonly commandLines: readonly (readonly string[])[];
+  run(task: Task, signal: AbortSignal): Promise<Outcome>;
+}
 
 export interface Work {
-  readonly action: Action;
+  readonly step: Step;
   /** Files whose content or absence decides the result. */
   readonly inputs: readonly string[];
-  /** Their folders are made, and old copies removed, before the action runs. */
+  /** Their folders are made, and old copies removed, before the step runs. */
   readonly outputs: readonly string[];
   /** Written by some runs only. */
   readonly optionalOutputs?: readonly string[];
-  /** The outputs are the user's to see: the action replaces them itself, and they are never removed first. */
+  /** The outputs are the user's to see: the step replaces them itself, and they are never removed first. */
   readonly published?: boolean;
   /** What else decides the result, by the name that `--explain` gives it: `{ "the compiler": identity }`. */
   readonly keyParts: Readonly<Record<string, string>>;
@@ -61,14 +43,7 @@ export interface Work {
   readonly cacheable: boolean;
   /** Where a compiler looks for the files that it reads, in order. A file that appears earlier on it is a change. */
   readonly searchPath?: readonly string[];
-  /** How to precompile `Python.h` for this compile. Compiles with the same `group` can share the result. */
-  readonly precompile?: {
-    readonly group: string;
-    /** What a compile adds to use it. */
-    readonly args: readonly string[];
-    command(header: string, output: string): Command;
-  };
-  /** Runs after the action has succeeded, and may still fail the task. `recipe` is part of the key. */
+  /** Runs after the step has succeeded, and may still fail the task. `recipe` is part of the key. */
   readonly check?: { readonly recipe: unknown; run(): readonly Diagnostic[] };
 }
 
@@ -81,7 +56,7 @@ export interface LocalFolders {
 }
 
 export interface Task {
-  /** The same from build to build: `<cell>:<kind>:<what>`. */
+  /** The same from build to build. Only ever compared. */
   readonly id: string;
   readonly kind: TaskKind;
   readonly name: string;
@@ -97,6 +72,8 @@ export interface Task {
   readonly perKb?: { readonly ms: number; readonly memoryMb: number };
   /** Other cells' build folders that get a copy of the outputs. */
   readonly mirrors?: readonly string[];
+  /** A task that only makes this one quicker. It is run first, and only if a task that names it has to run. */
+  readonly aid?: Task;
   /** A function is called once `needs` are done. */
   readonly work: Work | ((succeeded: (id: string) => boolean) => Promise<Work>);
 }

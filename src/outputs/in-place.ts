@@ -1,4 +1,5 @@
 // Putting modules beside their sources, and taking away those put there before.
+
 import { copyFileSync, rmdirSync, rmSync } from "node:fs";
 import { dirname, posix, resolve } from "node:path";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
@@ -13,8 +14,8 @@ import {
   readInPlaceRecord,
   writeInPlaceRecord,
 } from "../sources/in-place-record.ts";
-import type { CellPlan } from "../steps/cell-plan.ts";
-import { type Packaging, packageHead } from "./archives.ts";
+import { inProcess } from "../steps/in-process.ts";
+import { type Packaging, packageHead } from "./packaging.ts";
 
 function inPlaceDestination(installPath: string, { packages, importRoots }: Layout): string {
   const holders = packages.map(({ name, folder }) => ({ prefix: `${name.replaceAll(".", "/")}/`, folder }));
@@ -78,8 +79,8 @@ function copyInPlace(copies: readonly Copy[], python: string, buildDir: string, 
   }
 }
 
-export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): Task[] {
-  const { project, layout, context, buildDir } = packaging;
+export function inPlaceTasks(packaging: Packaging): Task[] {
+  const { project, layout, context, buildDir, plans } = packaging;
   const cells = plans.map(({ scope }) => scope.cell);
   const clash = cells.find((cell, index) => cells.findIndex(({ suffix }) => suffix === cell.suffix) !== index);
   if (clash) {
@@ -110,7 +111,7 @@ export function inplaceTasks(packaging: Packaging, plans: readonly CellPlan[]): 
       const recorded = Object.keys(readInPlaceRecord(project.root, buildDir));
       const leftovers = recorded.filter((path) => !copies.some(({ to }) => to === path));
       return {
-        action: { type: "call", recipe: "in place", run },
+        step: inProcess("in place", run),
         inputs: copies.map(({ from }) => from),
         outputs: copies.map(({ to }) => to),
         published: true,

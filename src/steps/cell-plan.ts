@@ -2,7 +2,7 @@
 import type { Unit } from "../model/sources.ts";
 import type { Product, Task } from "../model/task.ts";
 import { shippedHeaders } from "../sources/packages/package-data.ts";
-import { planCompiles } from "./compile/tasks.ts";
+import { type CompileCommand, planCompiles } from "./compile/tasks.ts";
 import { annotationTasks } from "./cython/annotations.ts";
 import { chooseSharedRuntime, runtimeTask, type SharedRuntime } from "./cython/shared-runtime.ts";
 import { cythonizeTask, cythonJob, type Translations, translationIdentity, translationStem } from "./cython/tasks.ts";
@@ -18,6 +18,7 @@ export interface CellPlan {
   /** All but those that went to `Translations`. */
   readonly tasks: readonly Task[];
   readonly products: readonly Product[];
+  readonly compileCommands: readonly CompileCommand[];
 }
 
 function planTranslations(
@@ -35,7 +36,10 @@ function planTranslations(
     identities.set(unit, identity);
     translated.set(
       unit,
-      shared.add(identity, scope.cython ? cythonizeTask(scope, unit, job) : unpackShippedTask(scope, unit)),
+      shared.add(
+        identity,
+        scope.cython ? cythonizeTask(scope, scope.cython, unit, job) : unpackShippedTask(scope, unit),
+      ),
     );
   }
   if (runtime) {
@@ -70,5 +74,6 @@ export function planCell(scope: Scope, resolved: readonly Unit[], translations: 
     units,
     tasks: [...stages.flatMap(({ tasks }) => tasks), ...annotationTasks(scope, translated)],
     products: [...stages.flatMap(({ products = [] }) => products), ...headers],
+    compileCommands: compiles.commands,
   };
 }

@@ -4,9 +4,9 @@ import { installHint } from "../toolchain/install-hints.ts";
 import type { Scope } from "./scope.ts";
 
 /** A tool that `[build-system] requires` installed beside the build's Python, else one on PATH. */
-export function findProgram({ cell, which }: Scope, name: string, at: Location): string {
+export function findProgram({ cell, context: { observer } }: Scope, name: string, at: Location): string {
   const isPath = /[\\/]/.test(name);
-  const found = (!isPath && which(join(dirname(cell.buildPython.executable), name))) || which(name);
+  const found = (!isPath && observer.which(join(dirname(cell.buildPython.executable), name))) || observer.which(name);
   if (found) return found;
   const hint = isPath
     ? `Check the path, and that the file may be executed. To run a Python script, write ["{python}", "${name}"].`

@@ -1,9 +1,10 @@
-import type { TaskKind } from "../model/events.ts";
+import type { Context, TaskKind } from "../model/events.ts";
 import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
 import type { LocalFolders, Product, Task } from "../model/task.ts";
 import type { Cell, Dialect } from "../model/toolchain.ts";
 import type { Cython } from "../toolchain/python/cython.ts";
+import type { CythonWorkers } from "../toolchain/python/cython-workers.ts";
 
 /** All that planning one cell starts from. */
 export interface Scope {
@@ -14,11 +15,12 @@ export interface Scope {
   /** Absent where nothing has to be translated. */
   readonly cython?: Cython;
   readonly folders: LocalFolders;
-  /** The project's files that match a pattern. */
-  glob(pattern: string): string[];
+  readonly context: Context;
+  readonly workers: CythonWorkers;
+  /** What compiles are run through. */
+  readonly launcher?: readonly string[];
   /** Whether a `when` marker holds in this cell. */
   holds(when: Entry): boolean;
-  which(program: string): string | undefined;
 }
 
 /** A unit whose paths are all real ones. */
@@ -43,7 +45,7 @@ export interface Stage<Units = PlannedUnit> {
 /** `lib` is laid out as site-packages is; `out` is `{out}`. */
 export function cellFolder(
   { folders }: Pick<Scope, "folders">,
-  part: "cython" | "objects" | "lib" | "bin" | "out" | "rendered",
+  part: "cython" | "objects" | "lib" | "bin" | "out" | "rendered" | "precompiled",
 ): string {
   return `${folders.build}/${part}`;
 }

@@ -1,31 +1,58 @@
-import { chmodSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { pyproject, TestProject } from "../support/project.ts";
-import { tasksThat } from "../support/sources.ts";
-import { python } from "../support/tools.ts";
+import { type JsonReport, pyproject, TestProject } from "../support/project.ts";
+import { QUICK, tasksThat } from "../support/sources.ts";
+import { lacks } from "../support/tools.ts";
 
-test("a precompiled Python.h changes no module and hides no header", async () => {
-  const project = new TestProject({
-    "pyproject.toml": pyproject('[tool.pyxbuild.defaults]\ninclude-dirs = ["include"]\n'),
-    "pkg/__init__.py": "",
-    "include/limits.h": "#include_next <limits.h>\n#define SEEN 1\n",
-    "tools/gcc": `#!${python} -S\nimport os, sys\nprint(*sys.argv, file=open("calls.log", "a"), flush=True)\nos.execvp("gcc", ["gcc", "-Werror=invalid-pch", *sys.argv[1:]])\n`,
-    ...Object.fromEntries(
-      Array.from({ length: 11 }, (_, n) => [`pkg/m${n}.pyx`, "cdef extern from *:\n    int SEEN\nVALUE = SEEN\n"]),
+const WITH_GCC = [...QUICK, "--compiler", "gcc"];
+const SOURCE = 'cdef extern from "again.h":\n    int SEEN\nVALUE = SEEN\n';
+
+/** Python.h itself includes `include/limits.h`, and each module includes Python.h a second time. */
+function eightModules(): TestProject {
+  return new TestProject({
+    "pyproject.toml": pyproject(
+      '[tool.pyxbuild.cython]\nshared-runtime = false\n[tool.pyxbuild.defaults]\ninclude-dirs = ["include"]\n',
     ),
+    "pkg/__init__.py": "",
+    "include/again.h": '#include "Python.h"\n',
+    "include/limits.h": "#include_next <limits.h>\n#define SEEN 1\n",
+    ...Object.fromEntries(Array.from({ length: 8 }, (_, n) => [`pkg/m${n}.pyx`, SOURCE])),
   });
-  chmodSync(project.path("tools/gcc"), 0o755);
-  project.env.CC = project.path("tools/gcc");
-  const args = ["--inplace", "--profile", "dev", "--no-cache"];
-  const modules = ({ artifacts }: { artifacts: string[] }) =>
-    artifacts.map((path) => readFileSync(project.path(path)).toString("base64"));
-  const usedHeader = () => project.read("calls.log").includes("/ready");
+}
 
-  const withHeader = modules(await project.build([...args, "-j1"]));
-  expect(usedHeader()).toBe(true);
-  project.write({ "include/limits.h": "#include_next <limits.h>\n#define SEEN (1)\n", "calls.log": "" });
-  const without = await project.build([...args, "-j4"]);
-  expect(usedHeader()).toBe(false);
-  expect(tasksThat(without, "ran").filter((task) => task.startsWith("compile pkg/"))).toHaveLength(11);
-  expect(modules(without)).toEqual(withHeader);
+const headerStatus = ({ tasks }: JsonReport) => tasks.find(({ name }) => name === "Python.h")?.status;
+
+test.skipIf(lacks("gcc"))("a precompiled Python.h is used by rule, changes no module and hides no header", async () => {
+  const project = eightModules();
+  const first = await project.run([...WITH_GCC, "-v", "-j8"], { env: { CFLAGS: "-Werror=invalid-pch" } });
+  expect(first.exitCode, first.all).toBe(0);
+  expect(first.all).toMatch(/-x c-header .*Python\.h\.gch/);
+  expect(first.all?.match(/-iquote \S+precompiled/g)).toHaveLength(8);
+  project.env.CFLAGS = "-Werror=invalid-pch";
+
+  const elsewhere = eightModules();
+  elsewhere.env.CFLAGS = project.env.CFLAGS;
+  const restored = await elsewhere.build(WITH_GCC);
+  expect([tasksThat(restored, "ran"), headerStatus(restored)]).toEqual([[], "fresh"]);
+
+  project.write({ "include/limits.h": "#include_next <limits.h>\n#define SEEN 2\n" });
+  const edited = await project.build(WITH_GCC);
+  expect(headerStatus(edited)).toBe("ran");
+  expect(await project.python("from pkg import m0, m7; print(m0.VALUE, m7.VALUE)")).toBe("2 2");
+
+  const module = () => readFileSync(project.path(edited.artifacts[0] as string));
+  const withHeader = module();
+  project.remove("pkg/m7.pyx");
+  const seven = await project.build(WITH_GCC);
+  expect([headerStatus(seven), tasksThat(seven, "ran")[0]]).toEqual([undefined, "compile pkg/m0.pyx"]);
+  expect(module().equals(withHeader)).toBe(true);
+});
+
+test.skipIf(lacks("gcc"))("a warning in Python.h is each module's own, as without a precompiled header", async () => {
+  const project = eightModules();
+  project.write({ "include/limits.h": "#include_next <limits.h>\n#define SEEN 1\n#warning mind this\n" });
+  const { diagnostics } = await project.build(WITH_GCC);
+  expect(diagnostics.map(({ message }) => message.split(":")[0]).sort()).toEqual(
+    Array.from({ length: 8 }, (_, n) => `pkg.m${n}`),
+  );
 });

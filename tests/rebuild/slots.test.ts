@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { runGraph } from "../../src/engine/scheduler.ts";
 import { Slots } from "../../src/engine/slots.ts";
 import type { Task } from "../../src/model/task.ts";
+import { inProcess } from "../../src/steps/in-process.ts";
 
 test("tasks are held back by memory as well as by cores, but one always runs", () => {
   const slots = new Slots({ jobs: 3, memoryMb: 1000 });
@@ -18,7 +19,7 @@ test("tasks are held back by memory as well as by cores, but one always runs", (
 
 test("the longest chain starts first, and the last build's durations outweigh guesses", async () => {
   const work = {
-    action: { type: "write", path: "", text: "" },
+    step: inProcess("nothing", async () => ({ ok: true })),
     inputs: [],
     outputs: [],
     keyParts: {},
@@ -49,7 +50,6 @@ test("the longest chain starts first, and the last build's durations outweigh gu
         signal: new AbortController().signal,
         runner: { examine: () => ({ status: "pending", reason: "", run }) },
         lastMs: (id) => durations[id],
-        commandLinesOf: () => [],
         now: () => 0,
         emit() {},
         cancel() {},

@@ -4,7 +4,6 @@ import { projectPath } from "../../base/paths.ts";
 import { planGraph } from "../../build/graph.ts";
 import { prepare } from "../../build/prepare.ts";
 import { BUILD_DIRECTORY } from "../../model/options.ts";
-import { commandLinesOf } from "../../steps/cython/command-line.ts";
 import { texts } from "../../steps/scope.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext } from "../output.ts";
@@ -27,7 +26,7 @@ export async function run(invocation: Invocation): Promise<number> {
     name: task.name,
     cells: task.cells,
     needs: task.needs,
-    commands: typeof task.work === "function" ? [] : commandLinesOf(task.work),
+    commands: typeof task.work === "function" ? [] : task.work.step.commandLines,
   }));
   if (invocation.json) {
     printJson({ cells, tasks: steps, diagnostics: context.diagnostics });

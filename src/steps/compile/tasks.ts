@@ -3,13 +3,15 @@ import { hashContent } from "../../base/digest.ts";
 import { isInside } from "../../base/paths.ts";
 import { detectLanguage, isCxx, LANGUAGES, languageArgs } from "../../model/languages.ts";
 import type { Macro } from "../../model/project.ts";
-import type { Task, Work } from "../../model/task.ts";
+import type { Task } from "../../model/task.ts";
 import type { Cell, CompileRequest } from "../../model/toolchain.ts";
 import { includeSearchPath } from "../../toolchain/dialects/search-paths.ts";
 import { compilerTools, filesMentioned } from "../arguments.ts";
+import { commandsStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
 import { hidesSymbols } from "../link/exports.ts";
 import { type CompiledUnit, cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
+import { type PrecompiledHeader, planPrecompiledHeaders } from "./precompiled-header.ts";
 
 const TRACING: readonly Macro[] = [
   { name: "CYTHON_TRACE", value: "1" },
@@ -76,67 +78,62 @@ function objectPath(scope: Scope, unit: PlannedUnit, source: string): string {
   return `${cellFolder(scope, "objects")}/${unit.name}/${name}-${hashContent(place).slice(0, 8)}${scope.dialect.objectSuffix}`;
 }
 
-/** Cython defines this macro first, and gcc passes over a precompiled header that began with other macros. */
-const PRECOMPILED_ARGS = ["-DPY_SSIZE_T_CLEAN=", "-fpch-deps"];
-
-/** Debug information would differ with a precompiled header, and an `-include` comes before it. */
-function precompileFor({ cell, dialect }: Scope, request: Request): Work["precompile"] {
-  const args = [...Object.values(cell.userFlags).flat(), ...request.args, ...request.macros.map(({ name }) => name)];
-  if (
-    cell.compiler.name !== "gcc" ||
-    cell.profile === "debug" ||
-    args.some((arg) => /^-(g|include|flto)|PY_SSIZE_T_CLEAN/.test(arg))
-  )
-    return undefined;
-  return {
-    group: JSON.stringify([cell.label, { ...request, source: "" }]),
-    args: PRECOMPILED_ARGS,
-    command: (source, object) =>
-      dialect.compile({
-        ...request,
-        source,
-        object,
-        args: [...request.args, ...PRECOMPILED_ARGS, "-x", `${request.language}-header`],
-      }),
-  };
+interface Compile {
+  readonly unit: PlannedUnit;
+  readonly request: CompileRequest;
+  readonly isTranslation: boolean;
+  readonly needs: readonly string[];
 }
 
-function compileTask(
-  scope: Scope,
-  unit: PlannedUnit,
-  request: Request,
-  object: string,
-  needs: readonly string[],
-): Task {
-  const isTranslation = request.source === translationPath(scope, unit);
-  const name = isTranslation ? (unit.cython?.source ?? unit.name) : request.source;
-  const perKb = isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver];
+/** An entry of compile_commands.json. */
+export interface CompileCommand {
+  readonly directory: string;
+  readonly file: string;
+  readonly arguments: readonly string[];
+  readonly output: string;
+}
+
+const compileHead = (scope: Scope, { unit, request }: Compile) =>
+  taskHead(scope, "compile", `${unit.name}:${request.source}`, unit);
+
+function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader | undefined): Task {
+  const { unit, request, isTranslation, needs } = compile;
   const { c, cxx, cpp } = scope.cell.userFlags;
+  const searchPath = includeSearchPath(
+    scope.cell,
+    [...(request.quoteDirs ?? []), ...request.includeDirs],
+    request.args,
+  );
+  const command = scope.dialect.compile({ ...request, args: [...request.args, ...(header?.args ?? [])] });
   return {
-    ...taskHead(scope, "compile", `${unit.name}:${request.source}`, unit),
-    name,
+    ...compileHead(scope, compile),
+    name: isTranslation ? (unit.cython?.source ?? unit.name) : request.source,
     needs,
+    aid: header?.task,
     // Only the shared runtime has C without a source, and it is the longest compile of most builds.
     guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
-    perKb,
+    perKb: isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver],
     work: {
-      action: { type: "commands", commands: [scope.dialect.compile({ ...request, object })] },
+      step: commandsStep(scope, [command], { launcher: scope.launcher, searchPath, derived: header?.folder }),
       inputs: [
         request.source,
         ...texts(unit.settings.depends),
         ...filesMentioned([...c, ...cxx, ...cpp, ...request.args]),
       ],
-      outputs: [object],
+      outputs: [request.object],
       keyParts: compilerTools(scope, request.args),
       cacheable: true,
-      precompile: isTranslation ? precompileFor(scope, request) : undefined,
-      searchPath: includeSearchPath(scope.cell, [...(request.quoteDirs ?? []), ...request.includeDirs], request.args),
+      searchPath,
     },
   };
 }
 
 /** One task for each distinct compile: units that would compile a file alike share its object. */
-export function planCompiles(scope: Scope, units: readonly PlannedUnit[], translated: Translated): Stage<CompiledUnit> {
+export function planCompiles(
+  scope: Scope,
+  units: readonly PlannedUnit[],
+  translated: Translated,
+): Stage<CompiledUnit> & { readonly commands: readonly CompileCommand[] } {
   // Any file may include the header of a `cdef public` or `cdef api` declaration, so those are written first.
   const publishers = units.filter(({ cython }) => cython?.declaresPublic || cython?.declaresApi);
   const headerTasks = publishers.flatMap((unit) => translated.get(unit) ?? []);
@@ -145,33 +142,42 @@ export function planCompiles(scope: Scope, units: readonly PlannedUnit[], transl
     cellFolder(scope, "cython"),
   ]);
 
-  const planned = new Map<string, { task: Task; path: string }>();
+  const planned = new Map<string, Compile>();
   const compiled = units.map((unit) => {
     const translation = translated.get(unit);
     const written = texts(unit.settings.sources).filter((source) => detectLanguage(source));
     const objects = [...(translation ? [translationPath(scope, unit)] : []), ...written].map((source, index) => {
       const isTranslation = translation !== undefined && index === 0;
-      const request = requestFor(scope, unit, source, isTranslation && !unit.cython ? [] : headerDirs);
-      const identity = JSON.stringify([
-        request,
-        texts(unit.settings.depends),
-        unit.needs,
-        unit.settings.optional && unit.name,
-      ]);
-      let shared = planned.get(identity);
-      if (!shared) {
-        const path = objectPath(scope, unit, source);
-        const needs = [
-          ...unit.needs,
-          ...(isTranslation ? [translation] : []),
-          ...(isTranslation && !unit.cython ? [] : headerTasks),
-        ];
-        shared = { task: compileTask(scope, unit, request, path, needs), path };
-        planned.set(identity, shared);
-      }
-      return { path: shared.path, task: shared.task.id, cxx: isCxx(request.language) };
+      const isRuntime = isTranslation && !unit.cython;
+      const request = requestFor(scope, unit, source, isRuntime ? [] : headerDirs);
+      const { depends, optional } = unit.settings;
+      const identity = JSON.stringify([request, texts(depends), unit.needs, optional && unit.name]);
+      const compile = planned.get(identity) ?? {
+        unit,
+        request: { ...request, object: objectPath(scope, unit, source) },
+        isTranslation,
+        needs: [...unit.needs, ...(isTranslation ? [translation] : []), ...(isRuntime ? [] : headerTasks)],
+      };
+      planned.set(identity, compile);
+      return { path: compile.request.object, task: compileHead(scope, compile).id, cxx: isCxx(request.language) };
     });
     return { ...unit, objects };
   });
-  return { tasks: [...planned.values()].map(({ task }) => task), units: compiled };
+
+  const compiles = [...planned.values()];
+  const headers = planPrecompiledHeaders(
+    scope,
+    compiles.filter(({ isTranslation }) => isTranslation).map(({ request }) => request),
+    (request, files) => commandsStep(scope, [{ ...scope.dialect.compile(request), files }]),
+  );
+  return {
+    tasks: compiles.map((compile) => compileTask(scope, compile, headers.get(compile.request))),
+    units: compiled,
+    commands: compiles.map(({ request }) => ({
+      directory: scope.project.root,
+      file: request.source,
+      arguments: scope.dialect.compile(request).argv,
+      output: request.object,
+    })),
+  };
 }

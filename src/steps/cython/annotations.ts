@@ -1,9 +1,11 @@
 // `cython.annotate`: one page that leads to Cython's report on each module.
+
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { posix, resolve } from "node:path";
 import { note } from "../../base/diagnostics.ts";
 import type { Task } from "../../model/task.ts";
 import type { Translated } from "../compile/tasks.ts";
+import { inProcess } from "../in-process.ts";
 import { type Scope, taskHead } from "../scope.ts";
 import { translationStem } from "./tasks.ts";
 
@@ -65,7 +67,7 @@ export function annotationTasks(scope: Scope, translated: Translated): Task[] {
       needs: annotated.flatMap((unit) => translated.get(unit) ?? []),
       guessMs: 5,
       work: {
-        action: { type: "call", recipe: [project.metadata.name, reports], run },
+        step: inProcess([project.metadata.name, reports], run),
         inputs: reports.map(({ path }) => path),
         outputs: [page],
         keyParts: {},

@@ -1,4 +1,4 @@
-import type { CythonJob, Work } from "../../model/task.ts";
+import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
 
 const pairs = (values: object) =>
   Object.entries(values).map(
@@ -6,7 +6,15 @@ const pairs = (values: object) =>
   );
 
 /** The `cython` command that does what the warm worker is asked to. */
-function cythonCommand({ module, source, output, includePath, directives, options, globals }: CythonJob): string[] {
+export function cythonCommand({
+  module,
+  source,
+  output,
+  includePath,
+  directives,
+  options,
+  globals,
+}: CythonJob): string[] {
   const { cplus, annotate, emit_linenums, compile_time_env, shared_utility_qualified_name: shared } = options;
   return [
     "cython",
@@ -22,10 +30,4 @@ function cythonCommand({ module, source, output, includePath, directives, option
     ...["--module-name", module],
     ...(source ? ["-o", output, source] : [`--generate-shared=${output}`]),
   ];
-}
-
-/** The command lines of a task, for people to read and to run themselves. */
-export function commandLinesOf({ action }: Work): (readonly string[])[] {
-  if (action.type === "cython") return [cythonCommand(action.job)];
-  return action.type === "commands" ? action.commands.map(({ argv }) => argv) : [];
 }

@@ -1,9 +1,11 @@
 // The coverage.py plug-in that a build in the coverage profile brings with it.
+
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { isInside, pythonScript, toPosix } from "../../base/paths.ts";
 import type { Task } from "../../model/task.ts";
 import type { CellPlan } from "../cell-plan.ts";
+import { inProcess } from "../in-process.ts";
 import { taskHead } from "../scope.ts";
 import { translationPath } from "./tasks.ts";
 
@@ -47,7 +49,7 @@ export function withCoveragePlugin(plan: CellPlan): CellPlan {
     needs: tasks.filter(({ kind }) => kind === "compile").map(({ id }) => id),
     guessMs: 20,
     work: {
-      action: { type: "call", recipe: "coverage plug-in", run },
+      step: inProcess("coverage plug-in", run),
       inputs: [template, ...translations],
       outputs: [path],
       keyParts: { "the project's folder": root },

@@ -6,7 +6,9 @@ import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { satisfies } from "../../config/requirements.ts";
 import { languageArgs } from "../../model/languages.ts";
 import { NO_SETTINGS } from "../../model/project.ts";
-import type { CythonJob, Task } from "../../model/task.ts";
+import type { Task } from "../../model/task.ts";
+import type { Cython } from "../../toolchain/python/cython.ts";
+import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
 import { type PlannedUnit, type Scope, taskHead } from "../scope.ts";
 import { cythonJob, cythonWork, translationPath } from "./tasks.ts";
 
@@ -17,6 +19,7 @@ export interface SharedRuntime {
   /** The runtime itself, as an extension. */
   readonly unit: PlannedUnit;
   readonly members: readonly PlannedUnit[];
+  readonly cython: Cython;
 }
 
 /** Macros and flags that change the layout or the behaviour of the support code. */
@@ -112,7 +115,7 @@ export function chooseSharedRuntime(scope: Scope, units: readonly PlannedUnit[])
     extraLinkArgs: inAll("extraLinkArgs"),
     optional: members.every((unit) => unit.settings.optional),
   };
-  return { unit: { kind: "extension", name, at, settings, needs: [], cythonPath: [] }, members };
+  return { unit: { kind: "extension", name, at, settings, needs: [], cythonPath: [] }, members, cython: scope.cython };
 }
 
 function runtimeJob(scope: Scope, { unit }: SharedRuntime, withMemoryviews: boolean): CythonJob {
@@ -129,9 +132,9 @@ function runtimeJob(scope: Scope, { unit }: SharedRuntime, withMemoryviews: bool
 export function runtimeTask(scope: Scope, runtime: SharedRuntime, memberTasks: readonly string[]): Task {
   const { unit, members } = runtime;
   const head = { ...taskHead(scope, "cythonize", unit.name, unit), guessMs: 800 };
-  const canTrim =
-    satisfies(scope.cython?.version ?? "0", ">=3.3") && !members.some(({ cython }) => cython?.usesMemoryviews);
-  if (!canTrim) return { ...head, needs: [], work: cythonWork(scope, runtimeJob(scope, runtime, true)) };
+  const canTrim = satisfies(runtime.cython.version, ">=3.3") && !members.some(({ cython }) => cython?.usesMemoryviews);
+  if (!canTrim)
+    return { ...head, needs: [], work: cythonWork(scope, runtime.cython, runtimeJob(scope, runtime, true)) };
   return {
     ...head,
     needs: memberTasks,
@@ -140,7 +143,7 @@ export function runtimeTask(scope: Scope, runtime: SharedRuntime, memberTasks: r
       const used = translated.some((member) =>
         readFileSync(resolve(scope.project.root, translationPath(scope, member))).includes("__pyx_memoryview_obj"),
       );
-      return cythonWork(scope, runtimeJob(scope, runtime, used));
+      return cythonWork(scope, runtime.cython, runtimeJob(scope, runtime, used));
     },
   };
 }

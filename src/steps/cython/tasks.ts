@@ -4,8 +4,11 @@ import { usualSuffix } from "../../model/languages.ts";
 import type { Profile } from "../../model/options.ts";
 import type { Scalar } from "../../model/project.ts";
 import type { Unit } from "../../model/sources.ts";
-import type { CythonJob, Task, Work } from "../../model/task.ts";
+import type { Task, Work } from "../../model/task.ts";
+import type { Cython } from "../../toolchain/python/cython.ts";
+import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
 import { cellFolder, type PlannedUnit, type Scope, taskHead, texts } from "../scope.ts";
+import { cythonStep } from "./step.ts";
 
 /** Declarations that come with Cython, and so are the same in every environment. */
 const STANDARD_MODULES = ["cython", "libc", "libcpp", "cpython", "posix", "openmp"];
@@ -28,16 +31,16 @@ export function translationPath(scope: Pick<Scope, "folders">, unit: Unit): stri
   return translationStem(scope, unit) + usualSuffix(unit.settings.language);
 }
 
-export function cythonWork({ cell, cython }: Scope, job: CythonJob): Work {
+export function cythonWork(scope: Scope, cython: Cython, job: CythonJob): Work {
   const stem = job.output.replace(/\.\w+$/, "");
-  const { implementation, version } = cell.buildPython;
+  const { implementation, version } = scope.cell.buildPython;
   return {
-    action: { type: "cython", job },
+    step: cythonStep(scope, cython, job),
     inputs: job.source ? [job.source] : [],
     outputs: [job.output],
     optionalOutputs: [`${stem}.h`, `${stem}_api.h`, `${stem}.html`],
     keyParts: {
-      Cython: cython?.identity ?? "",
+      Cython: cython.identity,
       Python: `${implementation} ${version[0]}.${version[1]}`,
       // Line directives name the C file.
       ...(job.options.emit_linenums === true && { "the build directory": job.output }),
@@ -88,13 +91,13 @@ export function translationIdentity(scope: Scope, unit: PlannedUnit, job: Cython
   return hashValue([scope.cython?.identity, settings, environment, unit.needs]);
 }
 
-export function cythonizeTask(scope: Scope, unit: PlannedUnit, job: CythonJob): Task {
+export function cythonizeTask(scope: Scope, cython: Cython, unit: PlannedUnit, job: CythonJob): Task {
   return {
     ...taskHead(scope, "cythonize", unit.name, unit),
     name: unit.cython?.source ?? unit.name,
     needs: unit.needs,
     guessMs: 100 + (unit.cython?.size ?? 0) / 25,
-    work: cythonWork(scope, job),
+    work: cythonWork(scope, cython, job),
   };
 }
 

@@ -1,15 +1,17 @@
 // `[[tool.pyxbuild.generate]]`: the project's own commands.
+
 import { resolve } from "node:path";
 import { quote } from "shlex";
 import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
 import { hashValue } from "../../base/digest.ts";
-import { compileGlob, isGlob } from "../../base/glob.ts";
+import { compileGlob, expandGlob, isGlob } from "../../base/glob.ts";
 import { toPosix } from "../../base/paths.ts";
 import type { Entry, GenerateSpec } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
 import type { Task } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
 import { filesMentioned } from "../arguments.ts";
+import { commandsStep } from "../commands.ts";
 import { dependenciesFirst } from "../order.ts";
 import { findProgram } from "../programs.ts";
 import { cellFolder, type Scope, taskHead } from "../scope.ts";
@@ -91,8 +93,9 @@ export class Generators {
 
   #expandInput(input: Entry): string[] {
     if (isGenerated(input.text)) return this.written(input).map((output) => inOut(this.#scope, output));
-    const files = this.#scope.glob(input.text);
-    const all = files.length > 0 || isGlob(input.text) ? files : this.#scope.glob(`${input.text}/**`);
+    const { observer } = this.#scope.context;
+    const files = expandGlob(input.text, observer);
+    const all = files.length > 0 || isGlob(input.text) ? files : expandGlob(`${input.text}/**`, observer);
     if (all.length > 0) return all;
     throw new DiagnosticError(
       error(`no file matches the input ${input.text}`, input.at, "Paths start at the folder of pyproject.toml."),
@@ -125,7 +128,7 @@ export class Generators {
       needs: this.#before(step).map((earlier) => this.#head(earlier).id),
       guessMs: 500,
       work: {
-        action: { type: "commands", commands },
+        step: commandsStep(scope, commands),
         inputs: [
           ...step.inputs.flatMap((input) => this.#expandInput(input)),
           ...mentioned,

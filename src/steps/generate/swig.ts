@@ -7,6 +7,7 @@ import { usualSuffix } from "../../model/languages.ts";
 import type { Entry } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
 import { asName } from "../../toolchain/dialects/common.ts";
+import { commandsStep } from "../commands.ts";
 import { findProgram } from "../programs.ts";
 import { type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 
@@ -59,7 +60,9 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
     needs: unit.needs,
     guessMs: 300,
     work: {
-      action: { type: "commands", commands: [{ argv, reads: { format: "make", file: depfile } }] },
+      step: commandsStep(scope, [{ argv, reads: { format: "make", file: depfile } }], {
+        searchPath: texts(includeDirs),
+      }),
       inputs: [source.text, swig, ...texts(settings.depends)],
       outputs: [wrapper, ...(hasProxy ? [proxy] : [])],
       // For directors.

@@ -1,7 +1,8 @@
 // `manifest.generated-c`: making Cython's output for an sdist, and building from it.
-import { copyFileSync, existsSync } from "node:fs";
+
+import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { SHIPPED_C } from "../../model/sources.ts";
+import { type ArchiveFile, SHIPPED_C } from "../../model/sources.ts";
 import type { Task } from "../../model/task.ts";
 import {
   cythonizeTask,
@@ -12,30 +13,40 @@ import {
   translationStem,
 } from "../cython/tasks.ts";
 import { planSources } from "../generate/tasks.ts";
+import { inProcess } from "../in-process.ts";
 import { cellFolder, type PlannedUnit, type Scope, taskHead } from "../scope.ts";
-import type { ShippedModule } from "./modules.ts";
+import { shippedCFiles } from "./modules.ts";
+import { computeSeal, sealed } from "./seal.ts";
 
 export interface ShippedPlan {
   readonly scope: Scope;
   readonly tasks: readonly Task[];
   readonly needs: readonly string[];
-  /** Each file's name in the sdist, and where it is written. */
-  readonly files: readonly { readonly path: string; readonly source: string }[];
+  /** What the sdist gets beside the files of its manifest. Call it once `needs` are done. */
+  files(manifest: readonly string[]): ArchiveFile[];
 }
 
-export function planShippedC(scope: Scope, modules: readonly ShippedModule[], translations: Translations): ShippedPlan {
+/** `scope` is of any cell: one translation serves all. Undefined for a project that ships no C. */
+export function planShippedC(scope: Scope, translations: Translations): ShippedPlan | undefined {
+  const modules = shippedCFiles(scope.project, scope.layout, scope.context);
+  if (modules.length === 0) return undefined;
   const { tasks, units } = planSources(
     scope,
     modules.map(({ unit }) => unit),
   );
   const needs = units.map((unit) => {
     const job = cythonJob(scope, unit);
-    const task = scope.cython ? cythonizeTask(scope, unit, job) : unpackShippedTask(scope, unit);
+    const task = scope.cython ? cythonizeTask(scope, scope.cython, unit, job) : unpackShippedTask(scope, unit);
     return translations.add(translationIdentity(scope, unit, job), { ...task, optional: false });
   });
-  const files = modules
-    .flatMap(({ paths }) => paths)
-    .map((path) => ({ path, source: cellFolder(scope, "cython") + path.slice(SHIPPED_C.length) }));
+  const files = (manifest: readonly string[]) => {
+    const seal = computeSeal(scope.project, modules, manifest, scope.context);
+    const written = (path: string) =>
+      resolve(scope.project.root, cellFolder(scope, "cython") + path.slice(SHIPPED_C.length));
+    return modules
+      .flatMap(({ paths }) => paths)
+      .map((path) => ({ path, content: sealed(readFileSync(written(path)), seal) }));
+  };
   return { scope, tasks, needs, files };
 }
 
@@ -55,7 +66,7 @@ export function unpackShippedTask(scope: Scope, unit: PlannedUnit): Task {
     needs: [],
     guessMs: 5,
     work: {
-      action: { type: "call", recipe: "copy", run },
+      step: inProcess("copy", run),
       inputs: [output, ...headers].map(shipped),
       outputs: [output],
       optionalOutputs: headers,

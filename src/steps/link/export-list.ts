@@ -9,6 +9,7 @@ import { definedSymbols } from "../../binary/read.ts";
 import { isObjectOrArchive } from "../../model/file-kinds.ts";
 import type { Outcome, Task } from "../../model/task.ts";
 import { translationStem } from "../cython/tasks.ts";
+import { inProcess } from "../in-process.ts";
 import { type CompiledUnit, cellFolder, type Scope, taskHead } from "../scope.ts";
 import { hasOwnExportList, hidesSymbols, isInitFunction, missingInit, plainInitFunction } from "./exports.ts";
 
@@ -160,7 +161,7 @@ function listedFromObjects(
     needs: contents.needs,
     guessMs: 5,
     work: {
-      action: { type: "call", recipe, run },
+      step: inProcess(recipe, run),
       inputs: [...unit.objects.map(({ path }) => path), ...contents.archives, ...(unit.cython ? [header] : [])],
       outputs: [file, names, roots],
       keyParts: {},

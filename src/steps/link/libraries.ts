@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import type { Entry } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
 import { distinct } from "../../sources/units/settings.ts";
+import { writeStep } from "../in-process.ts";
 import { type PlannedUnit, type Scope, type Stage, taskHead } from "../scope.ts";
 import { buildingMacro, exportHeader, exportHeaderName } from "./export-header.ts";
 import { LibraryGraph } from "./library-graph.ts";
@@ -12,12 +13,12 @@ const headerFolder = ({ folders }: Scope) => `${folders.build}/include`;
 function headerTask(scope: Scope, library: PlannedUnit): Task {
   const name = exportHeaderName(library.name);
   const path = `${headerFolder(scope)}/${name}`;
-  const action = { type: "write", path, text: exportHeader(library) } as const;
+  const step = writeStep(scope.project.root, path, exportHeader(library));
   return {
     ...taskHead(scope, "generate", name, library),
     needs: [],
     guessMs: 1,
-    work: { action, inputs: [], outputs: [path], keyParts: {}, cacheable: false },
+    work: { step, inputs: [], outputs: [path], keyParts: {}, cacheable: false },
   };
 }
 

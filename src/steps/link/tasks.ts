@@ -5,6 +5,7 @@ import type { Product, Task } from "../../model/task.ts";
 import type { LinkRequest } from "../../model/toolchain.ts";
 import { librarySearchPath } from "../../toolchain/dialects/search-paths.ts";
 import { compilerTools, filesMentioned } from "../arguments.ts";
+import { commandsStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
 import { type CompiledUnit, cellFolder, type Scope, taskHead, texts } from "../scope.ts";
 import { checkLink } from "./check.ts";
@@ -98,7 +99,7 @@ class Linker {
       needs: [...needs, ...(exports.task ? [exports.task.id] : [])],
       guessMs: 50,
       work: {
-        action: { type: "commands", commands },
+        step: commandsStep(scope, commands),
         inputs: [
           ...request.inputs,
           ...exports.inputs,

@@ -1,9 +1,28 @@
 import { createInterface } from "node:readline";
 import { pythonScript } from "../../base/paths.ts";
 import { type RunningProgram, startProgram } from "../../base/process.ts";
-import type { CythonJob } from "../../model/task.ts";
+import type { Scalar } from "../../model/project.ts";
 import type { Interpreter } from "../../model/toolchain.ts";
 import { type Cython, packageFolders } from "./cython.ts";
+
+/** One call of Cython. */
+export interface CythonJob {
+  readonly module: string;
+  /** Absent for the shared runtime, which has no source. */
+  readonly source?: string;
+  readonly output: string;
+  readonly includePath: readonly string[];
+  readonly directives: Readonly<Record<string, Scalar>>;
+  /** Fields of `CompilationOptions`. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /** Globals of `Cython.Compiler.Options`. */
+  readonly globals: Readonly<Record<string, Scalar>>;
+  /**
+   * Folders whose own names must not reach the C: a file below one is named from there, as are those of installed
+   * packages. With none, every file keeps its real name.
+   */
+  readonly anonymousFolders: readonly string[];
+}
 
 export interface CythonReply {
   readonly ok: boolean;

@@ -1,0 +1,98 @@
+// A precompiled Python.h, for many Cython modules that gcc compiles alike.
+import { rmSync } from "node:fs";
+import { resolve } from "node:path";
+import { hashContent } from "../../base/digest.ts";
+import { PortableNames } from "../../engine/portable.ts";
+import type { Step, Task } from "../../model/task.ts";
+import type { CompileRequest } from "../../model/toolchain.ts";
+import { cellFolder, type Scope, taskHead } from "../scope.ts";
+
+/** It costs about what four compiles save. */
+const FEWEST_TO_PAY = 8;
+
+/**
+ * gcc takes the precompiled form only for a first include, and only after checking that it would read the same. Any
+ * other `#include "Python.h"` comes here, and goes on to where it would have gone without this folder.
+ */
+const STAND_IN = "#include <Python.h>\n";
+
+/** Cython defines this macro first, and gcc passes over a precompiled header that began with other macros. */
+const SHARED_ARGS = ["-DPY_SSIZE_T_CLEAN=", "-fpch-deps"];
+
+export interface PrecompiledHeader {
+  readonly task: Task;
+  readonly folder: string;
+  /** What a compile adds to use it. */
+  readonly args: readonly string[];
+}
+
+/** Debug information would differ with it, an `-include` comes before it, and a launcher may compile elsewhere. */
+function suits({ cell, launcher }: Scope, { args, macros, undefMacros }: CompileRequest): boolean {
+  const words = [...Object.values(cell.userFlags).flat(), ...args, ...macros.map(({ name }) => name), ...undefMacros];
+  return (
+    cell.compiler.name === "gcc" &&
+    cell.profile !== "debug" &&
+    !launcher &&
+    !words.some((word) => /^-(g|include|flto)|PY_SSIZE_T_CLEAN/.test(word))
+  );
+}
+
+/** What gcc has to say of Python.h is left for each compile to say, as it would with no precompiled header. */
+function discardingTrouble(step: Step, precompiled: string): Step {
+  return {
+    ...step,
+    async run(task, signal) {
+      const outcome = await step.run(task, signal);
+      if (signal.aborted || (outcome.ok && !outcome.log)) return outcome;
+      rmSync(precompiled, { force: true });
+      return { ...outcome, ok: true, log: "", diagnostics: [] };
+    },
+  };
+}
+
+function plan(scope: Scope, like: CompileRequest, name: string, stepFor: StepMaker): PrecompiledHeader {
+  const folder = `${cellFolder(scope, "precompiled")}/${name}`;
+  const [source, object] = [`${folder}/Python.h`, `${folder}/Python.h.gch`];
+  const request = { ...like, source, object, args: [...like.args, ...SHARED_ARGS, "-x", `${like.language}-header`] };
+  const step = discardingTrouble(stepFor(request, { [source]: STAND_IN }), resolve(scope.project.root, object));
+  const task: Task = {
+    ...taskHead(scope, "compile", `Python.h:${name}`),
+    name: "Python.h",
+    needs: [],
+    guessMs: 400,
+    work: {
+      step,
+      inputs: [],
+      outputs: [source],
+      optionalOutputs: [object],
+      keyParts: { "the compiler": scope.cell.compiler.identity },
+      cacheable: false,
+    },
+  };
+  return { task, folder, args: ["-iquote", folder, ...SHARED_ARGS] };
+}
+
+type StepMaker = (request: CompileRequest, files: Record<string, string>) => Step;
+
+/** The header for each of these compiles of Cython's output that gets one. Only the plan decides, never the timing. */
+export function planPrecompiledHeaders(
+  scope: Scope,
+  requests: readonly CompileRequest[],
+  stepFor: StepMaker,
+): Map<CompileRequest, PrecompiledHeader> {
+  const names = new PortableNames(scope.project.root, scope.folders);
+  const alike = new Map<string, CompileRequest[]>();
+  for (const request of requests.filter((each) => suits(scope, each))) {
+    const settings = JSON.stringify({ ...request, source: "", object: "" });
+    alike.set(settings, [...(alike.get(settings) ?? []), request]);
+  }
+  const headers = new Map<CompileRequest, PrecompiledHeader>();
+  for (const [settings, members] of alike) {
+    if (members.length < FEWEST_TO_PAY) continue;
+    // The name reaches the compiles' keys, so it is the same in every checkout.
+    const name = hashContent(names.json(JSON.parse(settings))).slice(0, 12);
+    const header = plan(scope, members[0] as CompileRequest, name, stepFor);
+    for (const member of members) headers.set(member, header);
+  }
+  return headers;
+}
