@@ -45,8 +45,8 @@ for (const [name, prepare] of Object.entries(VERSIONS)) {
   const vitest = [
     "node_modules/vitest/vitest.mjs",
     "run",
-    "--project",
-    "main",
+    "--project=unit",
+    "--project=main",
     ...(filters.length > 0 ? filters : SHORT_RUN),
   ];
   if (execaSync(node, vitest, { env, stdio: "inherit", reject: false }).failed) process.exitCode = 1;

@@ -1,18 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { execa } from "execa";
 import { expect, test } from "vitest";
-import { type Files, install, repository, TestProject } from "./support/project.ts";
+import { manualPages } from "./support/manual.ts";
+import { type Files, install, TestProject } from "./support/project.ts";
 import { cythonIs, lacks } from "./support/tools.ts";
 
-const pages = [
-  "README.md",
-  ...readdirSync(join(repository, "docs"))
-    .filter((name) => name.endsWith(".md"))
-    .map((name) => `docs/${name}`),
-].map((path) => ({ path, text: readFileSync(join(repository, path), "utf8") }));
-
-const examples = pages.flatMap(({ path, text }) =>
+const examples = manualPages.flatMap(({ path, text }) =>
   [...text.matchAll(/^```toml\n(.*?)^```/gms)].map((match) => ({
     where: `${path}:${text.slice(0, match.index).split("\n").length}`,
     toml: match[1] as string,
@@ -73,9 +64,7 @@ test.for(examples)("the example at $where builds", async ({ toml }, { skip }) =>
     "pyproject.toml": toml.includes("[project]") ? toml : `[project]\nname = "geo"\nversion = "1.0"\n\n${toml}`,
   });
   if (toml.includes("git = true")) {
-    const git = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
-    for (const args of [["init"], ["add", "-A"], ["commit", "-m", "All"], ["tag", "v1.0"]])
-      await execa("git", [...git, ...args], { cwd: project.root });
+    for (const args of [["init"], ["add", "-A"], ["commit", "-m", "All"], ["tag", "v1.0"]]) await project.git(...args);
   }
   // HPy exists only for some Pythons; the platform tests compile and import such a module.
   const compiles = !toml.includes('"hpy"');
@@ -85,25 +74,4 @@ test.for(examples)("the example at $where builds", async ({ toml }, { skip }) =>
   const importAll =
     "import geo, importlib, pkgutil; print(len([importlib.import_module(m.name) for m in pkgutil.iter_modules(geo.__path__, 'geo.') if 'lib' not in m.name]))";
   expect(Number(await (await install(project.artifact(".whl"))).run(importAll))).toBeGreaterThan(1);
-});
-
-test("every link in the manual leads to a file and a heading", () => {
-  const anchorsOf = (text: string) =>
-    [...text.matchAll(/^#+ (.*)/gm)].map(([, title = ""]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w -]/g, "")
-        .replaceAll(" ", "-"),
-    );
-  const broken = pages.flatMap(({ path, text }) =>
-    [...text.replace(/```.*?```|`[^`\n]*`/gs, "").matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(
-      ([link, file, anchor]) => {
-        const target = join(repository, file ? join(dirname(path), file) : path);
-        return existsSync(target) && (!anchor || anchorsOf(readFileSync(target, "utf8")).includes(anchor))
-          ? []
-          : `${path} ${link}`;
-      },
-    ),
-  );
-  expect(broken).toEqual([]);
 });

@@ -1,22 +1,15 @@
 import { createHash, randomBytes } from "node:crypto";
-import { chmodSync, closeSync, openSync, readdirSync, readFileSync, writeFileSync, writeSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { chmodSync, closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
 import { CHUNK_SIZE } from "../../src/archive/deflate.ts";
-import { sourceDateEpoch } from "../../src/archive/epoch.ts";
 import { openMember } from "../../src/archive/members.ts";
 import type { Output } from "../../src/archive/output.ts";
 import { ZipWriter } from "../../src/archive/zip.ts";
-import { Observer } from "../../src/base/observer.ts";
-import type { WheelFile } from "../../src/model/sources.ts";
-import { askPython, loadCleanly } from "../config/support.ts";
+import { loadCleanly } from "../config/support.ts";
 import { pyproject, scratchFolder } from "../support/project.ts";
-import { membersOf, packSdist, packWheel } from "./support.ts";
-
-const fromDisk = (path: string): WheelFile => ({ scheme: "lib", path, source: path });
-const given = (path: string, content = ""): WheelFile => ({ scheme: "lib", path, content });
-
-afterEach(() => vi.unstubAllEnvs());
+import { askPython } from "../support/tools.ts";
+import { fromDisk, given, membersOf, packSdist, packWheel } from "./support.ts";
 
 describe.each([
   ["sdist", packSdist, 0, 8 ** 11 - 1],
@@ -66,37 +59,6 @@ describe.each([
       expect((await membersOf(await pack(project, { files: [given("a")], epoch }))).a?.time).toBe(time);
     }
   });
-
-  test.each(["../a", "a/../../b", "/etc/a", "C:/a", "a\\..\\..\\b", "a//b", "./a", ""])(
-    "the name %j is refused",
-    async (name) => {
-      await expect(pack(await loadCleanly(pyproject()), { files: [given(name)] })).rejects.toThrow(
-        "cannot name a file",
-      );
-    },
-  );
-
-  test("a file listed twice is packed once; two files with one name are refused", async () => {
-    const project = await loadCleanly(pyproject(), { a: "" });
-    const once = readFileSync(await pack(project, { files: [fromDisk("a")] }));
-    expect(readFileSync(await pack(project, { files: [fromDisk("a"), fromDisk("a")] }))).toEqual(once);
-    await expect(pack(project, { files: [fromDisk("a"), given("a")] })).rejects.toThrow("would both be a");
-  });
-
-  test("a failure or an abort leaves the earlier archive and nothing else, not even a dead build's remains", async () => {
-    const project = await loadCleanly(pyproject(), { big: randomBytes(30 * CHUNK_SIZE) });
-    const path = await pack(project);
-    const before = readFileSync(path);
-    writeFileSync(join(dirname(path), ".pyxbuild-99999999-abc.partial"), "");
-    await expect(pack(project, { files: [fromDisk("big"), fromDisk("gone")] })).rejects.toThrow("cannot read gone");
-    const stop = new AbortController();
-    const packing = pack(project, { files: [fromDisk("big")], signal: stop.signal });
-    expect(readdirSync(dirname(path))).toHaveLength(2);
-    stop.abort();
-    await expect(packing).rejects.toThrow("aborted");
-    expect(readdirSync(dirname(path))).toEqual([basename(path)]);
-    expect(readFileSync(path)).toEqual(before);
-  });
 });
 
 test("a wheel holds more than 65,535 files", async () => {
@@ -123,16 +85,4 @@ test("a zip entry may start beyond 4 GiB", async () => {
   await zip.finish();
   closeSync(descriptor);
   expect((await membersOf(path)).a?.sha256).toBe(createHash("sha256").update("far").digest("hex"));
-});
-
-test("an unpacked sdist's own PKG-INFO gives way to a fresh one", async () => {
-  const project = await loadCleanly(pyproject(), { "PKG-INFO": "stale" });
-  const fresh = readFileSync(await packSdist(project));
-  expect(readFileSync(await packSdist(project, { files: [fromDisk("PKG-INFO")] }))).toEqual(fresh);
-});
-
-test("SOURCE_DATE_EPOCH is a number, or nothing, or an error", () => {
-  const read = (text: string) => vi.stubEnv("SOURCE_DATE_EPOCH", text) && sourceDateEpoch(new Observer("."));
-  expect(["0", " 17 ", "-1", "1.9", ""].map(read)).toEqual([0, 17, -1, 1, undefined]);
-  expect(() => read("2020-01-01")).toThrow("not a number");
 });

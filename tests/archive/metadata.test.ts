@@ -5,9 +5,9 @@ import { beforeAll, expect, test } from "vitest";
 import { coreMetadata } from "../../src/archive/metadata.ts";
 import type { Project } from "../../src/model/project.ts";
 import type { WheelFile } from "../../src/model/sources.ts";
-import { askPython, loadCleanly } from "../config/support.ts";
+import { loadCleanly } from "../config/support.ts";
 import { install, pyproject, scratchFolder } from "../support/project.ts";
-import { python, toolPath } from "../support/tools.ts";
+import { askPython, python, toolPath } from "../support/tools.ts";
 import { membersOf, packSdist, packWheel } from "./support.ts";
 
 const FULL = `[project]

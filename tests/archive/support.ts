@@ -3,7 +3,7 @@ import { writeSdist } from "../../src/archive/sdist.ts";
 import { writeWheel } from "../../src/archive/wheel.ts";
 import type { Project } from "../../src/model/project.ts";
 import type { WheelFile } from "../../src/model/sources.ts";
-import { askPython } from "../config/support.ts";
+import { askPython } from "../support/tools.ts";
 
 export interface Packing {
   readonly files?: readonly WheelFile[];
@@ -57,3 +57,6 @@ else:
     result = {i.name.split("/", 1)[1]: member(i.mode, i.mtime, t.extractfile(i).read()) for i in t}`;
   return askPython(code, archive);
 }
+
+export const fromDisk = (path: string): WheelFile => ({ scheme: "lib", path, source: path });
+export const given = (path: string, content = ""): WheelFile => ({ scheme: "lib", path, content });

@@ -6,24 +6,13 @@ import { execa } from "execa";
 import { expect } from "vitest";
 import { toolsFolder } from "../../scripts/tool-environment.ts";
 import { hashContent } from "../../src/base/digest.ts";
-import { repository, scratchFolder } from "../support/project.ts";
+import { bareEnvironment, repository, scratchFolder } from "../support/project.ts";
 import { python, toolPath } from "../support/tools.ts";
 
 type Env = Record<string, string | undefined>;
 
 export const BUILD_SYSTEM = (...requires: string[]) =>
   `[build-system]\nrequires = ${JSON.stringify(["pyxbuild-backend", ...requires])}\nbuild-backend = "pyxbuild_backend"\n`;
-
-/** An extension module `name` whose `value()` returns the C expression. */
-export function cModule(name: string, expression: string, prelude = ""): string {
-  return `#include <Python.h>
-${prelude}
-static PyObject *value(PyObject *self, PyObject *unused) { return PyLong_FromLong(${expression}); }
-static PyMethodDef methods[] = {{"value", value, METH_NOARGS, NULL}, {NULL}};
-static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}", NULL, 0, methods};
-PyMODINIT_FUNC PyInit_${name}(void) { return PyModuleDef_Init(&module); }
-`;
-}
 
 /** Downloaded once into .tools/, with the Cython and NumPy versions that the other tests use. */
 export async function wheelhouse(): Promise<string> {
@@ -92,7 +81,7 @@ export class Environment {
 
   static async create(env: Env): Promise<Environment> {
     const made = new Environment(env);
-    await execa(python, ["-m", "venv", "--without-pip", made.folder]);
+    await bareEnvironment(made.folder);
     return made;
   }
 

@@ -2,8 +2,9 @@ import { readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, 
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
-import { BUILD_SYSTEM, type Clients, cModule, Environment, pathWithoutNode, setUpClients } from "./clients.ts";
+import { BUILD_SYSTEM, type Clients, Environment, pathWithoutNode, setUpClients } from "./clients.ts";
 
 let clients: Clients;
 beforeAll(async () => {

@@ -4,8 +4,9 @@ import { expect, test } from "vitest";
 import { markerHolds } from "../../src/config/markers.ts";
 import { markerAsPython } from "../../src/export/python-text.ts";
 import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
-import { cModule, wheelhouse } from "./clients.ts";
+import { wheelhouse } from "./clients.ts";
 
 /** Exports, follows the printed advice, and builds the sdist and from it the wheel, in isolation. */
 async function buildExported(project: TestProject): Promise<void> {
@@ -132,49 +133,6 @@ sources = ["plain.c"]
   expect(project.artifact(".whl")).toContain("-cp39-abi3-");
   const { run } = await install(project.artifact(".whl"));
   expect(await run("import single, pkg.plain; print(hex(pkg.plain.value()))")).toBe("0x3090000");
-});
-
-test("refuses by name and line all that setuptools cannot express, and writes nothing", async () => {
-  const project = new TestProject({
-    "pyproject.toml": pyproject(`[[tool.pyxbuild.libraries]]
-name = "shapes"
-kind = "shared"
-sources = ["shapes.c"]
-[[tool.pyxbuild.probes]]
-header = "unistd.h"
-define = "HAVE_UNISTD_H"
-[[tool.pyxbuild.generate]]
-run = ["make"]
-inputs = ["shapes.c"]
-outputs = ["{out}/table.h"]
-`),
-    "shapes.c": "",
-    "pkg/__init__.py": "",
-    "pkg/many.pyx.in": "",
-  });
-  const { exitCode, stderr } = await project.run(["export", "setuptools"]);
-  expect(exitCode).toBe(2);
-  for (const named of ["library shapes", "probe HAVE_UNISTD_H", "step for {out}/table.h", "template pkg/many.pyx.in"])
-    expect(stderr).toContain(named);
-  expect(stderr).toMatch(/pyproject\.toml:\d+/);
-  expect(project.exists("setup.py")).toBe(false);
-});
-
-test("replaces its own files freely, and the user's only with --force", async () => {
-  const project = new TestProject({ "pyproject.toml": pyproject(), "README.md": "", "pkg/__init__.py": "" });
-  const exported = async (...args: string[]) => (await project.run(["export", "setuptools", ...args])).exitCode;
-  expect([await exported("--dry-run"), project.exists("setup.py")]).toEqual([0, false]);
-  expect([await exported(), await exported()]).toEqual([0, 0]);
-
-  const edited = `${project.read("setup.py")}# mine\n`;
-  project.write({ "setup.py": edited, "MANIFEST.in": "include README.md\n" });
-  const { exitCode, stderr } = await project.run(["export", "setuptools"]);
-  expect([exitCode, project.read("setup.py")]).toEqual([2, edited]);
-  expect(stderr).toMatch(/setup\.py is your own.*MANIFEST\.in is your own/s);
-
-  expect([await exported("--force"), await exported()]).toEqual([0, 0]);
-  expect(project.read("setup.py")).not.toContain("# mine");
-  expect(project.read("MANIFEST.in")).toMatch(/^include README\.md\n# Written by [^#]*$/);
 });
 
 test("a marker and its Python condition agree", async () => {

@@ -1,12 +1,11 @@
 import { readdirSync, renameSync, statSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { execa } from "execa";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { eventually } from "../support/processes.ts";
 import { cli, type JsonReport, pyproject, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
-import { cModule } from "./clients.ts";
-
-const eventually = (check: () => unknown) => vi.waitFor(check, { timeout: 180_000, interval: 100 });
 
 function startWatch(project: TestProject, args: string[]) {
   const options = { cwd: project.root, env: project.env, reject: false } as const;

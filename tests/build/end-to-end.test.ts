@@ -2,11 +2,8 @@ import { readdirSync } from "node:fs";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { archiveNames, install, pyproject, TestProject, unpackSdist } from "../support/project.ts";
-import { cModule, extension, QUICK, tasksThat } from "../support/sources.ts";
+import { cModule, extension, moduleNames, QUICK, tasksThat } from "../support/sources.ts";
 import { cythonIs } from "../support/tools.ts";
-
-const modulesOf = (names: string[]) =>
-  names.filter((name) => /\.(so|pyd)$/.test(name)).map((name) => name.split(".")[0]);
 
 test("the demo's wheel installs and works, and its sdist builds the same modules", async () => {
   const project = TestProject.fixture("demo");
@@ -48,7 +45,7 @@ test("the demo's wheel installs and works, and its sdist builds the same modules
   const unpacked = await unpackSdist(project.artifact(".tar.gz"));
   await unpacked.build(["--wheel"]);
   const names = await archiveNames(project.artifact(".whl"));
-  expect(modulesOf(names)).toEqual(expect.arrayContaining(["geo/area", "geo/hull", "geo/point"]));
+  expect(moduleNames(names)).toEqual(expect.arrayContaining(["geo/area", "geo/hull", "geo/point"]));
   expect(await archiveNames(unpacked.artifact(".whl"))).toEqual(names);
 });
 
@@ -92,12 +89,6 @@ test("with no [tool.pyxbuild], each .pyx in the packages is an extension, and gi
   await project.build(["--profile", "dev", "--wheel", "-C", "src/pkg"]);
   expect(await (await install(project.artifact(".whl"))).run("from pkg.fast import VALUE; print(VALUE)")).toBe("3");
   expect((await execa("git", ["status", "--porcelain"], { cwd: project.root })).stdout).not.toContain("build");
-});
-
-test("a pure Python project needs no compiler and gets a pure wheel", async () => {
-  const project = new TestProject({ "pyproject.toml": pyproject(), "pkg/__init__.py": "" });
-  const { artifacts } = await project.build([], { env: { PATH: "", VIRTUAL_ENV: undefined } });
-  expect(artifacts).toEqual(["dist/pkg-1.0.tar.gz", "dist/pkg-1.0-py3-none-any.whl"]);
 });
 
 test("one C file is compiled once for each distinct set of macros", async () => {
@@ -146,7 +137,7 @@ test("the shared runtime serves memoryviews that no source spells out", async ({
   project.write({ "pyproject.toml": pyproject("[tool.pyxbuild.cython]\nshared-runtime = false\n") });
   project.write({ "pkg/c.pyx": "def f():\n    return 3\n" });
   await project.build(QUICK);
-  expect(modulesOf(readdirSync(project.path("pkg"))).sort()).toEqual(["a", "b", "c"]);
+  expect(moduleNames(readdirSync(project.path("pkg"))).sort()).toEqual(["a", "b", "c"]);
   expect(await project.python("from pkg import c; print(c.f())")).toBe("3");
 });
 

@@ -1,7 +1,15 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
-import { archiveNames, type Files, type JsonReport, pyproject, TestProject } from "../support/project.ts";
-import { cModule, extension, QUICK, tasksThat } from "../support/sources.ts";
+import {
+  archiveNames,
+  empty,
+  type Files,
+  type JsonReport,
+  projectWith,
+  pyproject,
+  TestProject,
+} from "../support/project.ts";
+import { cModule, extension, moduleNames, QUICK, tasksThat } from "../support/sources.ts";
 
 async function failing(files: Files, args: string[] = []) {
   const project = new TestProject({ "README.md": "", ...files });
@@ -80,11 +88,10 @@ test("an optional extension that stops building leaves the wheel and the source 
   project.write(twoModules("optional = true"));
   const { diagnostics, artifacts } = await project.build(["--wheel", ...QUICK]);
   expect(diagnostics).toContainEqual(expect.objectContaining({ severity: "warning", file: "bad.c", line: 2 }));
-  const modules = (names: string[]) => names.filter((name) => name.endsWith(".so")).map((name) => name.split(".")[0]);
-  expect(modules(await archiveNames(project.path(artifacts.find((path) => path.endsWith(".whl")) as string)))).toEqual([
-    "good",
-  ]);
-  expect(modules(readdirSync(project.root))).toEqual(["good"]);
+  expect(
+    moduleNames(await archiveNames(project.path(artifacts.find((path) => path.endsWith(".whl")) as string))),
+  ).toEqual(["good"]);
+  expect(moduleNames(readdirSync(project.root))).toEqual(["good"]);
 });
 
 test("--strict fails on a compiler's warning, also one replayed from an earlier build", async () => {
@@ -120,11 +127,9 @@ test("without a compiler, optional extensions are left out and the wheel is pure
   ]);
 });
 
-test.for([[["--jobs", "0"]], [["--profile", "fast"]], [["biuld"]], [["--whel"]], [["cache"]]])(
-  "bad usage exits 2: %s",
-  async ([args]) => {
-    const { exitCode, stdout, stderr } = await new TestProject().run(args);
-    expect([exitCode, stdout]).toEqual([2, ""]);
-    expect(stderr).toContain("--help");
-  },
-);
+test("a build reports missing files and clashing names together", async () => {
+  const table = (source: string) => `[[tool.pyxbuild.extensions]]\nsources = ["${source}"]\n`;
+  const mistaken = projectWith(["a.pyx", "a.pyx", "gone.pyx"].map(table).join(""), empty("a.pyx"));
+  const { exitCode, stderr } = await mistaken.run(["build"]);
+  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(/gone.pyx does not exist.*a is defined twice/s)]);
+});

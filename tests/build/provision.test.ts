@@ -2,9 +2,9 @@ import { readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { bareEnvironment, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { QUICK } from "../support/sources.ts";
-import { python, toolPath } from "../support/tools.ts";
+import { toolPath } from "../support/tools.ts";
 
 async function projectWithBareEnvironment() {
   const project = new TestProject({
@@ -12,7 +12,7 @@ async function projectWithBareEnvironment() {
     "pkg/__init__.py": "",
     "pkg/a.pyx": "from users_own cimport SEVEN\nVALUE = SEVEN\n",
   });
-  await execa(python, ["-m", "venv", "--without-pip", project.path(".venv")]);
+  await bareEnvironment(project.path(".venv"));
   const { stdout: sitePackages } = await execa(project.path(".venv/bin/python"), [
     "-c",
     "import site; print(site.getsitepackages()[0])",

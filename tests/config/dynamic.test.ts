@@ -1,143 +1,28 @@
-import { execa } from "execa";
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { TestProject } from "../support/project.ts";
 import { lacks } from "../support/tools.ts";
-import { brief, load, loadCleanly, loadFrom, SEED } from "./support.ts";
-
-const withVersion = (source: string) =>
-  `[project]\nname = "geo"\ndynamic = ["version"]\n[tool.pyxbuild]\nversion = ${source}\n`;
-const BY_ATTRIBUTE = withVersion('{ attr = "geo.__version__" }');
-
-test.each<string | Buffer>([
-  "import missing\nraise SystemExit\n__version__ = '1.2.3'  # comment",
-  '"""\n__version__ = "9"\n"""\n__version__: typing.Final[str] = "1.2.3"\ndef f():\n    __version__ = "8"\n',
-  "__version__ = '0'\n__version__ = version = u'1.2.3'; x = f(__version__=1)",
-  "__version__ = (\n    1, 2,  # minor\n    3,\n)",
-  "V = 1, 2, 3\n__version__ = '.'.join(map(str, V))",
-  'V = (1, 2, 3)\n__version__ = ".".join(str(part) for part in V)',
-  "A = 1\nB = '2'\n__version__ = f'{A}.{B}' + \\\n '.3'",
-  "from ._about import (other, number as __version__)",
-  "from geo._about import number\n__version__ = number",
-  Buffer.from("# coding: latin-1\n# Zoë\r\n__version__ = '1.2.3'\r\n", "latin1"),
-])("the version attribute in %j", async (source) => {
-  const project = await loadCleanly(BY_ATTRIBUTE, {
-    "src/geo/__init__.py": source,
-    "src/geo/_about.py": "number = '1.2.3'",
-  });
-  expect(project.metadata.version).toBe("1.2.3");
-  expect(project.metadataFiles.some(({ text }) => text === "src/geo/_about.py")).toBe(source.includes("_about"));
-});
-
-test.each([
-  "\n__version__ = compute()",
-  "\n__version__ = __version__",
-  "\n__version__ = 1 + 2",
-  "A = 1\n__version__ = A + A",
-  "__version__ = '1'\n__version__ += '.dev0'",
-  "__version__ = '1'\nif dev: __version__ = '2'",
-  "try:\n    __version__ = '2'\nfinally: pass",
-])("a value that only running %j would tell is refused, not guessed", async (source) => {
-  const { diagnostics } = await load(BY_ATTRIBUTE, { "geo.py": source });
-  expect(diagnostics.map(brief)).toEqual([expect.stringContaining("error geo.py:2 __version__ cannot be known")]);
-});
-
-test("any source gives a version or an error", async () => {
-  const folder = new TestProject({ "pyproject.toml": BY_ATTRIBUTE });
-  const pieces = [
-    "__version__",
-    "\n__version__ = ",
-    "\nA = ",
-    "A",
-    "1",
-    "'1'",
-    "f'{A}'",
-    ..."'\"()[],+\\#;. \n",
-    '"""',
-    "from ",
-    " import ",
-  ];
-  const property = fc.asyncProperty(fc.string({ unit: fc.constantFrom(...pieces), maxLength: 12 }), async (source) => {
-    folder.write({ "geo.py": source });
-    const { project, diagnostics } = await loadFrom(folder.root);
-    expect(project ? project.metadata.version : diagnostics[0]?.severity).toMatch(/^(\d|error)/);
-  });
-  await fc.assert(property, { seed: SEED, numRuns: 1000 });
-});
-
-test("a pattern takes the version from a header", async () => {
-  const text = withVersion(String.raw`{ file = "geo.h", pattern = 'MAJOR (\d+)\s+#define MINOR (?P<minor>\d+)' }`);
-  expect((await loadCleanly(text, { "geo.h": "#define MAJOR 4\r\n#define MINOR 7\r\n" })).metadata.version).toBe("4.7");
-});
+import { loadFrom, withVersion } from "./support.ts";
 
 test.skipIf(lacks("git"))(
   "the version follows git tags, and an sdist keeps its own inside another repository",
   async () => {
     const text = withVersion("{ git = true }");
     const project = new TestProject({ "pyproject.toml": text, "a.txt": "" });
-    const env = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
-    const git = (...args: string[]) =>
-      execa("git", ["-c", "user.name=t", "-c", "user.email=t@example.org", ...args], { cwd: project.root, env });
     const version = async (root = project.root) => {
       const loaded = await loadFrom(root);
       return loaded.project?.metadata.version ?? loaded.diagnostics[0]?.message;
     };
-    await git("init");
-    await git("add", ".");
-    await git("commit", "-m", "one");
+    await project.git("init");
+    await project.git("add", ".");
+    await project.git("commit", "-m", "one");
     expect(await version()).toContain("no tag with a version");
-    await git("tag", "geo-v1.2.9");
+    await project.git("tag", "geo-v1.2.9");
     expect(await version()).toBe("1.2.9");
     expect((await loadFrom(project.root)).observer.complete).toBe(false);
-    await git("commit", "--allow-empty", "-m", "two");
+    await project.git("commit", "--allow-empty", "-m", "two");
     expect(await version()).toMatch(/^1\.2\.10\.dev1\+g[0-9a-f]{9}$/);
     project.write({ "a.txt": "edited", "sdist/pyproject.toml": text, "sdist/PKG-INFO": "Name: Geo\nVersion: 0.7\n" });
     expect(await version()).toMatch(/\.dirty$/);
     expect(await version(project.path("sdist"))).toBe("0.7");
   },
 );
-
-const FROM_FILES = `[project]
-name = "geo"
-version = "1"
-dependencies = ["first"]
-dynamic = ["readme", "dependencies", "optional-dependencies", "description", "classifiers", "scripts"]
-[tool.pyxbuild]
-readme = { file = ["README.md", "CHANGES.md"] }
-dependencies = { file = "requirements.txt" }
-[tool.setuptools.dynamic]
-optional-dependencies.Dev_Tools = { file = ["dev.txt"] }
-description = { file = "summary.txt" }
-classifiers = { file = "classifiers.txt" }
-entry-points = { file = "entry.ini" }
-`;
-const FILES = {
-  "README.md": "a\n",
-  "CHANGES.md": "b\n",
-  "requirements.txt": "# comment\r\n\r\nnumpy>=1 # why\r\nb>=1,\\\r\n  <2",
-  "dev.txt": "pytest",
-  "summary.txt": "Shapes\n",
-  "classifiers.txt": "Typing :: Typed\n",
-  "entry.ini": "[console_scripts]\ngeo = geo:main\n",
-};
-
-test("fields come from files, which are all remembered for the sdist", async () => {
-  const { metadata, metadataFiles } = await loadCleanly(FROM_FILES, FILES);
-  expect(metadata).toMatchObject({
-    readme: { text: "a\n\nb\n", contentType: "text/markdown" },
-    dependencies: ["first", "numpy>=1", "b>=1,<2"],
-    optionalDependencies: { "dev-tools": ["pytest"] },
-    description: "Shapes",
-    classifiers: ["Typing :: Typed"],
-    entryPoints: { console_scripts: { geo: "geo:main" } },
-  });
-  expect(metadataFiles.map(({ text }) => text).sort()).toEqual(Object.keys(FILES).sort());
-});
-
-test("a mistake in a requirements file is reported at its own line", async () => {
-  const { diagnostics } = await load(FROM_FILES, { ...FILES, "requirements.txt": "ok\n-r other.txt\nnot ok\n" });
-  expect(diagnostics.map(brief)).toEqual([
-    expect.stringContaining("requirements.txt:2 -r is an option of pip"),
-    expect.stringContaining("requirements.txt:3 invalid requirement"),
-  ]);
-});

@@ -1,11 +1,16 @@
 // From a project's folder to an installed, imported package.
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { projectWith } from "../sources/resolve.ts";
-import { archiveNames, install, scratchFolder, TestProject, unpackSdist } from "../support/project.ts";
-import { python } from "../support/tools.ts";
-
-const DEV = ["--profile", "dev"];
+import {
+  archiveNames,
+  bareEnvironment,
+  install,
+  projectWith,
+  scratchFolder,
+  TestProject,
+  unpackSdist,
+} from "../support/project.ts";
+import { cModule, DEV } from "../support/sources.ts";
 
 function geo(config = ""): TestProject {
   const extension =
@@ -26,12 +31,6 @@ def answer():
     "native/twice.c": '#include "two.h"\nint twice(int n) { return TWO * n; }\n',
     "native/two.h": "#define TWO 2\n",
   });
-}
-
-function cModule(name: string, init = "return PyModule_Create(&module);"): string {
-  return `#include <Python.h>
-static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}"};
-PyMODINIT_FUNC PyInit_${name}(void) { ${init} }\n`;
 }
 
 test("an sdist with no rules builds, and a second package cimports from the installed wheel", async () => {
@@ -67,7 +66,7 @@ generated-c = true`);
   expect((await project.run(["--manifest-only"])).stdout.split("\n")).toEqual(names);
 
   const bare = `${scratchFolder()}/venv`;
-  await execa(python, ["-m", "venv", "--without-pip", bare]);
+  await bareEnvironment(bare);
   const unpacked = await unpackSdist(project.artifact(".tar.gz"));
   const env = { VIRTUAL_ENV: bare, PYXBUILD_CACHE_DIR: scratchFolder() };
   await unpacked.build(["--wheel", "--offline", ...DEV], { env });
@@ -94,8 +93,8 @@ test("check reports each import that fails or crashes, and what the sdist's whee
     "g/__init__.py": "",
     "g/helper.py": "",
     "g/lost.c": cModule("lost"),
-    "g/crashes.c": cModule("crashes", "abort();"),
-    "g/needs.c": cModule("needs", 'return PyImport_ImportModule("undeclared");'),
+    "g/crashes.c": cModule("crashes", "1", "", "abort();"),
+    "g/needs.c": cModule("needs", "1", "", 'return PyImport_ImportModule("undeclared");'),
     "g/works.c": cModule("works"),
   });
   const { exitCode, stdout } = await project.run(["check", "--json", "--offline", ...DEV]);

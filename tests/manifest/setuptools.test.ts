@@ -2,7 +2,8 @@ import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { empty, projectWith, resolved } from "../sources/resolve.ts";
+import { resolved } from "../sources/resolve.ts";
+import { empty, projectWith } from "../support/project.ts";
 import { toolPath } from "../support/tools.ts";
 
 // Nothing here is among the departures from setuptools that docs/manifest.md lists.

@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
+import { archiveNames, empty, install, pyproject, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { cModule, migrated, setupPy } from "./support.ts";
+import { migrated, setupPy } from "./support.ts";
 
 const CYTHONIZE = "from Cython.Build import cythonize";
 
@@ -63,7 +64,7 @@ setup(
   });
 
   it("uses a glob only where it selects the same files", async () => {
-    const empty = [
+    const sources = [
       "pkg/a.pyx",
       "pkg/b.pyx",
       "pkg/draft.pyx",
@@ -76,7 +77,7 @@ setup(
         '["pkg"]',
         '["pkg", "pkg.more"]',
       ),
-      ...Object.fromEntries(empty.map((path) => [path, ""])),
+      ...empty(...sources),
     });
     expect(tool).toEqual({ extensions: [{ each: ["pkg/a.pyx", "pkg/b.pyx", "pkg/more/*.pyx"] }] });
   });

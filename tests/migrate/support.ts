@@ -3,17 +3,6 @@ import { expect } from "vitest";
 import type { Leftover } from "../../src/migrate/leftovers.ts";
 import { type Files, TestProject } from "../support/project.ts";
 
-/** A C extension whose `value()` returns the expression. */
-export function cModule(name: string, expression = "1", preamble = ""): string {
-  return `#include <Python.h>
-${preamble}
-static PyObject *value(PyObject *self, PyObject *args) { return PyLong_FromLong(${expression}); }
-static PyMethodDef methods[] = {{"value", value, METH_NOARGS, NULL}, {NULL}};
-static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}", NULL, -1, methods};
-PyMODINIT_FUNC PyInit_${name}(void) { return PyModule_Create(&module); }
-`;
-}
-
 /** A setup.py for `pkg` 1.0 with further arguments, after `preamble`, which starts on line 2. */
 export function setupPy(args: string, preamble = ""): string {
   return `from setuptools import Extension, setup\n${preamble}\nsetup(name="pkg", version="1.0", packages=["pkg"], ${args})\n`;

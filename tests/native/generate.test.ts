@@ -2,8 +2,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { archiveNames, type Files, pyproject, TestProject, unpackSdist } from "../support/project.ts";
+import { DEV, QUICK, redone } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { COMPILERS, cModule, extension, failure, installFixture, QUICK, tasksRun } from "./support.ts";
+import { COMPILERS, failure, installFixture, oneModule } from "./support.ts";
 
 describe.each(COMPILERS)("built with %s", (compiler) => {
   describe("the generated fixture", () => {
@@ -45,7 +46,7 @@ for method in Table().square, Table().scaled:
     const code =
       "from wrapped import counter, numbers; c = counter.Counter(); print(numbers.gcd(12, 18), c.next(), c.next())";
     expect(await run(code)).toBe("6 1 2");
-    await project.build(["--inplace", "--compiler", compiler, ...QUICK]);
+    await project.build(["--inplace", "--compiler", compiler, ...DEV]);
     expect(await project.python(code)).toBe("6 1 2");
   });
 });
@@ -53,12 +54,12 @@ for method in Table().square, Table().scaled:
 it.skipIf(lacks("swig"))("runs SWIG again when a header that it read changes, and builds from the sdist", async () => {
   const project = TestProject.fixture("swig");
   project.edit("pyproject.toml", 'name = "wrapped._counter"', `name = "wrapped._counter"\nwhen = "os_name == 'none'"`);
-  await project.build(["--inplace", ...QUICK]);
+  await project.build(QUICK);
   project.edit("native/gcd.h", ";", ";\n#define LIMIT 7");
-  await project.build(["--inplace", "--sdist", ...QUICK]);
+  await project.build(["--inplace", "--sdist", ...DEV]);
   expect(await project.python("from wrapped import numbers; print(numbers.LIMIT)")).toBe("7");
   const unpacked = await unpackSdist(project.artifact(".tar.gz"));
-  await unpacked.build(["--wheel", ...QUICK]);
+  await unpacked.build(["--wheel", ...DEV]);
   expect(await archiveNames(unpacked.artifact(".whl"))).toContain("wrapped/numbers.py");
 });
 
@@ -69,10 +70,7 @@ outputs = ${JSON.stringify(outputs)}
 ${keys}
 `;
 
-function projectWith(steps: string, files: Files): TestProject {
-  const module = { "pkg/__init__.py": "", "pkg/one.c": cModule("one", "VALUE", '#include "value.h"') };
-  return new TestProject({ "pyproject.toml": pyproject(steps + extension("one")), ...module, ...files });
-}
+const withSteps = (steps: string, files: Files) => oneModule(steps, "VALUE", '#include "value.h"', files);
 
 const COPY = "import sys\nopen(sys.argv[1], 'w').write(open(sys.argv[2]).read().strip() + '\\n')\n";
 
@@ -80,33 +78,32 @@ describe("generate", () => {
   it("chains steps, and reruns only as far as a change reaches", async () => {
     const steps =
       step("copy.py", ["{out}/a b.txt"], ["{out}/value.h"]) + step("copy.py", ["value.txt"], ["{out}/a b.txt"]);
-    const project = projectWith(steps, { "copy.py": COPY, "value.txt": "#define VALUE 1" });
-    await project.build(["--inplace", ...QUICK]);
+    const project = withSteps(steps, { "copy.py": COPY, "value.txt": "#define VALUE 1" });
+    await project.build(QUICK);
 
     project.write({ "value.txt": "#define VALUE 1  " });
-    const same = await project.build(["--inplace", ...QUICK]);
-    expect(tasksRun(same, "generate")).toHaveLength(1);
-    expect(tasksRun(same, "compile")).toEqual([]);
+    const same = await project.build(QUICK);
+    expect(redone(same)).toEqual([expect.stringMatching(/^generate /)]);
 
     project.write({ "value.txt": "#define VALUE 2" });
-    await project.build(["--inplace", ...QUICK]);
-    expect(await project.python("import pkg.one; print(pkg.one.value)")).toBe("2");
+    await project.build(QUICK);
+    expect(await project.python("import pkg.one; print(pkg.one.value())")).toBe("2");
   });
 
   it("passes env", async () => {
     const script = "import os, sys\nopen(sys.argv[1], 'w').write('#define VALUE ' + os.environ['N'] + '\\n')\n";
-    const project = projectWith(step("write.py", [], ["{out}/value.h"], 'env = { N = "4" }'), { "write.py": script });
-    await project.build(["--inplace", ...QUICK]);
-    expect(await project.python("import pkg.one; print(pkg.one.value)")).toBe("4");
+    const project = withSteps(step("write.py", [], ["{out}/value.h"], 'env = { N = "4" }'), { "write.py": script });
+    await project.build(QUICK);
+    expect(await project.python("import pkg.one; print(pkg.one.value())")).toBe("4");
   });
 
   it("names an output that the step did not write", async () => {
-    const { errors } = await failure(projectWith(step("idle.py", [], ["{out}/value.h"]), { "idle.py": "" }), 1);
+    const { errors } = await failure(withSteps(step("idle.py", [], ["{out}/value.h"]), { "idle.py": "" }), 1);
     expect(errors[0]?.message).toContain("value.h");
   });
 
   it("shows what a failing step printed", async () => {
-    const project = projectWith(step("fail.py", [], ["{out}/value.h"]), { "fail.py": "raise SystemExit('no tables')" });
+    const project = withSteps(step("fail.py", [], ["{out}/value.h"]), { "fail.py": "raise SystemExit('no tables')" });
     expect(JSON.stringify((await failure(project, 1)).errors)).toContain("no tables");
   });
 
@@ -125,7 +122,7 @@ describe("generate", () => {
       / -> /,
     ],
   ])("refuses %s before anything runs", async (_, steps, message) => {
-    const { errors, tasks } = await failure(projectWith(steps, { "copy.py": COPY }), 2);
+    const { errors, tasks } = await failure(withSteps(steps, { "copy.py": COPY }), 2);
     expect(errors[0]).toMatchObject({ file: "pyproject.toml", message: expect.stringMatching(message) });
     expect(tasks).toEqual([]);
   });
@@ -153,7 +150,7 @@ it("renders declarations and far includes in a src layout, and ships what is gen
     "src/pkg/sub/one.pyx": 'from pkg.kinds cimport WIDTH\ninclude "../common/names.pxi"\nwidth = WIDTH\n',
   });
   const code = "from pkg import tables; from pkg.sub import one; print(tables.SIZE, one.width, ascii(one.NAME))";
-  await project.build(["--inplace", "--wheel", ...QUICK]);
+  await project.build(["--inplace", "--wheel", ...DEV]);
   expect(await project.python(code, "src")).toBe("3 8 'caf\\xe9'");
   expect(await archiveNames(project.artifact(".whl"))).toEqual(
     expect.arrayContaining(["pkg/tables.py", "pkg/kinds.pxd"]),

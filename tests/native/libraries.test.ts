@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, describe, expect, it } from "vitest";
-import { install, pyproject, TestProject, unpackSdist } from "../support/project.ts";
-import { COMPILERS, cModule, dynamicSymbols, extension, failure, installFixture, QUICK } from "./support.ts";
+import type { Files } from "../support/project.ts";
+import { install, projectWith, unpackSdist } from "../support/project.ts";
+import { cModule, DEV, QUICK } from "../support/sources.ts";
+import { COMPILERS, cExtension, dynamicSymbols, failure, installFixture } from "./support.ts";
 
 const CALLS =
   "from plane.space.deep import box; from plane import flat; print(box.volume(2, 3, 4), flat.area(), flat.calls())";
@@ -37,7 +39,7 @@ describe.each(COMPILERS)("the libraries fixture, built with %s", (compiler) => {
   });
 
   it("works in place, without the build directory", async () => {
-    await built.project.build(["--inplace", "--compiler", compiler, ...QUICK]);
+    await built.project.build(["--inplace", "--compiler", compiler, ...DEV]);
     built.project.remove("build");
     expect(await built.project.python(CALLS)).toBe("24 20 2");
   });
@@ -46,22 +48,20 @@ describe.each(COMPILERS)("the libraries fixture, built with %s", (compiler) => {
 const library = (name: string, kind: string, keys = "") =>
   `[[tool.pyxbuild.libraries]]\nname = "${name}"\nkind = "${kind}"\nsources = ["${name}.c"]\n${keys}\n`;
 
-function projectWith(tables: string, files: Record<string, string>): TestProject {
-  return new TestProject({ "pyproject.toml": pyproject(tables), "pkg/__init__.py": "", ...files });
-}
+const withPackage = (tables: string, files: Files) => projectWith(tables, { "pkg/__init__.py": "", ...files });
 
 it("prints a cycle", async () => {
   const uses = (name: string) => `uses = ["lib:${name}"]`;
   const tables =
     library("a", "static", uses("b")) + library("b", "shared", uses("c")) + library("c", "static", uses("b"));
-  const { errors, tasks } = await failure(projectWith(tables, { "a.c": "", "b.c": "", "c.c": "" }), 2);
+  const { errors, tasks } = await failure(withPackage(tables, { "a.c": "", "b.c": "", "c.c": "" }), 2);
   expect(errors).toMatchObject([{ file: "pyproject.toml", message: expect.stringContaining("b -> c -> b") }]);
   expect(tasks).toEqual([]);
 });
 
 it("suggests the library that was meant", async () => {
-  const tables = library("shapes", "static") + extension("one", 'uses = ["lib:shpes"]');
-  const { errors } = await failure(projectWith(tables, { "shapes.c": "", "pkg/one.c": cModule("one", "1") }), 2);
+  const tables = library("shapes", "static") + cExtension("one", 'uses = ["lib:shpes"]');
+  const { errors } = await failure(withPackage(tables, { "shapes.c": "", "pkg/one.c": cModule("one", "1") }), 2);
   expect(errors).toMatchObject([{ line: 12, hint: expect.stringContaining("shapes") }]);
 });
 
@@ -70,32 +70,32 @@ it("hands a static library's own needs to its users, in link order", async () =>
     library("low", "static", 'libraries = ["m"]') +
     library("high", "static", 'uses = ["lib:low"]') +
     library("tool", "executable", 'uses = ["lib:low"]\nlibraries = ["high"]');
-  const project = projectWith(tables, {
+  const project = withPackage(tables, {
     "low.c": "#include <math.h>\ndouble low(double x) { return cbrt(x); }\n",
     "high.c": "double low(double);\nint high(int x) { return (int)(low(x) + 0.5); }\n",
     "tool.c": '#include <stdio.h>\nint high(int);\nint main(void) { printf("%d", high(27)); return 0; }\n',
   });
-  await project.build(["--wheel", ...QUICK]);
+  await project.build(["--wheel", ...DEV]);
   const { folder } = await install(project.artifact(".whl"));
   expect((await execa(join(folder, "bin/tool"))).stdout).toBe("3");
 });
 
 it("refuses a shared library that would export nothing", async () => {
-  const tables = library("mute", "shared") + extension("one", 'uses = ["lib:mute"]');
+  const tables = library("mute", "shared") + cExtension("one", 'uses = ["lib:mute"]');
   const files = {
     "mute.c": "int five(void) { return 5; }\n",
     "pkg/one.c": cModule("one", "five()", "int five(void);"),
   };
-  const project = projectWith(tables, files);
+  const project = withPackage(tables, files);
   expect((await failure(project, 1)).errors[0]?.hint).toMatch(/MUTE_API.*mute_export\.h/s);
 
   project.edit("pyproject.toml", 'kind = "shared"', 'kind = "shared"\nvisibility = "all"');
-  await project.build(["--inplace", ...QUICK]);
-  expect(await project.python("import pkg.one; print(pkg.one.value)")).toBe("5");
+  await project.build(QUICK);
+  expect(await project.python("import pkg.one; print(pkg.one.value())")).toBe("5");
 });
 
 it("refuses a call to what a shared library keeps hidden, which would fail only at import", async () => {
-  const project = projectWith(library("half", "shared") + extension("one", 'uses = ["lib:half"]'), {
+  const project = withPackage(library("half", "shared") + cExtension("one", 'uses = ["lib:half"]'), {
     "half.c": '#include "half_export.h"\nHALF_API int four(void) { return 4; }\nint five(void) { return 5; }\n',
     "pkg/one.c": cModule("one", "five()", "int five(void);"),
   });
@@ -109,15 +109,15 @@ it("refuses a call to what a shared library keeps hidden, which would fail only 
 it.each(COMPILERS)("exports both what is marked and what is listed, from the sdist, with %s", async (compiler) => {
   const tables =
     library("lib/both", "shared", 'export-symbols = ["listed"]').replace('"lib/both"', '"both"') +
-    extension("one", 'uses = ["lib:both"]');
-  const project = projectWith(tables, {
+    cExtension("one", 'uses = ["lib:both"]');
+  const project = withPackage(tables, {
     "lib/both.c": '#include "both_export.h"\nBOTH_API int marked = 1;\nint listed(void) { return 2; }\nint other;\n',
     "lib/for_users.h": '#include "both_export.h"\nBOTH_API extern int marked;\nint listed(void);\n',
     "pkg/one.c": cModule("one", "marked + listed()", '#include "for_users.h"'),
   });
   await project.build(["--sdist"]);
   const unpacked = await unpackSdist(project.artifact(".tar.gz"));
-  await unpacked.build(["--inplace", "--compiler", compiler, ...QUICK]);
-  expect(await unpacked.python("import pkg.one; print(pkg.one.value)")).toBe("3");
+  await unpacked.build(["--inplace", "--compiler", compiler, ...DEV]);
+  expect(await unpacked.python("import pkg.one; print(pkg.one.value())")).toBe("3");
   expect(await dynamicSymbols(unpacked.path("pkg/.libs/libboth.so"))).toEqual(["listed", "marked"]);
 });

@@ -2,16 +2,16 @@ import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
 import { expect } from "vitest";
-import { install, type JsonReport, TestProject } from "../support/project.ts";
+import type { Files } from "../support/project.ts";
+import { install, type JsonReport, projectWith, TestProject } from "../support/project.ts";
+import { cModule, DEV, extension, QUICK } from "../support/sources.ts";
 import { lacks, python } from "../support/tools.ts";
 
 /** The compilers that every fixture is built with, as far as this machine has them. */
 export const COMPILERS = ["gcc", "clang"].filter((compiler) => !lacks(compiler));
 
-export const QUICK = ["--profile", "dev"];
-
 /** Builds a fixture's wheel and installs it. */
-export async function installFixture(name: string, compiler: string, args = QUICK) {
+export async function installFixture(name: string, compiler: string, args = DEV) {
   const project = TestProject.fixture(name);
   const report = await project.build(["--wheel", "--compiler", compiler, ...args]);
   const environment = await install(project.artifact(".whl"));
@@ -39,30 +39,17 @@ export async function dynamicSymbols(binary: string): Promise<string[]> {
 
 /** The errors of a build that must fail with this status. */
 export async function failure(project: TestProject, exitCode: 1 | 2, args: string[] = []) {
-  const result = await project.run(["build", "--inplace", "--json", ...QUICK, ...args]);
+  const result = await project.run(["build", "--json", ...QUICK, ...args]);
   expect(result.exitCode, result.all).toBe(exitCode);
   const report: JsonReport = JSON.parse(result.stdout);
   return { ...report, errors: report.diagnostics.filter(({ severity }) => severity === "error") };
 }
 
-/** A C extension named `name` whose `value` is the C expression. */
-export function cModule(name: string, expression: string, preamble = ""): string {
-  return `#include <Python.h>
-${preamble}
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, "${name}", NULL, -1, NULL};
-PyMODINIT_FUNC PyInit_${name}(void) {
-  PyObject *module = PyModule_Create(&definition);
-  PyModule_AddIntConstant(module, "value", ${expression});
-  return module;
-}
-`;
-}
-
 /** The table for the C extension `pkg.NAME`, made from `pkg/NAME.c`. */
-export function extension(name: string, keys = ""): string {
-  return `[[tool.pyxbuild.extensions]]\nname = "pkg.${name}"\nsources = ["pkg/${name}.c"]\n${keys}\n`;
-}
+export const cExtension = (name: string, keys = "") => extension(`pkg.${name}`, [`pkg/${name}.c`], keys);
 
-export function tasksRun({ tasks }: JsonReport, kind: string): string[] {
-  return tasks.filter((task) => task.kind === kind && task.status !== "fresh").map(({ name }) => name);
+/** A project whose extension `pkg.one` has these keys, on line 7 and after. */
+export function oneModule(keys: string, expression = "1", head = "", files: Files = {}): TestProject {
+  const module = { "pkg/__init__.py": "", "pkg/one.c": cModule("one", expression, head) };
+  return projectWith(cExtension("one", keys), { ...module, ...files });
 }

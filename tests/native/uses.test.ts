@@ -1,11 +1,9 @@
-import { chmodSync } from "node:fs";
 import { execa, execaSync } from "execa";
-import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { certainIncludes } from "../../src/toolchain/trials/certain-includes.ts";
-import { type Files, pyproject, TestProject } from "../support/project.ts";
+import { pyproject, TestProject } from "../support/project.ts";
+import { cModule, QUICK } from "../support/sources.ts";
 import { lacks, missing } from "../support/tools.ts";
-import { borrowNumpy, COMPILERS, cModule, extension, failure, installFixture, QUICK } from "./support.ts";
+import { borrowNumpy, COMPILERS, cExtension, failure, installFixture, oneModule } from "./support.ts";
 
 const works = (program: string, args: string[], input = "") =>
   !execaSync(program, args, { input, reject: false }).failed;
@@ -32,18 +30,13 @@ print(bound.add(2, 3), expressions.combine(numpy.array([1.0, 2.0]), numpy.array(
   });
 });
 
-function projectWith(keys: string, expression = "1", preamble = "", files: Files = {}): TestProject {
-  const module = { "pkg/__init__.py": "", "pkg/one.c": cModule("one", expression, preamble) };
-  return new TestProject({ "pyproject.toml": pyproject(extension("one", keys)), ...module, ...files });
-}
-
 async function builtValue(project: TestProject): Promise<string> {
-  await project.build(["--inplace", ...QUICK]);
-  return project.python("import pkg.one; print(pkg.one.value)");
+  await project.build(QUICK);
+  return project.python("import pkg.one; print(pkg.one.value())");
 }
 
 /** The one error of a build that stops before anything compiles. */
-async function refusal(project: TestProject, args: string[] = []) {
+async function earlyError(project: TestProject, args: string[] = []) {
   const { errors, tasks } = await failure(project, 2, args);
   expect(tasks).toEqual([]);
   expect(errors).toHaveLength(1);
@@ -52,14 +45,15 @@ async function refusal(project: TestProject, args: string[] = []) {
 
 /** A compiler that notes each call in `calls`, then hands it to gcc unless `before` has ended it. */
 function wrapCompiler(project: TestProject, before = ""): void {
-  project.write({ "../cc": `#!/bin/sh\necho "$*" >> "${project.path("../calls")}"\n${before}\nexec gcc "$@"\n` });
-  chmodSync(project.path("../cc"), 0o755);
-  project.env.CC = project.path("../cc");
+  project.env.CC = project.writeProgram(
+    "../cc",
+    `#!/bin/sh\necho "$*" >> "${project.path("../calls")}"\n${before}\nexec gcc "$@"\n`,
+  );
 }
 
 describe("what is missing", () => {
   it("a library", async () => {
-    expect(await refusal(projectWith('libraries = ["frobnicate"]'))).toMatchObject({
+    expect(await earlyError(oneModule('libraries = ["frobnicate"]'))).toMatchObject({
       line: 7,
       message: expect.stringContaining("libfrobnicate.so"),
       hint: expect.stringMatching(/Install.*frobnicate/),
@@ -67,12 +61,12 @@ describe("what is missing", () => {
   });
 
   it("a library written with its prefix", async () => {
-    expect((await refusal(projectWith('libraries = ["libm"]')))?.hint).toBe('Did you mean "m"?');
+    expect((await earlyError(oneModule('libraries = ["libm"]')))?.hint).toBe('Did you mean "m"?');
   });
 
   it("a header, through a header of the project", async () => {
     const files = { "pkg/own.h": "#ifndef OWN\n#define OWN\n#include <openssl/not_in_any_release.h>\n#endif\n" };
-    expect(await refusal(projectWith("", "1", '#include "own.h"', files))).toMatchObject({
+    expect(await earlyError(oneModule("", "1", '#include "own.h"', files))).toMatchObject({
       file: "pkg/own.h",
       line: 3,
       hint: expect.stringMatching(/Install it: .*ssl/),
@@ -82,12 +76,16 @@ describe("what is missing", () => {
   it("a header that Cython names", async () => {
     const files = { "pkg/__init__.py": "", "pkg/one.pyx": '\ncdef extern from "<frob/frob.h>":\n    pass\n' };
     const project = new TestProject({ "pyproject.toml": pyproject(), ...files });
-    expect(await refusal(project)).toMatchObject({ file: "pkg/one.pyx", line: 2, hint: expect.stringMatching(/frob/) });
+    expect(await earlyError(project)).toMatchObject({
+      file: "pkg/one.pyx",
+      line: 2,
+      hint: expect.stringMatching(/frob/),
+    });
   });
 
   it("NumPy's headers, in C", async () => {
-    const project = projectWith("", "1", "#include <numpy/not_in_any_release.h>");
-    expect((await refusal(project))?.hint).toBe('Add "numpy" to uses.');
+    const project = oneModule("", "1", "#include <numpy/not_in_any_release.h>");
+    expect((await earlyError(project))?.hint).toBe('Add "numpy" to uses.');
   });
 
   it.skipIf(lacksZlib()).each([
@@ -96,7 +94,7 @@ describe("what is missing", () => {
     ["numpi", /numpi.*not installed/, /Did you mean "numpy"/],
     ["json", /json has no get_include/, /include-dirs/],
   ])("uses = [%j]", async (use, message, hint) => {
-    const found = await refusal(projectWith(`uses = ["${use}"]`));
+    const found = await earlyError(oneModule(`uses = ["${use}"]`));
     expect(found).toMatchObject({
       line: 7,
       message: expect.stringMatching(message),
@@ -105,23 +103,23 @@ describe("what is missing", () => {
   });
 
   it("OpenMP, in a compiler that takes the flag and ignores it", async () => {
-    const project = projectWith('uses = ["openmp"]');
+    const project = oneModule('uses = ["openmp"]');
     wrapCompiler(project, 'for arg; do shift; [ "$arg" = -fopenmp ] || set -- "$@" "$arg"; done');
-    expect((await refusal(project))?.message).toMatch(/cannot build an OpenMP program/);
+    expect((await earlyError(project))?.message).toMatch(/cannot build an OpenMP program/);
   });
 
   it("is no alarm behind a condition, in a comment, or on a path that only the compiler knows", async () => {
     const preamble = '#ifdef _WIN32\n#include <windows.h>\n#endif\n/*\n#include "gone.h"\n*/\n#include <secret.h>';
-    const project = projectWith('extra-compile-args = ["-Wp,-Ihidden"]', "SECRET", preamble, {
+    const project = oneModule('extra-compile-args = ["-Wp,-Ihidden"]', "SECRET", preamble, {
       "hidden/secret.h": "#define SECRET 9\n",
     });
     expect(await builtValue(project)).toBe("9");
   });
 
   it("only leaves out an optional extension", async () => {
-    const optional = extension("two", 'optional = true\nlibraries = ["frobnicate"]');
-    const project = projectWith(optional, "1", "", { "pkg/two.c": cModule("two", "2") });
-    const { diagnostics, artifacts } = await project.build(["--inplace", ...QUICK]);
+    const optional = cExtension("two", 'optional = true\nlibraries = ["frobnicate"]');
+    const project = oneModule(optional, "1", "", { "pkg/two.c": cModule("two", "2") });
+    const { diagnostics, artifacts } = await project.build(QUICK);
     expect(diagnostics).toMatchObject([
       { severity: "warning", message: expect.stringMatching(/pkg\.two.*frobnicate/) },
     ]);
@@ -138,7 +136,7 @@ it("warns that prange without OpenMP is serial", async () => {
 it("takes the headers of any package with get_include(), and follows it when it changes", async () => {
   const module = (folder: string) =>
     `import os\nprint("chatter")\ndef get_include():\n    return os.path.join(os.path.dirname(__file__), "${folder}")\n`;
-  const project = projectWith('uses = ["toolkit"]', "KIT", "#include <kit.h>", {
+  const project = oneModule('uses = ["toolkit"]', "KIT", "#include <kit.h>", {
     "../site/toolkit/__init__.py": module("old"),
     "../site/toolkit/old/kit.h": "#define KIT 1\n",
     "../site/toolkit/newer/kit.h": "#define KIT 2\n",
@@ -151,7 +149,7 @@ it("takes the headers of any package with get_include(), and follows it when it 
 
 it.skipIf(lacks("pkg-config"))("follows a change to the .pc file of a required package", async () => {
   const pc = (rest: string) => `Name: x\nDescription: x\nVersion: 1.0\n${rest}\n`;
-  const project = projectWith('uses = ["pkg-config:outer==1.0"]', "INNER + SPACED", "#include <spaced.h>", {
+  const project = oneModule('uses = ["pkg-config:outer==1.0"]', "INNER + SPACED", "#include <spaced.h>", {
     "my pc/outer.pc": pc(`Requires: inner >= 1\nCflags: -I\${pcfiledir}/headers`),
     "my pc/inner.pc": pc("Cflags: -DINNER=1"),
     "my pc/headers/spaced.h": "#define SPACED 10\n",
@@ -182,7 +180,7 @@ describe("probes", () => {
     };
     const { expression, preamble } = digits(Object.keys(probes));
     const tables = Object.entries(probes).map(([name, keys]) => probe(name, keys));
-    const project = projectWith(tables.join(""), expression, preamble);
+    const project = oneModule(tables.join(""), expression, preamble);
     project.env.CFLAGS = "-Werror";
     wrapCompiler(project);
     expect(await builtValue(project)).toBe("1212221");
@@ -195,7 +193,7 @@ describe("probes", () => {
 
   it("change their answer as headers come and go", async () => {
     const { expression, preamble } = digits(["HAVE_LATE"]);
-    const project = projectWith(probe("HAVE_LATE", 'header = "late/late.h"'), expression, preamble, {
+    const project = oneModule(probe("HAVE_LATE", 'header = "late/late.h"'), expression, preamble, {
       "../system/late/other.h": "",
     });
     project.env.CPPFLAGS = `-I${project.path("../system")}`;
@@ -206,29 +204,5 @@ describe("probes", () => {
     expect(await builtValue(project)).toBe("1");
     project.write({ "../system/late/part.h": "#error broken\n" });
     expect(await builtValue(project)).toBe("2");
-  });
-});
-
-describe("certain includes", () => {
-  it.each([
-    ['#include "a.h"\n # include <b.h> // note', ["a.h", "b.h"]],
-    ['#if X\n#include "a.h"\n#else\n#include "b.h"\n#endif\n#include "c.h"', ["c.h"]],
-    ['#ifndef G\n#define G\n#include "a.h"\n#endif', ["a.h"]],
-    ['#ifndef G\n#define G 1\n#include "a.h"\n#else\n#include "b.h"\n#endif', []],
-    ['char *s = "/*";\n#include "a.h"\nauto r = R"x(\n#include "b.h"\n)x";', ["a.h"]],
-    ["#include NAME", []],
-  ])("%j", (text, names) => {
-    expect(certainIncludes(text, "x.c").map((include) => include.text)).toEqual(names);
-  });
-
-  it("finds only what is in the text, whatever the text", () => {
-    const piece = fc.constantFrom("#include ", '"a.h"', "<b.h>", "#if", "#ifndef G", "#define G", "#else", "#endif");
-    const noise = fc.constantFrom("\n", "\\\n", "/*", "*/", "//", '"', "'", 'R"(', ')"', " ");
-    const property = fc.property(fc.array(fc.oneof(piece, noise), { maxLength: 60, size: "max" }), (pieces) => {
-      const text = pieces.join("");
-      for (const { at } of certainIncludes(text, "x.c"))
-        expect(text.split("\n")[(at.line ?? 0) - 1]).toContain("include");
-    });
-    fc.assert(property, { seed: 5, numRuns: 2000 });
   });
 });

@@ -1,13 +1,13 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
 import { execa } from "execa";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { eventually } from "../support/processes.ts";
 import { install, pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { moduleSource } from "../toolchain/support.ts";
 
 const LOOPBACK = "127.0.0.1";
-const PATIENCE = { timeout: 300_000, interval: 50 };
 
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, LOOPBACK);
@@ -46,7 +46,7 @@ async function startDaemon() {
     await daemon;
   };
   onTestFinished(stop);
-  await vi.waitFor(() => expect(log).toContain("listening on"), PATIENCE);
+  await eventually(() => expect(log).toContain("listening on"));
   const compiled = () => (log.match(/(?<=COMPILE_OK .* )\S+\.c$/gm) ?? []).sort();
   return { port, stop, compiled };
 }
@@ -62,7 +62,7 @@ test.skipIf(lacks("distcc", "distccd"))(
     const parts = ["early1", "early2", "late1", "late2"];
     const project = new TestProject({
       "pyproject.toml": pyproject('[[tool.pyxbuild.extensions]]\nname = "m"\nsources = ["*.c"]\n'),
-      "m.c": moduleSource(
+      "m.c": cModule(
         "m",
         parts.map((name) => `${name}()`).join(" + "),
         parts.map((name) => `int ${name}(void);`).join(""),
@@ -80,7 +80,7 @@ test.skipIf(lacks("distcc", "distccd"))(
       GATE_OPENS: elsewhere.path("stopped"),
     };
     const building = project.build(["--wheel", "--no-cache", "--jobs", "3", "--launcher", "sh gate.sh"], { env });
-    const early = vi.waitFor(() => expect(daemon.compiled()).toEqual(["early1.c", "early2.c", "m.c"]), PATIENCE);
+    const early = eventually(() => expect(daemon.compiled()).toEqual(["early1.c", "early2.c", "m.c"]));
     try {
       await Promise.race([early, building]);
       await daemon.stop();
@@ -91,6 +91,6 @@ test.skipIf(lacks("distcc", "distccd"))(
     const { tasks } = await building;
     expect(tasks.filter(({ kind }) => kind === "compile").map(({ status }) => status)).toEqual(Array(5).fill("ran"));
     expect(daemon.compiled()).toEqual(["early1.c", "early2.c", "m.c"]);
-    expect(await (await install(project.artifact(".whl"))).run("import m; print(m.answer())")).toBe("40");
+    expect(await (await install(project.artifact(".whl"))).run("import m; print(m.value())")).toBe("40");
   },
 );

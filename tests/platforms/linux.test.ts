@@ -3,20 +3,20 @@ import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
 import { toolsFolder } from "../../scripts/tool-environment.ts";
-import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
+import { archiveNames, install, pyproject, TestProject, unzip } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks, missing, toolPath } from "../support/tools.ts";
-import { moduleSource } from "../toolchain/support.ts";
-import { ARCH, below, lacksPythons, OTHER_ARCH, tagOf, unzip } from "./support.ts";
+import { ARCH, below, lacksPythons, OTHER_ARCH, tagOf } from "./support.ts";
 
 const extension = (rest = "") => pyproject(`[[tool.pyxbuild.extensions]]\nname = "m"\nsources = ["m.c"]\n${rest}`);
 
 /** glibc has had clock_gettime since 2.17, and replaced stat in 2.33. */
-const RECENT_CALLS = moduleSource(
+const RECENT_CALLS = cModule(
   "m",
   'clock_gettime(CLOCK_REALTIME, &now) + stat("/", &about) + 42',
   "#include <sys/stat.h>\n#include <time.h>\nstatic struct timespec now;\nstatic struct stat about;",
 );
-const CALL = "import m; print(m.answer())";
+const CALL = "import m; print(m.value())";
 
 async function auditedTag(wheel: string): Promise<string | undefined> {
   const { stdout } = await execa(toolPath("auditwheel"), ["show", wheel]);
@@ -56,7 +56,7 @@ describe("tags", async () => {
   test("an outside library makes it a linux wheel, with the reason, until --repair bundles it", async () => {
     const project = new TestProject({
       "pyproject.toml": extension('libraries = ["outside"]\nlibrary-dirs = ["vendor"]\n'),
-      "m.c": moduleSource("m", "outside()", "int outside(void);"),
+      "m.c": cModule("m", "outside()", "int outside(void);"),
       "vendor/outside.c": "int outside(void) { return 42; }\n",
     });
     await execa("gcc", ["-shared", "-fPIC", "-Wl,-soname,liboutside.so", "outside.c", "-o", "liboutside.so"], {
@@ -131,7 +131,7 @@ runner = ["qemu-${OTHER_ARCH}", "-L", "sysroot"]
     });
 
     test("without a runner is built by check but not imported; its modules never pass for this machine's", async () => {
-      const project = new TestProject({ "pyproject.toml": extension(), "m.c": moduleSource("m") });
+      const project = new TestProject({ "pyproject.toml": extension(), "m.c": cModule("m", "42") });
       const target = ["--target", `${OTHER_ARCH}-linux-gnu`];
       const outcome = async (...args: string[]) => {
         const { exitCode, stderr } = await project.run(args);

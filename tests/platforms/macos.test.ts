@@ -1,10 +1,10 @@
 // Neither macOS nor its Python is at hand, so these binaries are only linked and read.
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { pyproject, TestProject } from "../support/project.ts";
+import { pyproject, TestProject, unzip } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { moduleSource } from "../toolchain/support.ts";
-import { below, copyPythonHeaders, standInConfig, tagOf, unzip } from "./support.ts";
+import { below, copyPythonHeaders, standInConfig, tagOf } from "./support.ts";
 
 test.skipIf(lacks("ld.lld", "llvm-nm", "llvm-objdump"))(
   "zig and lld link a bundle and its library, with exactly the declared exports",
@@ -27,7 +27,7 @@ python-root = "python"
       "pkg/__init__.py": "",
       "shapes.c":
         '#include "shapes_export.h"\nint inner(void) { return 1; }\nSHAPES_API int area(void) { return inner(); }\n',
-      "m.c": moduleSource("m", "area()", "int area(void);"),
+      "m.c": cModule("m", "area()", "int area(void);"),
       "extra.m": "#ifdef __OBJC__\nint listed(void) { return 1; }\n#endif\nint unlisted(void) { return 2; }\n",
     });
     const version = await copyPythonHeaders((short) => project.path(`python/include/python${short}`));

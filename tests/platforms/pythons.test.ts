@@ -2,8 +2,8 @@ import { relative } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { archiveNames, install, pyproject, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks, toolPath } from "../support/tools.ts";
-import { moduleSource } from "../toolchain/support.ts";
 import { lacksPythons, runWith, tagOf, wheelsOf } from "./support.ts";
 
 const CYTHON = {
@@ -83,7 +83,7 @@ test.skipIf(await lacksPythons("3.9"))(
   async () => {
     const config =
       '[tool.pyxbuild]\nlimited-api = "3.11"\n[[tool.pyxbuild.extensions]]\nname = "m"\nsources = ["m.c"]\n';
-    const project = new TestProject({ "pyproject.toml": pyproject(config), "m.c": moduleSource("m") });
+    const project = new TestProject({ "pyproject.toml": pyproject(config), "m.c": cModule("m", "42") });
     const { diagnostics } = await project.build(["--wheel", "--python", "3.9"]);
     expect(tagOf(project.artifact(".whl"))).toMatch(/^cp39-cp39-/);
     expect(diagnostics).toMatchObject([{ severity: "note", message: expect.stringContaining("for cp39 only") }]);

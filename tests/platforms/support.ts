@@ -3,9 +3,9 @@ import { basename, join } from "node:path";
 import { execa } from "execa";
 import { choosePython } from "../../src/toolchain/python/choose.ts";
 import { hostArch } from "../../src/toolchain/targets/triples.ts";
+import { contextIn } from "../support/diagnostics.ts";
 import { type JsonReport, scratchFolder, type TestProject } from "../support/project.ts";
 import { missing, python, toolPath } from "../support/tools.ts";
-import { contextIn } from "../toolchain/support.ts";
 
 export const ARCH = hostArch();
 export const OTHER_ARCH = ARCH === "x86_64" ? "aarch64" : "x86_64";
@@ -36,13 +36,6 @@ export function wheelsOf(project: TestProject, report: JsonReport): string[] {
 /** The part of a wheel's name after the version. */
 export function tagOf(wheel: string): string {
   return basename(wheel, ".whl").split("-").slice(2).join("-");
-}
-
-/** For wheels that pip would refuse on this machine. */
-export async function unzip(wheel: string): Promise<string> {
-  const folder = scratchFolder();
-  await execa(python, ["-m", "zipfile", "--extract", wheel, folder]);
-  return folder;
 }
 
 /** The path of a file of this name below a folder. */

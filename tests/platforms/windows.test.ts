@@ -2,10 +2,10 @@
 import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { afterAll, describe, expect, test } from "vitest";
-import { type Files, pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { type Files, pyproject, scratchFolder, TestProject, unzip } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { moduleSource } from "../toolchain/support.ts";
-import { ARCH, below, copyPythonHeaders, standInConfig, tagOf, unzip } from "./support.ts";
+import { ARCH, below, copyPythonHeaders, standInConfig, tagOf } from "./support.ts";
 
 const MINGW = "x86_64-w64-mingw32-gcc";
 const wineRuns = ARCH === "x86_64" && !lacks("wine", "wineserver");
@@ -108,7 +108,7 @@ async function importLibrary(project: TestProject, path: string, dll: string, sy
 }
 
 describe.skipIf(lacks(MINGW, "clang", "lld-link", "llvm-lib", "llvm-dlltool", "llvm-readobj")).each([
-  ["mingw", moduleSource("m", "unmarked()", "int unmarked(void) { return 1; }")],
+  ["mingw", cModule("m", "unmarked()", "int unmarked(void) { return 1; }")],
   ["clang-cl", BARE_MODULE],
 ])("%s", (compiler, module) => {
   const project = new TestProject({ ...SOURCES, "m.c": module });

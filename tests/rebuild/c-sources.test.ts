@@ -1,9 +1,9 @@
-import { chmodSync, readdirSync, statSync, truncateSync, utimesSync } from "node:fs";
+import { readdirSync, statSync, truncateSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
 import { archiveNames, type Files, pyproject, scratchFolder, TestProject } from "../support/project.ts";
-import { cModule, extension, QUICK, redone, tasksThat } from "../support/sources.ts";
+import { cModule, extension, moduleNames, QUICK, redone, tasksThat } from "../support/sources.ts";
 import { lacks, python } from "../support/tools.ts";
 
 const FILES = {
@@ -80,10 +80,10 @@ test("a compiler replaced under the same name rebuilds", async () => {
   const project = await built();
   project.env.CC = project.path("tools/gcc");
   for (const level of [7, 8]) {
-    project.write({
-      "tools/gcc": `#!${python}\nimport os, sys\nos.execvp("gcc", ["gcc", "-DLEVEL=${level}", *sys.argv[1:]])\n`,
-    });
-    chmodSync(project.path("tools/gcc"), 0o755);
+    project.writeProgram(
+      "tools/gcc",
+      `#!${python}\nimport os, sys\nos.execvp("gcc", ["gcc", "-DLEVEL=${level}", *sys.argv[1:]])\n`,
+    );
     await project.build(QUICK);
     expect(await values(project)).toBe(`1 ${level}`);
   }
@@ -172,9 +172,8 @@ test("after a rename only the new name is in the wheel and in place", async () =
   project.edit("pyproject.toml", 'name = "b"', 'name = "c"');
   project.write({ "c/b.c": cModule("c", "0") });
   await project.build(["--wheel", ...QUICK]);
-  const modules = (names: string[]) => names.filter((name) => name.endsWith(".so")).map((name) => name.split(".")[0]);
-  expect(modules(await archiveNames(project.artifact(".whl")))).toEqual(["a", "c"]);
-  expect(modules(readdirSync(project.root).sort())).toEqual(["a", "c"]);
+  expect(moduleNames(await archiveNames(project.artifact(".whl")))).toEqual(["a", "c"]);
+  expect(moduleNames(readdirSync(project.root).sort())).toEqual(["a", "c"]);
 });
 
 test("under a folder with a space and an accent, the second run does nothing", async () => {

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { build, CythonWorkers } from "../../src/index.ts";
 import { type Files, pyproject, TestProject } from "../support/project.ts";
+import { freshSeed } from "../support/seed.ts";
 import { cModule, extension } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
 
@@ -84,6 +85,6 @@ test("after any sequence of edits, an incremental build equals a clean one byte 
     }
   });
   await fc
-    .assert(property, { seed: 4, numRuns: Number(process.env.PYXBUILD_TEST_RUNS ?? 4), endOnFailure: true })
+    .assert(property, { seed: freshSeed(), numRuns: Number(process.env.PYXBUILD_TEST_RUNS ?? 4), endOnFailure: true })
     .finally(() => workers.close());
 });

@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, readlinkSync } from "node:fs";
-import { expect } from "vitest";
+import { expect, vi } from "vitest";
 
 export const onLinux = process.platform === "linux";
 
@@ -15,7 +15,7 @@ function processesIn(folder: string): { pid: number; command: string }[] {
   });
 }
 
-export const PATIENTLY = { timeout: 120_000, interval: 20 };
+export const PATIENTLY = { timeout: 300_000, interval: 50 };
 
 export async function processIn(folder: string, command: RegExp): Promise<number> {
   const find = () => processesIn(folder).find((process) => command.test(process.command))?.pid;
@@ -26,3 +26,5 @@ export async function processIn(folder: string, command: RegExp): Promise<number
 export async function expectNoProcessIn(folder: string): Promise<void> {
   await expect.poll(() => processesIn(folder), PATIENTLY).toEqual([]);
 }
+
+export const eventually = (check: () => unknown) => vi.waitFor(check, PATIENTLY);

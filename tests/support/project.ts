@@ -1,4 +1,5 @@
 import {
+  chmodSync,
   cpSync,
   existsSync,
   mkdirSync,
@@ -66,6 +67,13 @@ export class TestProject {
     }
   }
 
+  /** Writes a file that can be run, and returns its path. */
+  writeProgram(name: string, text: string): string {
+    this.write({ [name]: text });
+    chmodSync(this.path(name), 0o755);
+    return this.path(name);
+  }
+
   read(name: string): string {
     return readFileSync(this.path(name), "utf8");
   }
@@ -108,17 +116,43 @@ export class TestProject {
     return this.path(`dist/${found[0]}`);
   }
 
+  /** Runs git with none of the user's settings. The test must skip if it `lacks("git")`. */
+  async git(...args: string[]): Promise<string> {
+    const env = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
+    const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
+    return (await execa("git", [...author, ...args], { cwd: this.root, env })).stdout;
+  }
+
   /** Runs Python with modules built in place on its path, and returns what it prints. */
   async python(code: string, importRoot = "."): Promise<string> {
     return (await execa(python, ["-c", code], { cwd: this.path(importRoot) })).stdout;
   }
 }
 
+export function projectWith(config: string, files: Files): TestProject {
+  return new TestProject({ "pyproject.toml": pyproject(config), ...files });
+}
+
+/** Empty files, from names separated by white space. */
+export function empty(...names: string[]): Files {
+  return Object.fromEntries(
+    names
+      .join(" ")
+      .split(/\s+/)
+      .flatMap((name) => (name ? [[name, ""]] : [])),
+  );
+}
+
+/** Makes a virtual environment with nothing in it, and returns its Python. */
+export async function bareEnvironment(folder: string, basePython = python): Promise<string> {
+  await execa(basePython, ["-m", "venv", "--without-pip", folder]);
+  return join(folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
+}
+
 /** Installs wheels with pip into a fresh virtual environment. */
 export async function install(wheels: string | string[], basePython = python) {
   const folder = join(scratchFolder(), "venv");
-  const interpreter = join(folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
-  await execa(basePython, ["-m", "venv", "--without-pip", folder]);
+  const interpreter = await bareEnvironment(folder, basePython);
   const pip = ["-m", "pip", "--python", interpreter, "install", "--quiet", "--no-index", "--no-deps", "--no-compile"];
   await execa(toolPath("python"), [...pip, ...[wheels].flat()]);
   const run = async (code: string) => (await execa(interpreter, ["-c", code], { cwd: folder })).stdout;
@@ -139,4 +173,11 @@ export async function unpackSdist(sdist: string): Promise<TestProject> {
   const folder = scratchFolder();
   await execa(python, ["-W", "ignore", "-m", "tarfile", "--extract", sdist, folder]);
   return new TestProject({}, join(folder, readdirSync(folder)[0] as string));
+}
+
+/** Unpacks a wheel into a scratch folder, for wheels that pip would refuse or to read their files. */
+export async function unzip(wheel: string): Promise<string> {
+  const folder = scratchFolder();
+  await execa(python, ["-m", "zipfile", "--extract", wheel, folder]);
+  return folder;
 }

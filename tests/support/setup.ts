@@ -2,11 +2,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execaSync } from "execa";
-import { ensureTools } from "../../scripts/tool-environment.ts";
 
-/** Builds the command afresh, installs the Python tools, and gives the run a scratch folder and a cache of its own. */
+/** Builds the command afresh, and gives the run a scratch folder and a cache of its own. */
 export default function setup(): () => void {
-  ensureTools();
   execaSync("tsx", ["scripts/build.ts"], { preferLocal: true, stdio: "inherit" });
   const scratch = mkdtempSync(join(tmpdir(), "pyxbuild-tests-"));
   process.env.PYXBUILD_TEST_SCRATCH = scratch;

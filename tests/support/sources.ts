@@ -1,13 +1,13 @@
 import type { JsonReport } from "./project.ts";
 
-/** A C extension whose `value()` returns an expression. */
-export function cModule(name: string, expression: string, head = ""): string {
+/** A C extension whose `value()` returns an expression. `head` is line 2. It keeps to the Limited API. */
+export function cModule(name: string, expression = "1", head = "", onImport = ""): string {
   return `#include <Python.h>
 ${head}
 static PyObject *value(PyObject *self, PyObject *args) { return PyLong_FromLong(${expression}); }
 static PyMethodDef methods[] = {{"value", value, METH_NOARGS, NULL}, {NULL, NULL, 0, NULL}};
-static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}", NULL, -1, methods};
-PyMODINIT_FUNC PyInit_${name}(void) { return PyModule_Create(&module); }
+static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}", NULL, 0, methods};
+PyMODINIT_FUNC PyInit_${name}(void) { ${onImport} return PyModuleDef_Init(&module); }
 `;
 }
 
@@ -23,4 +23,10 @@ export function tasksThat({ tasks }: JsonReport, ...statuses: string[]): string[
 
 export const redone = (report: JsonReport) => tasksThat(report, "ran", "cached");
 
-export const QUICK = ["--inplace", "--profile", "dev"];
+/** The compiled modules among file names, without their suffixes. */
+export function moduleNames(names: string[]): string[] {
+  return names.filter((name) => /\.(so|pyd)$/.test(name)).map((name) => name.replace(/\..*/, ""));
+}
+
+export const DEV = ["--profile", "dev"];
+export const QUICK = ["--inplace", ...DEV];

@@ -13,6 +13,7 @@ export const pythonEnvironment = dirname(dirname(python));
 /** For `skipIf`. Under CI a missing tool is a failure, never a skip. */
 export function missing(what: string, present: unknown): boolean {
   if (!present && process.env.CI) throw new Error(`${what} is missing, and CI skips nothing`);
+  if (!present) console.warn(`${what} is missing, so the tests that need it are skipped`);
   return !present;
 }
 
@@ -23,4 +24,10 @@ export function lacks(...programs: string[]): boolean {
 /** For what the oldest supported Cython cannot do. */
 export async function cythonIs(specifier: string): Promise<boolean> {
   return satisfies((await execa(python, ["-c", "import Cython; print(Cython.__version__)"])).stdout, specifier);
+}
+
+/** Runs Python code that reads `data` and sets `result`. */
+export async function askPython<T>(code: string, data: unknown): Promise<T> {
+  const script = `import json, sys\ndata = json.loads(sys.stdin.buffer.read())\n${code}\nprint(json.dumps(result))`;
+  return JSON.parse((await execa(python, ["-W", "ignore", "-c", script], { input: JSON.stringify(data) })).stdout);
 }

@@ -1,7 +1,6 @@
-import { chmodSync, mkdirSync, readdirSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { execa } from "execa";
-import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
+import { beforeEach, describe, expect, test, vi } from "vitest";
 import { Observer } from "../../src/base/observer.ts";
 import { compareSnapshot } from "../../src/base/snapshot.ts";
 import { loadProject } from "../../src/config/load.ts";
@@ -9,22 +8,17 @@ import { type BuildOptions, DEFAULT_OPTIONS } from "../../src/model/options.ts";
 import type { Cell } from "../../src/model/toolchain.ts";
 import { resolveCells } from "../../src/toolchain/cells.ts";
 import { installHint } from "../../src/toolchain/install-hints.ts";
-import { choosePython, launcherPaths } from "../../src/toolchain/python/choose.ts";
-import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { choosePython } from "../../src/toolchain/python/choose.ts";
+import { contextIn, refusal } from "../support/diagnostics.ts";
+import { bareEnvironment, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { lacks, python, pythonEnvironment } from "../support/tools.ts";
-import { contextIn, refusal } from "./support.ts";
 
 const which = (program: string) => new Observer("/").which(program) as string;
 const gcc = which("gcc");
 
 beforeEach(() => void vi.stubEnv("VIRTUAL_ENV", pythonEnvironment).stubEnv("CC", "").stubEnv("CXX", ""));
-afterEach(() => void vi.unstubAllEnvs());
 
-function script(project: TestProject, name: string, body: string): string {
-  project.write({ [name]: `#!/bin/sh\n${body}\n` });
-  chmodSync(project.path(name), 0o755);
-  return project.path(name);
-}
+const script = (project: TestProject, name: string, body: string) => project.writeProgram(name, `#!/bin/sh\n${body}\n`);
 
 /** Leaves only these programs on PATH. */
 function onlyOnPath(...programs: string[]): void {
@@ -55,7 +49,7 @@ const plainProject = (rest = "") => new TestProject({ "pyproject.toml": pyprojec
 describe.skipIf(process.platform === "win32")("the Python", () => {
   test("is the active environment's, else the project's; a request may be a version or a folder", async () => {
     const project = plainProject();
-    await execa(python, ["-m", "venv", "--without-pip", project.path(".venv")]);
+    await bareEnvironment(project.path(".venv"));
     const chosen = async (request?: string) => (await choosePython(request, contextIn(project.root))).executable;
     const active = await choosePython(undefined, contextIn(project.root));
     expect(dirname(active.executable)).toBe(dirname(python));
@@ -83,7 +77,7 @@ describe.skipIf(process.platform === "win32")("the Python", () => {
   });
 
   test.each([
-    ["3.99", /no Python matches '3.99'\n.*uv python install 3.99.*Found: 3\./],
+    ["3.99", /no Python matches '3.99' \| .*uv python install 3.99.*Found: 3\./],
     ["3.7", /needs 3.9 or later/],
     ["./nothing", /there is no Python at \.\/nothing/],
   ])("'%s' is refused", async (request, text) => {
@@ -97,7 +91,7 @@ paths = sysconfig.get_paths()
 sysconfig.get_paths = lambda *args, **kwargs: {**paths, "include": "/none", "platinclude": "/none"}`;
     const pythons = [disguisedPython(project, patch)];
     expect(await refusal(() => cellsOf(project, { pythons }, true))).toMatch(
-      /no Python\.h in \/none\nInstall them: .*python/,
+      /no Python\.h in \/none \| Install them: .*python/,
     );
   });
 
@@ -167,7 +161,7 @@ describe.skipIf(process.platform !== "linux")("the compiler", () => {
     vi.stubEnv("PATH", scratchFolder());
     expect((await cellsOf(project)).cells).toHaveLength(1);
     expect(await refusal(() => cellsOf(project, {}, true))).toBe(
-      `no C compiler was found\nInstall one: ${installHint("gcc")}`,
+      `no C compiler was found | Install one: ${installHint("gcc")}`,
     );
   });
 
@@ -180,20 +174,4 @@ describe.skipIf(process.platform !== "linux")("the compiler", () => {
   ])("'%s' is refused", async (request, text) => {
     expect(await refusal(() => cellsOf(plainProject(), { compilers: [request] }))).toContain(text);
   });
-});
-
-test("the Windows launcher's listing is read in its old and new forms", () => {
-  const listing =
-    " -V:3.12 *        C:\\Program Files\\Python312\\python.exe\r\n -3.9-64        C:\\Py39\\python.exe *\r\n";
-  expect(launcherPaths(listing)).toEqual(["C:\\Program Files\\Python312\\python.exe", "C:\\Py39\\python.exe"]);
-});
-
-test.each([
-  ["g++", "dnf", "dnf install gcc-c++"],
-  ["gcc", "brew", "xcode-select --install"],
-  [{ headers: "python3.11" }, "apt", "apt install python3.11-dev"],
-  [{ headers: "python3.11" }, "apk", "apk add python3-dev"],
-  [{ crossGcc: "x86_64-linux-gnu" }, "apt", "apt install g++-x86-64-linux-gnu"],
-] as const)("%j is installed with %s", (what, manager, command) => {
-  expect(installHint(what, manager).replace(/^sudo /, "")).toBe(command);
 });

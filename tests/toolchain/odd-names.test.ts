@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { pyproject, TestProject } from "../support/project.ts";
+import { cModule } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { moduleSource } from "./support.ts";
 
 // Each odd name has the neighbour that a compiler would read if it took the name for a response file.
 const SOURCES = ["x.c", "@x.c", "-o.c", "a, b.c"];
@@ -18,7 +18,7 @@ extra-link-args = [${padding}]
 `),
     "-/one.h": "#define ONE 1\n",
     "=inc/ten.h": "#define TEN 10\n",
-    "m.c": moduleSource(
+    "m.c": cModule(
       "m",
       SOURCES.map((_, at) => `f${at}()`).join("+"),
       SOURCES.map((_, at) => `int f${at}(void);`).join(""),
@@ -28,5 +28,5 @@ extra-link-args = [${padding}]
     ),
   });
   await project.build(["--inplace", "--profile", "dev", "--compiler", compiler]);
-  expect(await project.python("import m; print(m.answer())")).toBe("44");
+  expect(await project.python("import m; print(m.value())")).toBe("44");
 });

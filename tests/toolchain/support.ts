@@ -1,25 +1,5 @@
-import { type Diagnostic, DiagnosticError } from "../../src/base/diagnostics.ts";
 import { hashContent } from "../../src/base/digest.ts";
-import { Observer } from "../../src/base/observer.ts";
-import type { Context } from "../../src/model/events.ts";
 import type { Cell, CompileRequest, Compiler, Interpreter, LinkRequest, Target } from "../../src/model/toolchain.ts";
-
-export function contextIn(root: string): Context & { diagnostics: Diagnostic[] } {
-  const diagnostics: Diagnostic[] = [];
-  const report = (diagnostic: Diagnostic) => void diagnostics.push(diagnostic);
-  return { observer: new Observer(root), signal: new AbortController().signal, report, status() {}, diagnostics };
-}
-
-/** The message and the hint of the error that `attempt` must end in. */
-export async function refusal(attempt: () => unknown): Promise<string> {
-  try {
-    await attempt();
-  } catch (thrown) {
-    if (!(thrown instanceof DiagnosticError)) throw thrown;
-    return thrown.diagnostics.map(({ message, hint }) => `${message}\n${hint}`).join("\n");
-  }
-  throw new Error("nothing was refused");
-}
 
 export const PYTHON: Interpreter = {
   implementation: "cpython",
@@ -96,13 +76,9 @@ export function linkOf(changes: Partial<LinkRequest> = {}): LinkRequest {
   return { kind: "extension", output: "out/m", inputs: ["a.o"], ...plain, ...nothing, ...changes };
 }
 
-/** A C extension whose `answer()` returns `expression`. It keeps to the Limited API. */
-export function moduleSource(name: string, expression = "42", preamble = ""): string {
-  return `#include <Python.h>
-${preamble}
-static PyObject *answer(PyObject *self, PyObject *none) { return PyLong_FromLong(${expression}); }
-static PyMethodDef methods[] = {{"answer", answer, METH_NOARGS, NULL}, {NULL, NULL, 0, NULL}};
-static struct PyModuleDef module = {PyModuleDef_HEAD_INIT, "${name}", NULL, 0, methods};
-PyMODINIT_FUNC PyInit_${name}(void) { return PyModuleDef_Init(&module); }
-`;
-}
+/** A binary that needs these symbol versions of these libraries. */
+export const needing = (symbolVersions: Record<string, string[]>, installPath = "pkg/m.so") => ({
+  installPath,
+  needed: Object.keys(symbolVersions),
+  symbolVersions,
+});

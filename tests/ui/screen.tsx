@@ -1,10 +1,8 @@
 import { EventEmitter } from "node:events";
 import { cleanup, render } from "ink-testing-library";
 import type { ReactNode } from "react";
-import { afterEach, expect, vi } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
 import { DisplayProvider } from "../../ui/display.tsx";
-
-afterEach(cleanup);
 
 export const KEY = { enter: "\r", tab: "\t", escape: "\x1b", down: "\x1b[B", left: "\x1b[D", ctrlC: "\x03" };
 
@@ -16,6 +14,7 @@ export function show(node: ReactNode) {
       {node}
     </DisplayProvider>,
   );
+  onTestFinished(cleanup);
   const frame = () => lastFrame() ?? "";
   return {
     frame,

@@ -2,11 +2,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import type { Terminal } from "../../scripts/tmux.ts";
 import { isRunning } from "../../src/base/atomic.ts";
-import { pyproject, repository, scratchFolder, TestProject } from "../support/project.ts";
-import { lacks, missing, python } from "../support/tools.ts";
+import { eventually } from "../support/processes.ts";
+import { pyproject, repository, scratchFolder, TestProject, unzip } from "../support/project.ts";
+import { lacks, missing } from "../support/tools.ts";
 import { openShell } from "./shell.ts";
 
 const MODULE = `#include <Python.h>
@@ -31,7 +32,7 @@ exec "$@"
 `;
 const WAITING = "--no-cache --launcher 'sh wait.sh'";
 
-function projectWith(configuration = EXTENSION, files = {}): TestProject {
+function markProject(configuration = EXTENSION, files = {}): TestProject {
   return new TestProject({
     "pyproject.toml": pyproject(configuration),
     "pkg/__init__.py": "",
@@ -61,15 +62,13 @@ async function moveTo(terminal: Terminal, name: string): Promise<void> {
   const pointed = (screen: string) => `${screen.indexOf("›")} ${/›.*/.exec(screen)?.[0]}`;
   for (let screen = await terminal.screen(); !screen.includes(`› [ ] ${name}`); screen = await terminal.screen()) {
     await terminal.press("j");
-    await vi.waitFor(async () => expect(pointed(await terminal.screen())).not.toBe(pointed(screen)), {
-      timeout: 120_000,
-    });
+    await eventually(async () => expect(pointed(await terminal.screen())).not.toBe(pointed(screen)));
   }
 }
 
 /** A build held in its first compile, and the ids of pyxbuild, the launcher and the launcher's child. */
 async function midBuild(command: string) {
-  const project = projectWith();
+  const project = markProject();
   const terminal = await openShell(project);
   await terminal.enter(watched(`${command} ${WAITING}`));
   if (command.endsWith("tui")) {
@@ -77,7 +76,7 @@ async function midBuild(command: string) {
     await terminal.press("Enter");
   }
   await terminal.waitFor(/Building pkg 1.0.*\ds +compile/s);
-  await vi.waitFor(() => expect(project.exists("pids")).toBe(true), { timeout: 120_000 });
+  await eventually(() => expect(project.exists("pids")).toBe(true));
   const pids = project.read("pids").split(" ").map(Number);
   expect(pids.filter(isRunning)).toHaveLength(3);
   return { terminal, pids };
@@ -86,11 +85,11 @@ async function midBuild(command: string) {
 async function expectEnded(pids: readonly number[]): Promise<void> {
   const states = async () => (await execa("ps", ["-o", "stat=", "-p", pids.join()], { reject: false })).stdout;
   // An orphan that nothing has reaped yet has ended all the same.
-  await vi.waitFor(async () => expect(await states()).toMatch(/^(\s*Z\S*)*\s*$/), { timeout: 120_000, interval: 200 });
+  await eventually(async () => expect(await states()).toMatch(/^(\s*Z\S*)*\s*$/));
 }
 
 test("without a terminal, tui names the flags to use, and a build prints no escape code", async () => {
-  const project = projectWith();
+  const project = markProject();
   for (const args of [["tui"], ["-i"]]) {
     const { exitCode, stderr } = await project.run(args);
     expect(exitCode).toBe(2);
@@ -106,7 +105,7 @@ test("without a terminal, tui names the flags to use, and a build prints no esca
 
 describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
   test.skipIf(lacks("clang"))("keys pick clang and a second Python, and the choice is remembered", async ({ skip }) => {
-    const project = projectWith();
+    const project = markProject();
     const { pythons } = JSON.parse((await project.run(["doctor", "--json"])).stdout as string);
     const minorOf = (version: string) => version.split(".", 2).join("");
     const second = pythons.find(
@@ -138,8 +137,7 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
       [pythons[0], second].map(({ version }) => `cp${minorOf(version)}`).sort(),
     );
     for (const wheel of wheels) {
-      const folder = scratchFolder();
-      await execa(python, ["-m", "zipfile", "-e", project.path(`dist/${wheel}`), folder]);
+      const folder = await unzip(project.path(`dist/${wheel}`));
       const module = readdirSync(join(folder, "pkg")).find((name) => name.startsWith("mark.")) as string;
       expect(readFileSync(join(folder, "pkg", module), "latin1")).toContain("made-by-clang");
     }
@@ -149,7 +147,7 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
   });
 
   test("a failure is framed, its log is a key away, and r builds the mended source", async () => {
-    const project = projectWith(EXTENSION, {
+    const project = markProject(EXTENSION, {
       "mark.c": `${MODULE}int broken(void) { return oops; } // \x1b]2;hijacked\x07\n`,
     });
     const terminal = await openShell(project);
@@ -188,7 +186,7 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
   });
 
   test("the bars give way to the summary, warnings stay, and Ink loads only for work", async () => {
-    const project = projectWith(EXTENSION, { "MANIFEST.in": "include nothing.txt\n" });
+    const project = markProject(EXTENSION, { "MANIFEST.in": "include nothing.txt\n" });
     const inkChunks = readdirSync(join(repository, "dist/lib")).filter((name) =>
       readFileSync(join(repository, "dist/lib", name), "utf8").includes('"ink-root"'),
     );
@@ -218,7 +216,7 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
   test.skipIf(process.platform !== "linux")(
     "a target is previewed, and saved with the rest of pyproject.toml untouched",
     async () => {
-      const project = projectWith(`# keep me\r\n${EXTENSION}   # and me\n`);
+      const project = markProject(`# keep me\r\n${EXTENSION}   # and me\n`);
       const before = project.read("pyproject.toml");
       const terminal = await openShell(project);
       await terminal.enter("pyxbuild tui");

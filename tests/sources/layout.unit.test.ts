@@ -1,6 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { empty, projectWith, refusal, resolved } from "./resolve.ts";
+import { refusal } from "../support/diagnostics.ts";
+import { empty, projectWith } from "../support/project.ts";
+import { resolved } from "./resolve.ts";
 
 const modules = (keys: string) => `[tool.pyxbuild.modules]\n${keys}`;
 const setuptools = (keys: string) => `[tool.setuptools]\n${keys}`;
@@ -42,7 +44,7 @@ test.each([
   [modules('py-modules = ["absent"]'), "", /the module absent was not found/],
   [modules('where = "Lib"'), "lib/a/__init__.py", /Lib does not exist.*mean lib/],
 ])("refuses %j with %s", async (config, files, message) => {
-  expect((await refusal(() => resolved(projectWith(config, empty(files))))).join("\n")).toMatch(message);
+  expect(await refusal(() => resolved(projectWith(config, empty(files))))).toMatch(message);
 });
 
 test("stops at a link that leads back up", async () => {

@@ -1,11 +1,10 @@
 import { expect, test } from "vitest";
-import type { Entry } from "../../src/model/project.ts";
 import type { Unit } from "../../src/model/sources.ts";
-import { TestProject } from "../support/project.ts";
-import { CYTHON_MADE, empty, projectWith, refusal, resolved, told } from "./resolve.ts";
+import { refusals, texts, told } from "../support/diagnostics.ts";
+import { empty, projectWith, TestProject } from "../support/project.ts";
+import { CYTHON_MADE, resolved } from "./resolve.ts";
 
 const extension = (keys: string) => `[[tool.pyxbuild.extensions]]\n${keys}\n`;
-const texts = (entries: readonly Entry[] = []) => entries.map(({ text }) => text);
 const summary = (units: Unit[]) => units.map(({ name, settings }) => `${name}=${texts(settings.sources)}`).join(" ");
 
 // biome-ignore format: a table
@@ -81,7 +80,7 @@ test("reports every mistake at once, each at its line", async () => {
   ].join("");
   const project = projectWith(config, empty("g/__init__.py g/area.pyx g/b.pyx g/not-a-name.pyx n/mix.c"));
   const { units } = await resolved(project);
-  expect(await refusal(units)).toEqual(
+  expect(await refusals(units)).toEqual(
     [
       /:5: g\/aera.pyx does not exist \| Did you mean g\/area.pyx/,
       /:8: no file matches n\/\*.cpp/,

@@ -3,7 +3,8 @@ import { error } from "../../src/base/diagnostics.ts";
 import { detectLanguage } from "../../src/model/languages.ts";
 import type { Cell, Command, CompileRequest, LinkRequest, Target } from "../../src/model/toolchain.ts";
 import { dialectFor } from "../../src/toolchain/dialects/index.ts";
-import { cellWith, compileOf, GCC, LINUX, linkOf, PYTHON, refusal } from "./support.ts";
+import { refusal } from "../support/diagnostics.ts";
+import { cellWith, compileOf, GCC, LINUX, linkOf, PYTHON } from "./support.ts";
 
 const compiled = (cell: Partial<Cell>, request?: Partial<CompileRequest>) =>
   dialectFor(cellWith(cell)).compile(compileOf(request));
@@ -105,7 +106,7 @@ describe("ELF", () => {
   test("a missing C++ compiler stops only C++", async () => {
     const compiler = { ...GCC, missing: { cxx: error("no g++", undefined, "Install it") } };
     expect(compiled({ compiler }).argv[0]).toBe("gcc");
-    expect(await refusal(() => compiled({ compiler }, { language: "c++" }))).toBe("no g++\nInstall it");
+    expect(await refusal(() => compiled({ compiler }, { language: "c++" }))).toBe("no g++ | Install it");
   });
 });
 

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { shippedHeaders } from "../../src/sources/packages/package-data.ts";
-import { CYTHON_MADE, empty, projectWith, refusal, resolved, told } from "./resolve.ts";
+import { refusal, told } from "../support/diagnostics.ts";
+import { empty, projectWith } from "../support/project.ts";
+import { CYTHON_MADE, resolved } from "./resolve.ts";
 
 const words = (text: string) => text.trim().split(/\s+/);
 
@@ -80,5 +82,5 @@ test.each([
   ['[tool.pyxbuild.modules]\ndata = { g = ["../a/x"] }', /\.\.\/a\/x/],
 ])("refuses %j", async (config, message) => {
   const project = projectWith(config, empty("g/__init__.py a/x b/x a/RECORD"));
-  expect((await refusal(async () => (await resolved(project)).wheel())).join("\n")).toMatch(message);
+  expect(await refusal(async () => (await resolved(project)).wheel())).toMatch(message);
 });

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { toldWithSeverity } from "../support/diagnostics.ts";
 import { type Files, pyproject } from "../support/project.ts";
-import { brief, load } from "./support.ts";
+import { load } from "./support.ts";
 
 /** The mistake is on the last line of the text, and is the only thing reported. */
 type Case = [text: string, message: string, hint?: string, files?: Files];
@@ -144,7 +145,7 @@ for (const [severity, cases] of [
     const lines = text.split("\n");
     test(`${severity}: ${lines.at(-1)?.slice(0, 70)}`, async () => {
       const { project, diagnostics } = await load(text, files);
-      expect(diagnostics.map(brief)).toHaveLength(1);
+      expect(diagnostics.map(toldWithSeverity)).toHaveLength(1);
       expect(diagnostics[0]).toMatchObject({
         severity,
         file: "pyproject.toml",
@@ -174,16 +175,18 @@ test("a flood of mistakes is cut short, and a huge file is refused", async () =>
 });
 
 test("a file without [project] points to init", async () => {
-  expect((await load("")).diagnostics.map(brief)).toEqual([
+  expect((await load("")).diagnostics.map(toldWithSeverity)).toEqual([
     expect.stringMatching(/no \[project\] table.*pyxbuild init/),
   ]);
 });
 
 test("an ignored setup.py is a warning until [tool.pyxbuild] takes over", async () => {
   const files = { "setup.py": "raise SystemExit", "setup.cfg": "[flake8]\n" };
-  expect((await load(pyproject(), files)).diagnostics.map(brief)).toEqual([
+  expect((await load(pyproject(), files)).diagnostics.map(toldWithSeverity)).toEqual([
     expect.stringMatching(/^warning setup.py.*pyxbuild init/),
   ]);
-  expect((await load(tool(""), files)).diagnostics.map(brief)).toEqual([expect.stringMatching(/^note setup.py/)]);
+  expect((await load(tool(""), files)).diagnostics.map(toldWithSeverity)).toEqual([
+    expect.stringMatching(/^note setup.py/),
+  ]);
   expect((await load(pyproject(), { "setup.cfg": "[options]\n" })).diagnostics).toMatchObject([{ file: "setup.cfg" }]);
 });

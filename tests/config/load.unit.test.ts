@@ -6,11 +6,9 @@ import schema from "../../schema/pyproject.schema.json" with { type: "json" };
 import { PAGE, withCurrentReference } from "../../scripts/generate-docs.ts";
 import { setTomlValue } from "../../src/config/edit.ts";
 import { findProjectRoot } from "../../src/config/root.ts";
-import type { Entry } from "../../src/model/project.ts";
+import { texts, toldWithSeverity } from "../support/diagnostics.ts";
 import { pyproject, TestProject } from "../support/project.ts";
-import { brief, load, loadCleanly, loadFrom, SEED } from "./support.ts";
-
-const texts = (entries: readonly Entry[] | undefined) => entries?.map(({ text }) => text);
+import { load, loadCleanly, loadFrom, SEED } from "./support.ts";
 
 const EVERYTHING = `[project]
 name = "Geo"
@@ -124,14 +122,16 @@ describe("files as editors save them", () => {
       ...FILES,
       "README.md": Buffer.from(FILES["README.md"], "latin1"),
     });
-    expect(diagnostics.map(brief)).toEqual([expect.stringContaining("error README.md:1 README.md is not UTF-8")]);
+    expect(diagnostics.map(toldWithSeverity)).toEqual([
+      expect.stringContaining("error README.md:1: README.md is not UTF-8"),
+    ]);
   });
 });
 
 describe("fuzzing gives a project or a located error, never a crash", () => {
-  async function survives(texts: fc.Arbitrary<string>) {
+  async function survives(documents: fc.Arbitrary<string>) {
     const folder = new TestProject(FILES);
-    const property = fc.asyncProperty(texts, async (text) => {
+    const property = fc.asyncProperty(documents, async (text) => {
       folder.write({ "pyproject.toml": text });
       const { project, diagnostics } = await loadFrom(folder.root);
       expect(diagnostics.some(({ severity }) => severity === "error")).toBe(project === undefined);

@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { CYTHON_MADE, empty, projectWith, refusal, resolved, told } from "../sources/resolve.ts";
+import { CYTHON_MADE, resolved } from "../sources/resolve.ts";
+import { refusals, told } from "../support/diagnostics.ts";
+import { empty, projectWith } from "../support/project.ts";
 
 test("with no rules, the sdist has what any platform's build reads and nothing else", async () => {
   const config = `
@@ -64,7 +66,7 @@ test("a rule that removes what the build needs is named, with the extension", as
 test("a missing source is an error, or a warning if only another platform needs it", async () => {
   const config = '[[tool.pyxbuild.extensions]]\nname = "m"\nsources = ["gone.c"]\n';
   const always = await resolved(projectWith(config, empty("README")));
-  expect(await refusal(always.manifest)).toEqual([expect.stringContaining("gone.c does not exist")]);
+  expect(await refusals(always.manifest)).toEqual([expect.stringContaining("gone.c does not exist")]);
   const sometimes = await resolved(projectWith(`${config}when = "os_name == 'nt'"`, empty("README")));
   await sometimes.manifest();
   expect(sometimes.diagnostics).toMatchObject([{ severity: "warning", message: "gone.c does not exist" }]);

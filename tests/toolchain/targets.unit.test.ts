@@ -1,24 +1,21 @@
 import { join } from "node:path";
-import { execa } from "execa";
 import fc from "fast-check";
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { DiagnosticError } from "../../src/base/diagnostics.ts";
 import type { TargetSpec } from "../../src/model/project.ts";
 import type { Interpreter } from "../../src/model/toolchain.ts";
 import { parseVcvars, vcvarsArgument } from "../../src/toolchain/compilers/visual-studio.ts";
 import { parseSysconfigData } from "../../src/toolchain/python/sysconfig-data.ts";
 import { resolveTarget } from "../../src/toolchain/targets/resolve.ts";
+import { contextIn, refusal } from "../support/diagnostics.ts";
 import { type Files, TestProject } from "../support/project.ts";
-import { python } from "../support/tools.ts";
-import { contextIn, PYTHON, refusal } from "./support.ts";
+import { PYTHON } from "./support.ts";
 
 const at = { file: "pyproject.toml", line: 4 };
 const HEADERS = (folder: string) => ({
   [`${folder}/Python.h`]: "",
   [`${folder}/patchlevel.h`]: "#define PY_MICRO_VERSION  4\n",
 });
-
-afterEach(() => void vi.unstubAllEnvs());
 
 function named(name: string, host: Partial<Interpreter> = {}) {
   return resolveTarget(name, { arm: { at } }, { ...PYTHON, ...host }, contextIn("/nowhere"));
@@ -184,14 +181,6 @@ raise SystemExit("never run")
     [{ triple: "wasm32-wasi" }, {}, "names no platform"],
   ])("%j is refused", async (spec, files, text) => {
     expect(await refusal(() => declared(spec, files))).toContain(text);
-  });
-
-  test.skipIf(process.platform === "win32")("the variables read are those that Python itself reads", async () => {
-    const code = `import importlib, json, pprint, sysconfig
-variables = importlib.import_module(sysconfig._get_sysconfigdata_name()).build_time_vars
-print(json.dumps(["build_time_vars = " + pprint.pformat(variables), {k: str(v) for k, v in variables.items()}]))`;
-    const [text, variables] = JSON.parse((await execa(python, ["-c", code])).stdout);
-    expect(parseSysconfigData(text)).toEqual(variables);
   });
 
   test("any text is read to its end", () => {

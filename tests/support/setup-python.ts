@@ -1,0 +1,5 @@
+import { ensureTools } from "../../scripts/tool-environment.ts";
+
+export default function setup(): void {
+  ensureTools();
+}
