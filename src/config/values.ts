@@ -1,6 +1,9 @@
 // Checks for the kinds of value that many keys share. Each records its complaint and gives undefined for a bad value.
+
 import { posix } from "node:path";
 import { nearMiss } from "../base/diagnostics.ts";
+import { isCythonSource, stripSuffix } from "../model/file-kinds.ts";
+import { isCOrCxx } from "../model/languages.ts";
 import type { Entry } from "../model/project.ts";
 import { OUT } from "../model/sources.ts";
 import type { Field } from "./field.ts";
@@ -84,8 +87,7 @@ export function isModuleName(text: string): boolean {
 }
 
 export function badModuleName(field: Field<unknown>, text = field.text): undefined {
-  const guess = text
-    .replace(/\.(pyx?|c|cpp)$/, "")
+  const guess = (isCythonSource(text) || isCOrCxx(text) ? stripSuffix(text) : text)
     .replace(/^(\.[\\/])?(src[\\/])?|[\\/]$/g, "")
     .replace(/[\\/]/g, ".")
     .replace(/[- ]/g, "_");

@@ -1,8 +1,11 @@
 // A project's extensions as calls to the exported setup.py's `add`, with every `when` left for the machine that builds.
+
 import { posix } from "node:path";
 import { type Diagnostic, error, warning } from "../base/diagnostics.ts";
 import { isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
+import { isDeclaration, isTemplate } from "../model/file-kinds.ts";
+import { detectLanguage, LANGUAGES } from "../model/languages.ts";
 import type { Entry, ExtensionSpec, Project } from "../model/project.ts";
 import type { Layout } from "../model/sources.ts";
 import { isInProject } from "../sources/folders.ts";
@@ -41,13 +44,15 @@ function keywordsOfUse({ text, at }: Entry, problems: Diagnostic[]): Record<stri
 function extensionKeywords({ name, at, settings, cython }: Draft, selection: Selection): Keywords {
   const { problems } = selection;
   for (const source of settings.sources) {
-    if (source.text.endsWith(".in")) problems.push(cannotExpress(`the template ${source.text}`, source.at));
-    if (/\.(s|S|asm)$/.test(source.text)) problems.push(cannotExpress(`the assembly source ${source.text}`, source.at));
+    if (isTemplate(source.text)) problems.push(cannotExpress(`the template ${source.text}`, source.at));
+    const language = detectLanguage(source.text);
+    if (language && !LANGUAGES[language].inSetuptools)
+      problems.push(cannotExpress(`the ${language} source ${source.text}`, source.at));
   }
   const read = cython
     .flatMap(({ graph }) => [...graph.own, ...graph.cimported])
     .filter(({ path }) => isInProject(path));
-  for (const { path } of read.filter((file) => /\.px[di]\.in$/.test(file.path)))
+  for (const { path } of read.filter((file) => isDeclaration(file.path) && isTemplate(file.path)))
     problems.push(cannotExpress(`the template ${path}`, { file: path }));
   for (const symbol of settings.exportSymbols.filter(({ text }) => isGlob(text)))
     problems.push(cannotExpress(`the pattern ${symbol.text} in export-symbols`, symbol.at, "List the names."));

@@ -1,8 +1,18 @@
 // The text of the exported setup.py. Each helper is written only if something uses it.
+
 import { posix } from "node:path";
+import { CYTHON_SOURCE_SUFFIXES, isTemplate } from "../model/file-kinds.ts";
+import { LANGUAGES } from "../model/languages.ts";
 import type { Project } from "../model/project.ts";
 import type { Layout, WheelFile } from "../model/sources.ts";
 import { Code, call, type Keywords, literal, tuple } from "./python-text.ts";
+
+const suffixTuple = (suffixes: readonly string[]) => `(${suffixes.map((suffix) => literal(suffix)).join(", ")})`;
+
+const TRANSLATED_SUFFIXES = CYTHON_SOURCE_SUFFIXES.filter((suffix) => !isTemplate(suffix));
+const C_ARGS_SUFFIXES = Object.values(LANGUAGES).flatMap(({ argumentKey, suffixes }) =>
+  argumentKey === "cArgs" ? suffixes : [],
+);
 
 const ADD = `EXTENSIONS = {}
 
@@ -42,7 +52,7 @@ const BY_LANGUAGE = `class BuildByLanguage(build_ext):
         def compile_each(sources, extra_postargs=(), **options):
             objects = []
             for source in sources:
-                own = ext.c_args if source.endswith((".c", ".m")) else ext.cxx_args
+                own = ext.c_args if source.endswith(${suffixTuple(C_ARGS_SUFFIXES)}) else ext.cxx_args
                 objects += compile_all([source], extra_postargs=[*extra_postargs, *own], **options)
             return objects
 
@@ -86,7 +96,7 @@ function extensionFunction({ limitedApi }: Project, hasCython: boolean, byLangua
     "    made = Extension(name, sources, **settings)",
     hasCython &&
       `    for index, source in enumerate(sources):
-        if source.endswith((".pyx", ".py")):
+        if source.endswith(${suffixTuple(TRANSLATED_SUFFIXES)}):
             made.sources[index] = translate(name, source, made.language, made.include_dirs, directives or {})
             made.include_dirs.append(os.path.dirname(made.sources[index]))`,
     `    if hidden and not made.export_symbols and COMPILER != "msvc":
@@ -147,7 +157,7 @@ export interface SetupRequest {
 export function setupPy({ project, layout, files, extensions }: SetupRequest): string {
   const declared = extensions.join("\n");
   const compiles = extensions.length > 0;
-  const hasCython = /\.pyx?"/.test(declared);
+  const hasCython = TRANSLATED_SUFFIXES.some((suffix) => declared.includes(`${suffix}"`));
   const byLanguage = /\b(c|cxx)_args=/.test(declared);
   const oldest = compiles && project.limitedApi?.text.split(".").map(Number);
   const setup = call(

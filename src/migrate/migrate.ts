@@ -1,9 +1,10 @@
 // From a setuptools project to its new pyproject.toml.
+
 import type { Diagnostic } from "../base/diagnostics.ts";
 import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
+import { isCythonSource, isNativeSource, isPyx, isTemplate } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
-import { isCSource } from "../sources/units/source-files.ts";
 import { type Leftover, scriptLeftovers, withSource } from "./leftovers.ts";
 import { systemPackages } from "./record/pkg-config.ts";
 import type { Recording } from "./record/recording.ts";
@@ -51,7 +52,7 @@ function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, lice
   const what = "setuptools puts this file in the wheel, and the new configuration does not";
   return [
     ...files
-      .filter(({ path }) => !shipped.has(path) && !isCSource(path) && !path.endsWith(".pyx"))
+      .filter(({ path }) => !shipped.has(path) && !isNativeSource(path) && !isPyx(path))
       .map(({ source }) => ({ what, instead: "[tool.pyxbuild.modules] data", at: { file: source } })),
     ...metadata.license_files
       .filter((file) => !licenseFiles.includes(file))
@@ -62,7 +63,9 @@ function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, lice
 function neededRequirements(recording: Recording, binaries: TomlTable): string[] {
   const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
   const packages = tables.flatMap((table) => stringsAt(table, "uses")).filter((name) => !/:|^openmp$/.test(name));
-  const usesCython = recording.extensions.some(({ sources }) => sources.some((path) => /\.(pyx|py|in)$/.test(path)));
+  const usesCython = recording.extensions.some(({ sources }) =>
+    sources.some((path) => isCythonSource(path) || isTemplate(path)),
+  );
   return [...recording.setupRequires, ...(usesCython ? ["cython>=3.0"] : []), ...packages];
 }
 

@@ -1,7 +1,9 @@
 // The files of a new project.
+
 import { basename } from "node:path";
 import type { Observer } from "../base/observer.ts";
 import { normalizeName } from "../config/requirements.ts";
+import { isCythonSource } from "../model/file-kinds.ts";
 import { buildSystemTable } from "./write/build-system.ts";
 import { type Document, withTables } from "./write/document.ts";
 import { isTable } from "./write/toml-text.ts";
@@ -27,7 +29,7 @@ export function hasCode(observer: Observer, folder = ".", depth = 3): boolean {
   return entries.some((entry) =>
     entry.isDirectory()
       ? depth > 0 && hasCode(observer, `${folder}/${entry.name}`, depth - 1)
-      : /\.pyx?$/.test(entry.name),
+      : isCythonSource(entry.name),
   );
 }
 

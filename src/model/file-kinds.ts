@@ -5,7 +5,7 @@ const TEMPLATE = ".in";
 
 const withTemplates = (...suffixes: string[]) => suffixes.flatMap((suffix) => [suffix, suffix + TEMPLATE]);
 
-export const SUFFIXES = {
+const TEXT_SUFFIXES = {
   python: [".py"],
   stub: [".pyi"],
   pyx: withTemplates(".pyx"),
@@ -14,9 +14,9 @@ export const SUFFIXES = {
   template: [TEMPLATE],
   header: [".h", ".hh", ".hpp", ".hxx", ".h++", ".inl", ".inc", ".ipp", ".tpp", ".tcc"],
   swig: [".i"],
-  object: [".o", ".obj"],
-  archive: [".a", ".lib"],
-} as const satisfies Record<string, readonly string[]>;
+};
+
+export const SUFFIXES = { ...TEXT_SUFFIXES, object: [".o", ".obj"], archive: [".a", ".lib"] };
 
 /** What Cython makes a module from. Where several lie side by side, the first is the source of the others. */
 export const CYTHON_SOURCE_SUFFIXES: readonly string[] = [...SUFFIXES.pyx.toReversed(), ...SUFFIXES.python];
@@ -33,6 +33,9 @@ function endingIn(...lists: (readonly string[])[]): (path: string) => boolean {
 function inAnyCase(matches: (path: string) => boolean): (path: string) => boolean {
   return (path) => matches(path.toLowerCase());
 }
+
+export const isPython = endingIn(SUFFIXES.python);
+export const isStub = endingIn(SUFFIXES.stub);
 
 // Each of Cython's kinds takes in its templates.
 export const isPyx = endingIn(SUFFIXES.pyx);
@@ -52,8 +55,20 @@ export const isNativeSource = inAnyCase(endingIn(COMPILED_SUFFIXES, SUFFIXES.swi
 export const isObject = inAnyCase(endingIn(SUFFIXES.object));
 export const isObjectOrArchive = inAnyCase(endingIn(SUFFIXES.object, SUFFIXES.archive));
 
+/** Whether a build could read it as text. */
+export const isSourceText = inAnyCase(endingIn(COMPILED_SUFFIXES, ...Object.values(TEXT_SUFFIXES)));
+
+/** Where a template of this file would be. */
+export const templatePath = (path: string) => path + TEMPLATE;
+
 /** The file that a template is rendered as; any other path is left alone. */
 export function stripTemplateSuffix(path: string): string {
   const suffix = SUFFIXES.template.find((each) => path.endsWith(each));
   return suffix ? path.slice(0, -suffix.length) : path;
 }
+
+/** Without its suffix, and that of a template. */
+export const stripSuffix = (path: string) => stripTemplateSuffix(path).replace(/\.[^./]+$/, "");
+
+/** `libz` for `libz.a` or `libz.so.1`; undefined for a file that is no library. */
+export const libraryStem = (name: string) => /^(.*?)\.(a|lib|dll|dll\.a|dylib|so(\.\d+)*)$/.exec(name)?.[1];

@@ -33,6 +33,9 @@ const BY_SUFFIX = new Map(
 
 export const COMPILED_SUFFIXES: readonly string[] = [...BY_SUFFIX.keys()];
 
+/** What Cython and SWIG can write. */
+export const C_AND_CXX_SUFFIXES: readonly string[] = [...TABLE.c.suffixes, ...TABLE["c++"].suffixes];
+
 export function detectLanguage(path: string): SourceLanguage | undefined {
   return BY_SUFFIX.get(extname(path));
 }
@@ -41,8 +44,7 @@ export function isCxx(language: SourceLanguage | undefined): boolean {
   return language !== undefined && LANGUAGES[language].driver === "cxx";
 }
 
-/** What Cython and SWIG can write. */
-export const isCOrCxx = (path: string) => ["c", "c++"].includes(detectLanguage(path) ?? "");
+export const isCOrCxx = (path: string) => C_AND_CXX_SUFFIXES.includes(extname(path));
 
 /** Assembly in Microsoft's syntax. */
 export const isMasm = (path: string) => path.endsWith(".asm");

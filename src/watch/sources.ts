@@ -1,10 +1,11 @@
 // The project's source files, for changes that a build's snapshot cannot show: a test that the command would run,
 // or a header that only a failed compile has read.
+
 import { join } from "node:path";
 import { Observer } from "../base/observer.ts";
 import { statSignature, tryStat } from "../base/snapshot.ts";
+import { isSourceText } from "../model/file-kinds.ts";
 
-const SOURCE = /\.(pyi?|pyx|px[di]|in|toml|i|[ch](c|h|pp|xx|\+\+)?|mm?|inc|inl|[it]pp|s)$/i;
 const NOT_SOURCES = /^(\.|__pycache__$|node_modules$)/;
 
 export interface SourceScan {
@@ -29,7 +30,7 @@ export function scanSources(root: string, outputFolders: readonly string[]): Sou
       const path = join(folder, entry.name);
       if (NOT_SOURCES.test(entry.name) || outputFolders.includes(path)) continue;
       if (entry.isDirectory()) pending.push(path);
-      const stat = SOURCE.test(entry.name) ? tryStat(path) : undefined;
+      const stat = isSourceText(entry.name) || entry.name.endsWith(".toml") ? tryStat(path) : undefined;
       if (!stat?.isFile()) continue;
       paths.push(path);
       signatures.push(`${path} ${statSignature(stat)}`);

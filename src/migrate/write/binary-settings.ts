@@ -1,6 +1,9 @@
 // The extension keys for one recorded extension or library, with nothing in them that belongs to this machine.
+
 import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { isInside, toPosix } from "../../base/paths.ts";
+import { isCythonSource, isDeclaration, isHeader, isTemplate } from "../../model/file-kinds.ts";
+import { detectLanguage, isCxx } from "../../model/languages.ts";
 import type { Scalar } from "../../model/project.ts";
 import type { Leftover } from "../leftovers.ts";
 import type { SystemPackage } from "../record/pkg-config.ts";
@@ -16,7 +19,7 @@ export interface Translation {
 const SEARCHED_ANYWAY = /^\/(usr\/)?(include|lib(32|64)?(\/\w+-linux-\w+)?)$/;
 const OPENMP = /^([-/]f?openmp(=\w+|:\w+)?|-l(gomp|omp|iomp5))$/;
 /** pyxbuild finds these by itself, from what the compilers open. */
-const TRACKED = /\.(h|hh|hpp|hxx|pxd|pxi)$/;
+const isTracked = (path: string) => isHeader(path) || (isDeclaration(path) && !isTemplate(path));
 const ABSOLUTE_IN_FLAG = /^(-[A-Z]|-isystem|-Wl,.*[=,]|-[\w-]+=)?(\/[^/:]+\/|[A-Za-z]:[\\/])/;
 
 /** Relative to the project; undefined for a place that only this machine has. */
@@ -151,8 +154,8 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
   const flags = sortFlags(binary);
   const uses = extractUses(flags, translation);
   const { lists } = flags;
-  const hasCpp = binary.sources.some((source) => /\.(cc|cpp|cxx|C)$/.test(source));
-  const hasCython = binary.sources.some((source) => /\.(pyx|py|pyx\.in)$/.test(source));
+  const hasCpp = binary.sources.some((source) => isCxx(detectLanguage(source)));
+  const hasCython = binary.sources.some(isCythonSource);
   const isCpp = binary.language === "c++";
   const compileArgs = words("extra-compile-args");
   const namesCxxStandard = (flag: string) => /^[-/]std[=:]\w*?(\+\+)?\w+$/.exec(flag)?.[0].includes("++");
@@ -181,7 +184,7 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     "extra-link-args": words("extra-link-args"),
     "swig-opts": words("swig-opts"),
     "export-symbols": lists["export-symbols"].filter((symbol) => !symbol.startsWith("PyInit")),
-    depends: lists.depends.filter((path) => !TRACKED.test(path)).flatMap((path) => portablePath(path, recording) ?? []),
+    depends: lists.depends.filter((path) => !isTracked(path)).flatMap((path) => portablePath(path, recording) ?? []),
     directives: keepScalars(binary.cython?.directives ?? {}),
     optional: binary.optional || undefined,
     sources: paths("sources", binary.sources),

@@ -1,13 +1,14 @@
 // The `cython`, `defaults`, `extensions` and `libraries` tables, with what is shared said once.
+
 import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
+import { isCythonSource } from "../../model/file-kinds.ts";
 import type { Recording } from "../record/recording.ts";
 import { binarySettings, keepScalars, portablePath, type Translation } from "./binary-settings.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
-const isCython = (source: string) => /\.(pyx|py|pyx\.in)$/.test(source);
 const listedSources = (table: TomlTable) => (table.sources ?? []) as string[];
 
 /** Splits what all the values share from the rest of each. Lists share only a beginning, since their order counts. */
@@ -80,7 +81,7 @@ function extensionTables(tables: readonly TomlTable[], recording: Recording, obs
   const groups: { mains: string[]; rest: TomlTable }[] = [];
   for (const { name, ...table } of tables) {
     const sources = listedSources(table);
-    const main = sources.length === 1 ? sources[0] : sources.find(isCython);
+    const main = sources.length === 1 ? sources[0] : sources.find(isCythonSource);
     if (!main || impliedName(main, recording) !== name) {
       groups.push({ mains: [], rest: { name, ...table } });
       continue;
@@ -92,7 +93,7 @@ function extensionTables(tables: readonly TomlTable[], recording: Recording, obs
   }
   return groups.map(({ mains, rest: { name, sources: _, ...settings } }, index) => {
     const others = listedSources(groups[index]?.rest ?? {});
-    const alone = mains.length === 1 && mains.every(isCython);
+    const alone = mains.length === 1 && mains.every(isCythonSource);
     const each = withGlobs(alone ? [] : mains, observer);
     return compact({ name, each, sources: withGlobs(alone ? [...mains, ...others] : others, observer), ...settings });
   });
@@ -158,7 +159,7 @@ export function binaryTables(translation: Translation, observer: Observer): Toml
     ...binarySettings(library, translation),
   }));
 
-  const cythonized = extensions.filter((table) => listedSources(table).some(isCython));
+  const cythonized = extensions.filter((table) => listedSources(table).some(isCythonSource));
   const { directives } = cythonized.length > 0 ? takeShared(cythonized, ["directives"]) : {};
   // `defaults` reach libraries too.
   const all = [...extensions, ...libraries];

@@ -1,9 +1,20 @@
 // Every file that some platform's build reads, found without running a compiler.
+
 import { posix } from "node:path";
 import { type Diagnostic, type Location, note, warning } from "../../base/diagnostics.ts";
 import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
+import {
+  isCythonFile,
+  isCythonSource,
+  isHeader,
+  isNativeSource,
+  isPxd,
+  isPython,
+  libraryStem,
+  stripTemplateSuffix,
+} from "../../model/file-kinds.ts";
 import type { Entry, Project, Settings } from "../../model/project.ts";
 import type { Layout, ManifestStep } from "../../model/sources.ts";
 import { childPath, isInProject, listFolder } from "../folders.ts";
@@ -20,7 +31,7 @@ import {
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
 import type { Draft } from "../units/drafts.ts";
-import { expandFiles, isCSource, isCythonSource, isGenerated, isHeader, normalised } from "../units/source-files.ts";
+import { expandFiles, isGenerated, normalised } from "../units/source-files.ts";
 import { escapeGlob } from "./rule.ts";
 
 export class NeededFiles {
@@ -137,8 +148,7 @@ export class NeededFiles {
       if (markers.length === 0) break;
       // A package brings its own __init__.py, and an __init__.pyx comes with its extension.
       const isPackage = packageHolding(`${folder}/__init__.py`, this.#layout)?.folder === folder;
-      for (const marker of markers)
-        if (marker.endsWith(".pxd") || (marker.endsWith(".py") && !isPackage)) this.#add(marker, step);
+      for (const marker of markers) if (isPxd(marker) || (isPython(marker) && !isPackage)) this.#add(marker, step);
     }
   }
 
@@ -147,7 +157,7 @@ export class NeededFiles {
     const folders = libraryDirs.map(({ text }) => text).filter(isInProject);
     return folders.flatMap((folder) =>
       [...listFolder(folder, this.#observer).files]
-        .filter((file) => names.has(/^(.*?)\.(a|lib|dll|dll\.a|dylib|so(\.\d+)*)$/.exec(file)?.[1] ?? ""))
+        .filter((file) => names.has(libraryStem(file) ?? ""))
         .map((file) => childPath(folder, file)),
     );
   }
@@ -166,11 +176,11 @@ export class NeededFiles {
       const paths = this.#expand(inputs).filter(isInProject);
       for (const path of paths) this.#add(path, step);
       this.#addWithIncludes(
-        paths.filter((path) => [isHeader, isCSource].some((is) => is(path.replace(/\.in$/, "")))),
+        paths.filter((path) => [isHeader, isNativeSource].some((is) => is(stripTemplateSuffix(path)))),
         folders,
         step,
       );
-      for (const input of paths.filter((path) => /\.(pyx|pxd|pxi)(\.\w+)?$/.test(path))) {
+      for (const input of paths.filter((path) => isCythonFile(path) || isCythonFile(path.replace(/\.\w+$/, "")))) {
         const { own, cimported } = scanner.scan(input, "");
         for (const { path, headers } of [...own, ...cimported].filter((file) => isInProject(file.path))) {
           this.#addCythonFile(path, step);

@@ -1,8 +1,10 @@
 // The sdist's files: the defaults, the rules, what no rule may remove, and then the fixed prunes.
+
 import { statSync } from "node:fs";
 import { throwIfErrors } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
+import { isCythonFile } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, Manifest, ManifestStep } from "../../model/sources.ts";
 import { isInProject, isListed, isUnpackedSdist, tidyPath } from "../folders.ts";
@@ -72,7 +74,7 @@ export async function resolveManifest(
     options;
   const weigh = () => (sizes ??= files.map(sizeOf));
 
-  const standsIn = (path: string) => project.manifest.generatedC && /\.(pyx|pxd|pxi)(\.in)?$/.test(path);
+  const standsIn = (path: string) => project.manifest.generatedC && isCythonFile(path);
   const lost = [...required]
     .filter(([path]) => !holds(files, path) && !standsIn(path))
     .map(([path, user]) => ({ path, user, remover: replay(path).findLast(({ effect }) => effect === "removed") }));

@@ -1,6 +1,8 @@
 // What another project needs in order to cimport from this one: the .pxi files and headers that shipped .pxd files name.
+
 import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
+import { isNativeSource } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout } from "../../model/sources.ts";
 import { isInProject } from "../folders.ts";
@@ -8,7 +10,6 @@ import { everyIncludeFolder, findIncluded, readIncludes } from "../scan/c-graph.
 import type { Include } from "../scan/c-text.ts";
 import { CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
 import type { Draft } from "../units/drafts.ts";
-import { isCSource } from "../units/source-files.ts";
 import { deriveModuleName, pathInSitePackages } from "./names.ts";
 
 export interface InstalledFile {
@@ -54,7 +55,7 @@ export function cimportFiles(
     const follow = (include: Include, folders: readonly string[], isCython: boolean) => {
       const { paths, beside } = findIncluded(include, source, folders, observer);
       const nearby = posix.join(beside ? posix.dirname(path) : home, include.name);
-      for (const found of paths.filter((each) => isCython || !isCSource(each)))
+      for (const found of paths.filter((each) => isCython || !isNativeSource(each)))
         install(found, pathInSitePackages(found, layout) ?? nearby, home, isCython);
     };
     const file = cython ? readCythonFile(source, observer) : undefined;

@@ -1,6 +1,8 @@
 // The src and flat layouts, for a project that names no packages.
+
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
+import { isCythonSource, isPyx, isStub } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Package } from "../../model/sources.ts";
 import { childPath, isVirtualEnvironment, listFolder } from "../folders.ts";
@@ -28,7 +30,7 @@ interface TopLevel {
 
 function holdsModules(folder: string, depth: number, observer: Observer): boolean {
   if (isVirtualEnvironment(folder, observer)) return false;
-  if ([...listFolder(folder, observer).files].some((name) => /\.(py|pyi|pyx|pyx\.in)$/.test(name))) return true;
+  if ([...listFolder(folder, observer).files].some((name) => isCythonSource(name) || isStub(name))) return true;
   return (
     depth > 0 &&
     packageSubfolders(folder, observer).some((name) => holdsModules(childPath(folder, name), depth - 1, observer))
@@ -108,6 +110,6 @@ export function guessRoot(project: Project, observer: Observer): string {
   if (packages.some(({ regular }) => regular)) return "src";
   if (packageAt("", likelyImportName(project), observer).regular) return ".";
   if (packages.length > 0 || modules.length > 0) return "src";
-  const hasCython = [...files].some((name) => /\.pyx(\.in)?$/.test(name));
+  const hasCython = [...files].some(isPyx);
   return hasCython && flatLayout(project, observer).packages.length === 0 ? "src" : ".";
 }

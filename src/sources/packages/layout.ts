@@ -3,6 +3,7 @@ import { compileGlob, isGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import type { Context } from "../../model/events.ts";
+import { CYTHON_SOURCE_SUFFIXES, SUFFIXES } from "../../model/file-kinds.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Layout, Package } from "../../model/sources.ts";
 import { childPath, isInProject, isListed, tidyPath } from "../folders.ts";
@@ -68,7 +69,7 @@ function findRoots(project: Project, moved: readonly Package[], observer: Observ
     const folders = packageSubfolders(root, observer).filter((name) => glob.matches(name));
     return (
       folders.some((name) => !strictly || packageAt(name, childPath(root, name), observer).regular) ||
-      [".py", ".pyx"].some((suffix) => isListed(childPath(root, top + suffix), observer))
+      CYTHON_SOURCE_SUFFIXES.some((suffix) => isListed(childPath(root, top + suffix), observer))
     );
   };
   const rootHolding = (top: string) => {
@@ -141,7 +142,7 @@ function namedModule(entry: Entry, search: Search): Layout["pyModules"] {
   const places = candidatePaths(entry.text, search).filter(isInProject);
   const file = places.map((place) => `${place}.py`).find((path) => isListed(path, search.observer));
   if (file) return [{ name: entry.text, file }];
-  if (!places.some((place) => isListed(`${place}.pyx`, search.observer)))
+  if (!places.some((place) => SUFFIXES.pyx.some((suffix) => isListed(place + suffix, search.observer))))
     search.problems.push(notFound("module", entry, `${places[0] ?? entry.text}.py`, search));
   return [];
 }

@@ -1,14 +1,16 @@
 // Which folders are packages, and which module a file is.
+
 import { realpathSync } from "node:fs";
 import { posix, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isInside } from "../../base/paths.ts";
+import { SUFFIXES, stripSuffix } from "../../model/file-kinds.ts";
 import { type Layout, OUT, type Package } from "../../model/sources.ts";
 import { childPath, isInProject, isVirtualEnvironment, listFolder, MAX_DEPTH, pathBelow } from "../folders.ts";
 import { isPrunedFolder } from "../pruned.ts";
 
-const INIT_FILES = ["__init__.py", "__init__.pyx", "__init__.pyx.in", "__init__.pxd"];
+const INIT_FILES = [...SUFFIXES.python, ...SUFFIXES.pyx, ".pxd"].map((suffix) => `__init__${suffix}`);
 
 export function isIdentifier(name: string): boolean {
   return /^[\p{XID_Start}_]\p{XID_Continue}*$/u.test(name);
@@ -94,7 +96,7 @@ export function rootAbove(path: string, observer: Observer): string {
 
 /** The dotted name of the module that a source file defines. */
 export function deriveModuleName(path: string, layout: Layout, observer: Observer): string {
-  const dotted = (relative: string) => relative.replace(/\.[^./]+(\.in)?$/, "").replaceAll("/", ".");
+  const dotted = (relative: string) => stripSuffix(relative).replaceAll("/", ".");
   const installed = pathInSitePackages(path, layout);
   if (installed) return dotted(installed);
   for (const root of [OUT, ...layout.importRoots.filter((folder) => folder !== ".")]) {

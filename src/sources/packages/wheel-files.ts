@@ -1,9 +1,11 @@
 // What a wheel takes from the project as it is: everything but binaries and generated metadata.
+
 import { posix } from "node:path";
 import type { Diagnostic } from "../../base/diagnostics.ts";
 import { compileGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
+import { isDeclaration, isNativeSource, isPyx, isTemplate, stripSuffix, templatePath } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, ManifestStep, WheelFile } from "../../model/sources.ts";
 import { childPath, isInProject, isListed, listFolder } from "../folders.ts";
@@ -14,7 +16,7 @@ import { walk } from "../manifest/walk.ts";
 import { fixedPrunes } from "../pruned.ts";
 import type { Draft } from "../units/drafts.ts";
 import { draftsForEveryPlatform } from "../units/every-platform.ts";
-import { isCSource, isCythonMade } from "../units/source-files.ts";
+import { isCythonMade } from "../units/source-files.ts";
 import { cimportFiles, type InstalledFile } from "./cimport-files.ts";
 import { pathInSitePackages } from "./names.ts";
 import { dataExclusion, packageData } from "./package-data.ts";
@@ -52,7 +54,7 @@ export function declaredWheelFiles(
   const inPackage = (source: string) => ({ source, path: pathInSitePackages(source, layout) as string });
   const addCompanions = (file: string, name: string, step: ManifestStep) => {
     for (const suffix of [".pyi", ".pxd"]) {
-      const source = file.replace(/\.[^./]+(\.in)?$/, suffix);
+      const source = stripSuffix(file) + suffix;
       const path = pathInSitePackages(source, layout) ?? name.replaceAll(".", "/") + suffix;
       if (isInProject(source) && isShipped(source, observer)) addData({ source, path }, step);
     }
@@ -87,7 +89,7 @@ export function declaredWheelFiles(
 
 /** Not what an earlier tool rendered from the template beside it. */
 function isShipped(path: string, observer: Observer): boolean {
-  return isListed(path, observer) && !isListed(`${path}.in`, observer);
+  return isListed(path, observer) && !isListed(templatePath(path), observer);
 }
 
 /** Files that manifest rules add inside a package, unless they are only there to be compiled. */
@@ -108,10 +110,10 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
 
   const isExcluded = dataExclusion(project, layout);
   const isForBuilding = (path: string) =>
-    isCSource(path) ||
-    /\.(pyx|(pyx|pxd|pxi)\.in)$/.test(path) ||
+    isNativeSource(path) ||
+    isPyx(path) ||
     isCythonMade(path, observer) ||
-    (/\.px[di]$/.test(path) && !isShipped(path, observer));
+    (isDeclaration(path) && (isTemplate(path) || !isShipped(path, observer)));
   return walk(rules, fixedPrunes(project, observer), observer, enters).files.flatMap((source) => {
     const path = pathInSitePackages(source, layout);
     return path && !isForBuilding(source) && !isExcluded(source) ? ({ scheme: "lib", path, source } as const) : [];

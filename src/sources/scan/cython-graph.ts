@@ -1,7 +1,9 @@
 // Follows `include` and `cimport` from a Cython source to every file that Cython will read.
+
 import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
+import { isCythonSource, stripSuffix, templatePath } from "../../model/file-kinds.ts";
 import type { Layout } from "../../model/sources.ts";
 import { childPath, isListed, listFolder, onceForEachPath, tidyPath } from "../folders.ts";
 import { rootAbove } from "../packages/names.ts";
@@ -44,7 +46,7 @@ export const readCythonFile = onceForEachPath((path, observer): CythonFile => {
 
 /** A template wins over the file of its name, which an earlier tool may have rendered beside it. */
 function templateOrFile(path: string, observer: Observer): string | undefined {
-  return [`${path}.in`, path].find((candidate) => isListed(candidate, observer));
+  return [templatePath(path), path].find((candidate) => isListed(candidate, observer));
 }
 
 /** `name.cython-30.pxd` and the like, by name: Cython picks one by its own version. */
@@ -89,7 +91,7 @@ export class CythonScanner {
   }
 
   scan(source: string, module: string): CythonGraph {
-    const beside = templateOrFile(source.replace(/\.(py|pyx|pyx\.in)$/, ".pxd"), this.#observer);
+    const beside = templateOrFile(isCythonSource(source) ? `${stripSuffix(source)}.pxd` : source, this.#observer);
     const declarations = beside ? [beside] : this.#find(module.replace(/\.__init__$/, ""), source);
     const seen = new Set<string>();
     const modules = new Set<string>();
@@ -131,7 +133,7 @@ export class CythonScanner {
   #included(name: string, { path, module }: Visit): Visit[] {
     for (const folder of [posix.dirname(path), ...this.#folders]) {
       const candidate = projectPath(this.#observer.root, posix.isAbsolute(name) ? name : `${folder}/${name}`);
-      const found = [`${candidate}.in`, candidate].find((file) => this.#observer.kind(file) === "file");
+      const found = [templatePath(candidate), candidate].find((file) => this.#observer.kind(file) === "file");
       if (found) return [{ path: found, module }];
     }
     return [];

@@ -1,6 +1,18 @@
 // The extensions and libraries that the configuration asks for, with their sources found and read.
+
 import { type Location, warning } from "../../base/diagnostics.ts";
 import { compileGlob } from "../../base/glob.ts";
+import {
+  isCythonSource,
+  isDeclaration,
+  isHeader,
+  isPxd,
+  isPyx,
+  stripSuffix,
+  stripTemplateSuffix,
+  TRANSLATION_SUFFIXES,
+  templatePath,
+} from "../../model/file-kinds.ts";
 import { type Entry, type ExtensionSpec, type LibrarySpec, NO_SETTINGS, type Settings } from "../../model/project.ts";
 import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
 import { childPath, isListed, isUnpackedSdist, listFolder } from "../folders.ts";
@@ -8,15 +20,7 @@ import { didYouMean, nearPath } from "../near-path.ts";
 import { deriveModuleName, isModuleName } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
 import { combineSettings, distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
-import {
-  expandSources,
-  isCythonSource,
-  isGenerated,
-  isHeader,
-  normalised,
-  nothingAt,
-  type Selection,
-} from "./source-files.ts";
+import { expandSources, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
 
 /** A unit before it is checked: with every `when` taken to hold, it may have no name or several Cython sources. */
 export interface Draft {
@@ -71,9 +75,9 @@ function discoveredSources({ project, layout, observer }: Drafting): string[] {
   const { packages, pyModules } = project.modules;
   const sourcesIn = (folder: string) =>
     [...listFolder(folder, observer).files]
-      .filter((name) => /^[^.]+\.pyx(\.in)?$/.test(name))
+      .filter((name) => isPyx(name) && /^[^.]+$/.test(stripSuffix(name)))
       .map((name) => childPath(folder, name))
-      .filter((path) => !isListed(`${path}.in`, observer));
+      .filter((path) => !isListed(templatePath(path), observer));
   const isTopLevelModule = (path: string, root: string) =>
     packages || pyModules
       ? pyModules?.some(({ text }) => text === deriveModuleName(path, layout, observer))
@@ -110,7 +114,7 @@ function draftTable(spec: Spec, drafting: Drafting): Draft[] {
   });
   const expand = (entries: readonly Entry[]) =>
     distinct(entries.flatMap((entry) => expandSources(entry, drafting))).filter(
-      ({ text }) => !exclusions.some((excludes) => excludes(text) || excludes(text.replace(/\.in$/, ""))),
+      ({ text }) => !exclusions.some((excludes) => excludes(text) || excludes(stripTemplateSuffix(text))),
     );
 
   const configured = configuredSettings(spec, drafting);
@@ -148,7 +152,7 @@ function scanSource(source: Entry, name: string, settings: Settings, drafting: D
   if (isGenerated(source.text)) return UNREAD;
   if (observer.kind(source.text) !== "file") {
     const shipped = `${SHIPPED_C}/${name.replaceAll(".", "/")}`;
-    if (![".c", ".cpp"].some((suffix) => observer.kind(shipped + suffix) === "file"))
+    if (!TRANSLATION_SUFFIXES.some((suffix) => observer.kind(shipped + suffix) === "file"))
       drafting.problems.push(nothingAt(source, drafting));
     return UNREAD;
   }
@@ -173,7 +177,7 @@ function withComments(given: string | undefined, main: Entry | undefined, config
   for (const { graph } of cython) {
     const [source, ...others] = [...graph.own, ...graph.cimported];
     if (!source) continue;
-    const pxds = others.filter(({ path }) => /\.pxd(\.in)?$/.test(path));
+    const pxds = others.filter(({ path }) => isPxd(path));
     for (const { comments } of [source, ...pxds]) for (const problem of comments.problems) problems.push(problem);
     const own = source.comments.settings;
     const inherited = inheritedFrom(pxds.map(({ comments }) => comments.settings));
@@ -183,7 +187,7 @@ function withComments(given: string | undefined, main: Entry | undefined, config
 
   const all = combineSettings(layers);
   const folders = (entries: readonly Entry[]) => distinct(entries.map((entry) => normalised(entry, project.root)));
-  const isOnlyRead = ({ text }: Entry) => isHeader(text) || /\.(pxd|pxi)(\.in)?$/.test(text);
+  const isOnlyRead = ({ text }: Entry) => isHeader(text) || isDeclaration(text);
   const settings: Settings = {
     ...all,
     sources: distinct(all.sources).filter((entry) => !isOnlyRead(entry)),

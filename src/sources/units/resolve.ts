@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { type Diagnostic, error, throwIfErrors, warning } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
+import { isCythonSource, isDeclaration, isTemplate } from "../../model/file-kinds.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { CythonFacts, Layout, Unit } from "../../model/sources.ts";
 import { isInProject, isUnpackedSdist, onceForEachPath } from "../folders.ts";
@@ -10,7 +11,7 @@ import { isModuleName } from "../packages/names.ts";
 import { readCythonFile } from "../scan/cython-graph.ts";
 import { type Draft, draftUnits, type UnitTarget } from "./drafts.ts";
 import { distinct } from "./settings.ts";
-import { expandFiles, isCythonSource, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
+import { expandFiles, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
 
 /** The libraries and extensions to build for one target. Every mistake in them is thrown at once. */
 export function resolveUnits(project: Project, layout: Layout, target: UnitTarget, context: Context): Unit[] {
@@ -96,7 +97,7 @@ export function gatherFacts({ source, graph }: Draft["cython"][number], observer
   const paths = [...own, ...cimported].map(({ path }) => path);
   return {
     source: source.text,
-    templates: paths.slice(1).filter((path) => /\.(pxi|pxd)\.in$/.test(path)),
+    templates: paths.slice(1).filter((path) => isDeclaration(path) && isTemplate(path)),
     headerDirs: [...new Set(paths.filter((path) => hasHeaderBeside(path, observer)).map(posix.dirname))],
     externHeaders: [...own, ...cimported]
       .filter(({ path }) => isInProject(path) && !path.includes("site-packages/"))
