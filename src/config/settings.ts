@@ -1,6 +1,8 @@
 // The extension keys, which defaults, overrides, extensions and libraries share.
+
 import type { DefineMacros, Directives, Extension } from "../../schema/generated/types.ts";
-import type { Macro, Scalar, Settings } from "../model/project.ts";
+import type { Macro, Scalar } from "../model/project.ts";
+import { buildSettings, combineSettings, type Settings, type Values } from "../model/settings.ts";
 import type { Field } from "./field.ts";
 import { present, readLine, readLines, readPaths, readWords } from "./values.ts";
 
@@ -17,18 +19,16 @@ function readMacro(field: Field<unknown>, written: string, value: Field<unknown>
   return value === undefined || value.value === true ? { name } : { name, value: readLine(value) ?? "" };
 }
 
-function readMacros(field: Field<DefineMacros | undefined>): { defined: Macro[]; undefined: string[] } {
+function readDefinedMacros(field: Field<DefineMacros | undefined>, version: string): Macro[] {
   const pairs = field.items().map((pair) => {
     const [name, value, ...more] = pair.items();
     if (name && more.length === 0) return readMacro(name, name.text, value);
     return pair.fail("a macro is a name and at most one value", 'Write ["FAST"] or ["LEVEL", "3"].');
   });
   const on = field.members().filter((member) => member.value !== false);
-  const off = field.members().filter((member) => member.value === false);
-  return {
-    defined: present([...pairs, ...on.map((member) => readMacro(member, member.key, member))]),
-    undefined: present(off.map((member) => macroName(member, member.key))),
-  };
+  return present([...pairs, ...on.map((member) => readMacro(member, member.key, member))]).map((macro) =>
+    macro.value ? { ...macro, value: macro.value.replaceAll("{version}", version) } : macro,
+  );
 }
 
 /** Names as Cython spells them: `-` becomes `_`, and the table that TOML makes of `optimize.use_switch` is undone. */
@@ -51,35 +51,30 @@ export function readCythonSettings(field: Field<Directives | undefined>): Record
   return Object.fromEntries(present(pairs));
 }
 
+/** The schema has checked that each field suits its key's type. */
+const READERS: { [Type in keyof Values]: (field: Field<never>, version: string) => Values[Type] } = {
+  files: (field) => readPaths(field, "anywhere-or-out"),
+  folders: (field) => readPaths(field, "anywhere-or-out"),
+  arguments: readWords,
+  names: readLines,
+  words: readWords,
+  macros: readDefinedMacros,
+  directives: readCythonSettings,
+  single: (field) => field.value,
+};
+
 export function readSettings(table: Field<Omit<Extension, "name"> | undefined>, version: string): Settings {
-  const macros = readMacros(table.get("define-macros"));
-  const { language, visibility, optional } = table.value ?? {};
   for (const library of table.get("libraries").items()) {
     const bare = /^-l(.+)/.exec(library.value)?.[1];
     if (bare) library.fail(`a library is named without -l`, `Write "${bare}".`);
   }
-  return {
-    sources: readPaths(table.get("sources"), "anywhere-or-out"),
-    includeDirs: readPaths(table.get("include-dirs"), "anywhere-or-out"),
-    defineMacros: macros.defined.map((macro) =>
-      macro.value ? { ...macro, value: macro.value.replaceAll("{version}", version) } : macro,
-    ),
-    undefMacros: [...readWords(table.get("undef-macros")), ...macros.undefined],
-    libraries: readLines(table.get("libraries")),
-    libraryDirs: readPaths(table.get("library-dirs"), "anywhere-or-out"),
-    runtimeLibraryDirs: readWords(table.get("runtime-library-dirs")),
-    extraObjects: readPaths(table.get("extra-objects"), "anywhere-or-out"),
-    extraCompileArgs: readWords(table.get("extra-compile-args")),
-    cArgs: readWords(table.get("c-args")),
-    cxxArgs: readWords(table.get("cxx-args")),
-    extraLinkArgs: readWords(table.get("extra-link-args")),
-    swigOpts: readWords(table.get("swig-opts")),
-    depends: readPaths(table.get("depends"), "anywhere-or-out"),
-    exportSymbols: readLines(table.get("export-symbols")),
-    uses: readLines(table.get("uses")),
-    directives: readCythonSettings(table.get("directives")),
-    ...(language && { language }),
-    ...(visibility && { visibility }),
-    ...(optional !== undefined && { optional }),
-  };
+  const settings = buildSettings(({ name, type }) => READERS[type](table.get(name) as Field<never>, version));
+  const turnedOff = table
+    .get("define-macros")
+    .members()
+    .filter((member) => member.value === false);
+  return combineSettings([
+    settings,
+    { undefMacros: present(turnedOff.map((member) => macroName(member, member.key))) },
+  ]);
 }

@@ -5,8 +5,10 @@ import { type Diagnostic, error, warning } from "../base/diagnostics.ts";
 import { isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
 import { isDeclaration, isTemplate } from "../model/file-kinds.ts";
+import { KEYS, type KeyRow } from "../model/keys.ts";
 import { detectLanguage, LANGUAGES } from "../model/languages.ts";
 import type { Entry, ExtensionSpec, Project } from "../model/project.ts";
+import { type ForEachType, handleValue, type Settings } from "../model/settings.ts";
 import type { Layout } from "../model/sources.ts";
 import { isInProject } from "../sources/folders.ts";
 import { type Draft, draftUnits } from "../sources/units/drafts.ts";
@@ -41,6 +43,34 @@ function keywordsOfUse({ text, at }: Entry, problems: Diagnostic[]): Record<stri
   return {};
 }
 
+function exportedName({ setuptools }: KeyRow): string | undefined {
+  if (typeof setuptools === "string") return undefined;
+  return "argument" in setuptools ? setuptools.argument : setuptools.emulatedAs;
+}
+
+/** Where arguments come in groups, such as `-framework X`. */
+const GROUPED = KEYS.filter(({ type }) => type === "arguments").map(exportedName);
+
+function keywordsForKeys(settings: Settings, at: Entry["at"], selection: Selection): Keywords {
+  const writers: ForEachType<Value | undefined> = {
+    files: (entries) => texts(entries.flatMap((entry) => expandFiles(entry, selection))),
+    folders: texts,
+    arguments: (words) => words,
+    names: texts,
+    words: (words) => words,
+    macros: (macros) => macros.map(({ name, value }) => tuple(name, value ?? null)),
+    directives: (directives) => directives,
+    single: (value) => value,
+  };
+  const keywords: Keywords = {};
+  for (const row of KEYS) {
+    const [name, value] = [exportedName(row), handleValue(writers, row, settings)];
+    if (name) keywords[name] = value;
+    else if (row.setuptools === "refused" && !isEmpty(value)) selection.problems.push(cannotExpress(row.name, at));
+  }
+  return keywords;
+}
+
 function extensionKeywords({ name, at, settings, cython }: Draft, selection: Selection): Keywords {
   const { problems } = selection;
   for (const source of settings.sources) {
@@ -61,26 +91,11 @@ function extensionKeywords({ name, at, settings, cython }: Draft, selection: Sel
     problems.push(warning(message, at));
   }
   const headerDirs = read.filter(({ headers }) => headers.length > 0).map(({ path }) => posix.dirname(path));
-  const files = (entries: readonly Entry[]) => texts(entries.flatMap((entry) => expandFiles(entry, selection)));
   const keywords: Keywords = {
+    ...keywordsForKeys(settings, at, selection),
+    // One that is missing is an error, or has shipped C in its place; neither may leave it out.
     sources: texts(settings.sources),
-    language: settings.language,
     include_dirs: [...new Set([...headerDirs, ...texts(settings.includeDirs)])],
-    define_macros: settings.defineMacros.map((macro) => tuple(macro.name, macro.value ?? null)),
-    undef_macros: settings.undefMacros,
-    libraries: texts(settings.libraries),
-    library_dirs: texts(settings.libraryDirs),
-    runtime_library_dirs: settings.runtimeLibraryDirs,
-    extra_objects: files(settings.extraObjects),
-    extra_compile_args: settings.extraCompileArgs,
-    c_args: settings.cArgs,
-    cxx_args: settings.cxxArgs,
-    extra_link_args: settings.extraLinkArgs,
-    swig_opts: settings.swigOpts,
-    depends: files(settings.depends),
-    export_symbols: texts(settings.exportSymbols),
-    directives: settings.directives,
-    optional: settings.optional,
     hidden: settings.visibility && settings.visibility === "hidden",
   };
   if (settings.directives.np_pythran || read[0]?.comments.directives.np_pythran)
@@ -103,8 +118,8 @@ function additions(base: Keywords, changed: Keywords): Keywords {
       const index = unmatched.indexOf(literal(item));
       return index < 0 || !unmatched.splice(index, 1);
     };
-    // Arguments come in groups, such as `-framework X`, so what lies between the shared start and end stays whole.
-    if (!key.endsWith("_args")) return [key, value.filter(isNew)];
+    if (!GROUPED.includes(key)) return [key, value.filter(isNew)];
+    // What lies between the shared start and end stays whole.
     const start = value.findIndex((item, index) => literal(item) !== unmatched[index]);
     return [key, start < 0 ? [] : value.slice(start, start + value.length - unmatched.length)];
   });

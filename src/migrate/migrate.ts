@@ -63,8 +63,8 @@ function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, lice
 function neededRequirements(recording: Recording, binaries: TomlTable): string[] {
   const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
   const packages = tables.flatMap((table) => stringsAt(table, "uses")).filter((name) => !/:|^openmp$/.test(name));
-  const usesCython = recording.extensions.some(({ sources }) =>
-    sources.some((path) => isCythonSource(path) || isTemplate(path)),
+  const usesCython = recording.extensions.some(({ lists }) =>
+    lists.sources.some((path) => isCythonSource(path) || isTemplate(path)),
   );
   return [...recording.setupRequires, ...(usesCython ? ["cython>=3.0"] : []), ...packages];
 }

@@ -1,6 +1,8 @@
 // The languages that a compiler takes. Other kinds of file are in file-kinds.ts.
+
 import { extname } from "node:path";
-import type { Settings } from "./project.ts";
+import type { KeyOfType } from "./keys.ts";
+import type { Settings } from "./settings.ts";
 
 export interface Language {
   /** Case counts. A source that pyxbuild or a tool writes takes the first. */
@@ -8,7 +10,7 @@ export interface Language {
   /** The compiler's program that compiles it, and that links what holds it. */
   readonly driver: "c" | "cxx";
   /** The key whose arguments reach it, after `extra-compile-args`. */
-  readonly argumentKey: "cArgs" | "cxxArgs" | undefined;
+  readonly argumentKey: KeyOfType<"arguments"> | undefined;
   /** Whether an exported setup.py can list it. */
   readonly inSetuptools: boolean;
 }

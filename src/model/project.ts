@@ -1,5 +1,7 @@
 // pyproject.toml after validation. Paths are relative to the project root and use `/`.
+
 import type { Location } from "../base/diagnostics.ts";
+import type { Settings } from "./settings.ts";
 
 /** A string that the user wrote, and where. */
 export interface Entry {
@@ -14,52 +16,6 @@ export interface Macro {
 }
 
 export type Scalar = string | number | boolean;
-export type Visibility = "hidden" | "public" | "all";
-
-/** The extension keys of one table. When tables combine, lists append and the last single value wins. */
-export interface Settings {
-  /** Paths or globs. Here, in `includeDirs`, `libraryDirs`, `extraObjects` and `depends`, `{out}` may lead a path. */
-  readonly sources: readonly Entry[];
-  readonly includeDirs: readonly Entry[];
-  readonly defineMacros: readonly Macro[];
-  readonly undefMacros: readonly string[];
-  readonly libraries: readonly Entry[];
-  readonly libraryDirs: readonly Entry[];
-  readonly runtimeLibraryDirs: readonly string[];
-  readonly extraObjects: readonly Entry[];
-  readonly extraCompileArgs: readonly string[];
-  readonly cArgs: readonly string[];
-  readonly cxxArgs: readonly string[];
-  readonly extraLinkArgs: readonly string[];
-  readonly swigOpts: readonly string[];
-  readonly depends: readonly Entry[];
-  readonly exportSymbols: readonly Entry[];
-  readonly uses: readonly Entry[];
-  readonly directives: Readonly<Record<string, Scalar>>;
-  readonly language?: "c" | "c++";
-  readonly visibility?: Visibility;
-  readonly optional?: boolean;
-}
-
-export const NO_SETTINGS: Settings = {
-  sources: [],
-  includeDirs: [],
-  defineMacros: [],
-  undefMacros: [],
-  libraries: [],
-  libraryDirs: [],
-  runtimeLibraryDirs: [],
-  extraObjects: [],
-  extraCompileArgs: [],
-  cArgs: [],
-  cxxArgs: [],
-  extraLinkArgs: [],
-  swigOpts: [],
-  depends: [],
-  exportSymbols: [],
-  uses: [],
-  directives: {},
-};
 
 /** Settings that apply where a marker holds. */
 export interface Override {

@@ -1,6 +1,8 @@
 // What the configuration selects on disk. Paths are relative to the project root and use `/`.
+
 import type { Location } from "../base/diagnostics.ts";
-import type { Entry, LibraryKind, Settings } from "./project.ts";
+import type { Entry, LibraryKind } from "./project.ts";
+import type { Settings } from "./settings.ts";
 
 /** Leads a path that a `generate` step writes. */
 export const OUT = "{out}";

@@ -1,4 +1,4 @@
-"""Usage: record_setup.py RECORD.json [--fail-compilation]
+"""Usage: record_setup.py RECORD.json BRIEF [--fail-compilation]
 
 Runs the setup.py of the current folder with Cython and the compiler held back, and writes what it asked of them.
 The record's shape is `SetupRecord` in src/migrate/record/recording.ts. With --fail-compilation every extension fails to
@@ -19,11 +19,12 @@ from typing import Any
 import setuptools
 from setup_recording import contents, cython_calls, extensions, mentions
 from setup_recording.activity import Activity
+from setup_recording.brief import Brief
 
-FORMAT = 1
+FORMAT = 2
 
 
-def intercept_setup(record: dict[str, Any], activity: Activity, fail_compilation: bool) -> None:
+def intercept_setup(record: dict[str, Any], activity: Activity, brief: Brief, fail_compilation: bool) -> None:
     def note_requirements(_: Any, requirements: Any) -> list[Any]:
         lines = requirements.splitlines() if isinstance(requirements, str) else requirements
         record["setupRequires"] += [str(line).strip() for line in lines if str(line).strip()]
@@ -34,7 +35,7 @@ def intercept_setup(record: dict[str, Any], activity: Activity, fail_compilation
             return
         record["metadata"] = contents.metadata_of(distribution)
         record["commands"] = extensions.custom_commands(distribution)
-        record.update(extensions.rehearse_build(distribution, fail_compilation))
+        record.update(extensions.rehearse_build(distribution, brief, fail_compilation))
         with activity.paused():
             record.update(contents.contents_of(distribution))
 
@@ -70,7 +71,7 @@ def describe_failure(failure: BaseException, activity: Activity) -> dict[str, An
     }
 
 
-def main(output: str, *flags: str) -> int:
+def main(output: str, brief: str, *flags: str) -> int:
     root = Path.cwd()
     activity = Activity(root)
     paths = sysconfig.get_paths()
@@ -86,7 +87,7 @@ def main(output: str, *flags: str) -> int:
         "pythonFolders": [folder for folder in [*python_folders, sys.base_exec_prefix] if folder],
     }
     cython_calls.intercept()
-    intercept_setup(record, activity, "--fail-compilation" in flags)
+    intercept_setup(record, activity, Brief(brief), "--fail-compilation" in flags)
     activity.start()
     try:
         run_script(root)

@@ -1,9 +1,11 @@
 // `uses = ["hpy"]`: HPy's CPython ABI, whose modules are ordinary extensions and need no `hpy` at run time.
+
 import { join } from "node:path";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { toPosix } from "../base/paths.ts";
 import type { Context } from "../model/events.ts";
-import type { Entry, Settings } from "../model/project.ts";
+import type { Entry } from "../model/project.ts";
+import type { Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 

@@ -1,6 +1,7 @@
 import { type Diagnostic, DiagnosticError, error, warning } from "../base/diagnostics.ts";
 import type { Context } from "../model/events.ts";
-import type { Entry, Settings } from "../model/project.ts";
+import type { Entry } from "../model/project.ts";
+import type { Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 import { dialectFor } from "../toolchain/dialects/index.ts";

@@ -1,4 +1,5 @@
 // Headers that come with Python packages.
+
 import { join } from "node:path";
 import { DiagnosticError, error, nearMiss, warning } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
@@ -6,7 +7,8 @@ import { projectPath, pythonScript } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import { normalizeName } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
-import type { Entry, Settings } from "../model/project.ts";
+import type { Entry } from "../model/project.ts";
+import type { Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 import { remembered } from "../toolchain/remembered.ts";

@@ -1,19 +1,18 @@
 // Turns `uses` into folders and flags, and refuses a unit whose needs this machine cannot meet.
+
 import { type Diagnostic, DiagnosticError, error, throwIfErrors } from "../base/diagnostics.ts";
 import type { Context } from "../model/events.ts";
-import { type Entry, NO_SETTINGS, type Project, type Settings } from "../model/project.ts";
+import { LIB } from "../model/keys.ts";
+import type { Entry, Project } from "../model/project.ts";
+import { combineSettings, type Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
-import { combineSettings } from "../sources/units/settings.ts";
 import { HeaderCheck } from "../toolchain/trials/headers.ts";
 import { missingLibraries } from "../toolchain/trials/libraries.ts";
 import { hpySettings } from "./hpy.ts";
 import { openmpSettings, serialWarning } from "./openmp.ts";
 import { PKG_CONFIG, pkgConfigSettings } from "./pkg-config.ts";
 import { modernCxx, packageSettings, pythranBackend } from "./python-package.ts";
-
-/** Leads an entry of `uses` that names one of the project's libraries. */
-export const LIB = "lib:";
 
 /** Any other name is an import name, which need not be that of its distribution: it is never installed unasked. */
 const PROVISIONED = ["numpy", "pybind11", "pythran", "hpy"];
@@ -81,7 +80,7 @@ export async function resolveUses(
       answers.set(use.text, answer);
       await noting(problems, async () => layers.push(await answer, ...adjustments(use, unit, cell, context)));
     }
-    const settings = combineSettings([unit.settings, ...layers.map((layer) => ({ ...NO_SETTINGS, ...layer }))]);
+    const settings = combineSettings([unit.settings, ...layers]);
     resolved.push({ unit: layers.length > 0 ? { ...unit, settings } : unit, problems });
   }
 

@@ -1,21 +1,25 @@
 // What src/python/record_setup.py saw a project's set-up do. Paths are as the script gave them.
+
 import type { Location } from "../../base/diagnostics.ts";
+import { CYTHON_SOURCE_SUFFIXES } from "../../model/file-kinds.ts";
+import { KEYS, type KeyOfType } from "../../model/keys.ts";
+import { LANGUAGES } from "../../model/languages.ts";
 import type { Scalar } from "../../model/project.ts";
 
-export const RECORD_FORMAT = 1;
+export const RECORD_FORMAT = 2;
 
-export type ListKey =
-  | "include-dirs"
-  | "undef-macros"
-  | "libraries"
-  | "library-dirs"
-  | "runtime-library-dirs"
-  | "extra-objects"
-  | "extra-compile-args"
-  | "extra-link-args"
-  | "export-symbols"
-  | "swig-opts"
-  | "depends";
+type ListType = "files" | "folders" | "arguments" | "names" | "words";
+export type ListKey = KeyOfType<ListType>;
+
+/** What the recorder must know of the keys and the kinds of file. */
+export const RECORDER_BRIEF = {
+  keys: KEYS.map(({ key, type, setuptools }) => ({
+    key,
+    type,
+    ...(typeof setuptools === "object" && "argument" in setuptools && setuptools),
+  })),
+  suffixes: { c: LANGUAGES.c.suffixes, cxx: LANGUAGES["c++"].suffixes, cython: CYTHON_SOURCE_SUFFIXES },
+};
 
 export interface CythonCall {
   readonly directives: Readonly<Record<string, unknown>>;
@@ -26,14 +30,15 @@ export interface CythonCall {
   readonly otherArguments: readonly string[];
 }
 
+export type RecordedMacro = readonly [name: string, value?: string];
+
 /** An extension, or a static library of `setup(libraries=…)`. */
 export interface RecordedBinary {
   readonly name: string;
-  readonly sources: readonly string[];
+  /** Empty for a key that setuptools lacks. */
   readonly lists: Readonly<Record<ListKey, readonly string[]>>;
-  readonly macros: readonly (readonly [name: string, value?: string])[];
-  readonly language?: string | null;
-  readonly optional?: boolean;
+  readonly macros: Readonly<Record<KeyOfType<"macros">, readonly RecordedMacro[]>>;
+  readonly singles: Readonly<Partial<Record<KeyOfType<"single">, string | boolean | null>>>;
   readonly cython?: CythonCall | null;
 }
 

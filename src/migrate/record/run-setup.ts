@@ -11,7 +11,7 @@ import type { BuildOptions } from "../../model/options.ts";
 import { choosePython } from "../../toolchain/python/choose.ts";
 import { provision } from "../../toolchain/python/provision.ts";
 import { withSource } from "../leftovers.ts";
-import { RECORD_FORMAT, type Recording, type SetupRecord } from "./recording.ts";
+import { RECORD_FORMAT, RECORDER_BRIEF, type Recording, type SetupRecord } from "./recording.ts";
 import { copyProject, linkNeighbours } from "./scratch-copy.ts";
 
 /** Scripts often import these without declaring them. No other name is installed on the strength of an import. */
@@ -42,7 +42,7 @@ async function record(python: string, root: string, flags: string[], context: Co
     const scratchRoot = copyProject(root, join(parent, "copy"));
     if (LOOKS_UPWARD.test(context.observer.read("setup.py")?.toString() ?? "")) linkNeighbours(root, scratchRoot);
     const file = join(parent, "record.json");
-    const command = [python, "-B", pythonScript("record_setup.py"), file, ...flags];
+    const command = [python, "-B", pythonScript("record_setup.py"), file, JSON.stringify(RECORDER_BRIEF), ...flags];
     // These would be baked into the configuration by a script that reads them, and a build appends them anyway.
     const env = { CFLAGS: undefined, CXXFLAGS: undefined, CPPFLAGS: undefined, LDFLAGS: undefined };
     const result = await runProgram(command, { cwd: scratchRoot, env, signal: context.signal });
@@ -91,7 +91,8 @@ export async function recordSetup(
     }
     if (!seen?.metadata || seen.failure) throw describeFailure(attempt, context);
 
-    const mayFallBack = seen.catchesErrors && seen.extensions.some(({ optional }) => !optional) && !seen.buildProblem;
+    const mayFallBack =
+      seen.catchesErrors && seen.extensions.some(({ singles }) => !singles.optional) && !seen.buildProblem;
     const survivesFailedCompilation =
       mayFallBack && (await record(executable, observer.root, ["--fail-compilation"], context)).result.ok;
     return { ...seen, scratchRoot, survivesFailedCompilation, undeclaredRequires };

@@ -3,12 +3,13 @@
 import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { isInside, toPosix } from "../../base/paths.ts";
 import { isCythonSource, isDeclaration, isHeader, isTemplate } from "../../model/file-kinds.ts";
+import { KEYS, type Key, type KeyFacts, type KeyOfType, type ValueType } from "../../model/keys.ts";
 import { detectLanguage, isCxx } from "../../model/languages.ts";
 import type { Scalar } from "../../model/project.ts";
 import type { Leftover } from "../leftovers.ts";
 import type { SystemPackage } from "../record/pkg-config.ts";
-import type { ListKey, RecordedBinary, Recording } from "../record/recording.ts";
-import { compact, type TomlTable } from "./toml-text.ts";
+import type { ListKey, RecordedBinary, RecordedMacro, Recording } from "../record/recording.ts";
+import { compact, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 export interface Translation {
   readonly recording: Recording;
@@ -44,7 +45,7 @@ function sortFlags(binary: RecordedBinary) {
     ListKey,
     string[]
   >;
-  const macros = [...binary.macros];
+  const macros = [...binary.macros.defineMacros];
   const take = (key: ListKey, letter: string, keep: (value: string) => void) => {
     const flags = lists[key];
     lists[key] = [];
@@ -53,12 +54,12 @@ function sortFlags(binary: RecordedBinary) {
       else lists[key].push(flag, ...(flag.startsWith("-X") ? flags.splice(0, 1) : []));
     }
   };
-  take("extra-compile-args", "-I", (folder) => lists["include-dirs"].push(folder));
-  take("extra-compile-args", "-D", (macro) => macros.push(macro.split(/=(.*)/s, 2) as [string, string?]));
-  take("extra-link-args", "-L", (folder) => lists["library-dirs"].push(folder));
+  take("extraCompileArgs", "-I", (folder) => lists.includeDirs.push(folder));
+  take("extraCompileArgs", "-D", (macro) => macros.push(macro.split(/=(.*)/s, 2) as [string, string?]));
+  take("extraLinkArgs", "-L", (folder) => lists.libraryDirs.push(folder));
   // Between switches such as -Bstatic, the place of a library matters.
-  if (!lists["extra-link-args"].some((flag) => /static|-archive|-group|as-needed/.test(flag)))
-    take("extra-link-args", "-l", (library) => lists.libraries.push(library));
+  if (!lists.extraLinkArgs.some((flag) => /static|-archive|-group|as-needed/.test(flag)))
+    take("extraLinkArgs", "-l", (library) => lists.libraries.push(library));
   return { lists, macros };
 }
 
@@ -66,17 +67,17 @@ type Flags = ReturnType<typeof sortFlags>;
 
 function asFlags({ lists, macros }: Flags): string[] {
   return [
-    ...lists["include-dirs"].map((folder) => `-I${folder}`),
+    ...lists.includeDirs.map((folder) => `-I${folder}`),
     ...lists.libraries.map((library) => `-l${library}`),
     ...macros.map((macro) => `-D${macro.join("=")}`),
-    ...lists["extra-compile-args"],
-    ...lists["extra-link-args"],
+    ...lists.extraCompileArgs,
+    ...lists.extraLinkArgs,
   ];
 }
 
 function removeFlags(flags: Flags, unwanted: (flag: string) => boolean): void {
-  const prefixes = { "include-dirs": "-I", "library-dirs": "-L", libraries: "-l" };
-  for (const [key, prefix] of Object.entries({ ...prefixes, "extra-compile-args": "", "extra-link-args": "" }))
+  const prefixes = { includeDirs: "-I", libraryDirs: "-L", libraries: "-l" };
+  for (const [key, prefix] of Object.entries({ ...prefixes, extraCompileArgs: "", extraLinkArgs: "" }))
     flags.lists[key as ListKey] = flags.lists[key as ListKey].filter((item) => !unwanted(prefix + item));
   flags.macros = flags.macros.filter((macro) => !unwanted(`-D${macro.join("=")}`));
 }
@@ -85,7 +86,7 @@ function removeFlags(flags: Flags, unwanted: (flag: string) => boolean): void {
 function extractUses(flags: Flags, { recording, systemPackages }: Translation): string[] {
   const given = asFlags(flags);
   const uses: string[] = [];
-  for (const folder of flags.lists["include-dirs"].filter((path) => !portablePath(path, recording))) {
+  for (const folder of flags.lists.includeDirs.filter((path) => !portablePath(path, recording))) {
     const name = /[\\/](?:site|dist)-packages[\\/](\w+)/.exec(folder)?.[1];
     if (!name) continue;
     uses.push(name);
@@ -93,8 +94,8 @@ function extractUses(flags: Flags, { recording, systemPackages }: Translation): 
   }
   if (given.some((flag) => OPENMP.test(flag))) {
     uses.push("openmp");
-    const args = flags.lists["extra-compile-args"];
-    flags.lists["extra-compile-args"] = args.filter(
+    const args = flags.lists.extraCompileArgs;
+    flags.lists.extraCompileArgs = args.filter(
       (flag, index) => flag !== "-Xpreprocessor" || !OPENMP.test(args[index + 1] ?? ""),
     );
     removeFlags(flags, (flag) => OPENMP.test(flag));
@@ -115,7 +116,7 @@ function extractUses(flags: Flags, { recording, systemPackages }: Translation): 
   return [...new Set(uses)];
 }
 
-function macroTable(macros: Flags["macros"], { metadata }: Recording): TomlTable {
+function macroTable(macros: readonly RecordedMacro[], { metadata }: Recording): TomlTable {
   const macroValue = (value: string | undefined) => {
     if (value === undefined) return true;
     if (/^(0|[1-9]\d{0,14})$/.test(value)) return Number(value);
@@ -142,11 +143,11 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
         .flatMap((path) => portablePath(path, recording) ?? leaveOut(path, key)),
     ),
   ];
-  const words = (key: ListKey) =>
-    lists[key].flatMap((given, index) => {
+  const words = (key: string, all: readonly string[]) =>
+    all.flatMap((given, index) => {
       const word = given.replaceAll(recording.scratchRoot, ".");
       if (ABSOLUTE_IN_FLAG.test(word)) return leaveOut(word, key);
-      const next = lists[key][index + 1]?.replaceAll(recording.scratchRoot, ".") ?? "";
+      const next = all[index + 1]?.replaceAll(recording.scratchRoot, ".") ?? "";
       const takesThatPath = /^-(isystem|isysroot|include|iquote|F|rpath|Wl,-rpath)$/.test(word);
       return takesThatPath && ABSOLUTE_IN_FLAG.test(next) ? [] : word;
     });
@@ -154,10 +155,10 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
   const flags = sortFlags(binary);
   const uses = extractUses(flags, translation);
   const { lists } = flags;
-  const hasCpp = binary.sources.some((source) => isCxx(detectLanguage(source)));
-  const hasCython = binary.sources.some(isCythonSource);
-  const isCpp = binary.language === "c++";
-  const compileArgs = words("extra-compile-args");
+  const hasCpp = lists.sources.some((source) => isCxx(detectLanguage(source)));
+  const hasCython = lists.sources.some(isCythonSource);
+  const isCpp = binary.singles.language === "c++";
+  const compileArgs = words("extra-compile-args", lists.extraCompileArgs);
   const namesCxxStandard = (flag: string) => /^[-/]std[=:]\w*?(\+\+)?\w+$/.exec(flag)?.[0].includes("++");
   const macros = flags.macros.filter(([name, value = ""]) => {
     // Any other path in a macro, such as /dev/urandom, is meant for the machine that runs the code.
@@ -165,28 +166,34 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     if (isLocal) leaveOut(`${name}=${value.replaceAll(recording.scratchRoot, "…")}`, "define-macros");
     return name !== "Py_LIMITED_API" && !isLocal;
   });
-  return compact({
+  // The keys that take more than their type says.
+  const refined: Partial<Record<Key, TomlValue | undefined>> = {
     language: isCpp && (hasCython || !hasCpp) ? "c++" : undefined,
     uses,
-    "include-dirs": paths("include-dirs", lists["include-dirs"]),
-    "define-macros": macroTable(macros, recording),
-    "undef-macros": lists["undef-macros"],
-    "extra-compile-args": compileArgs.filter((flag) => namesCxxStandard(flag) === undefined),
-    "c-args": compileArgs.filter((flag) => namesCxxStandard(flag) === false),
-    "cxx-args": compileArgs.filter((flag) => namesCxxStandard(flag) === true),
+    defineMacros: macroTable(macros, recording),
+    extraCompileArgs: compileArgs.filter((flag) => namesCxxStandard(flag) === undefined),
+    cArgs: compileArgs.filter((flag) => namesCxxStandard(flag) === false),
+    cxxArgs: compileArgs.filter((flag) => namesCxxStandard(flag) === true),
     libraries: [...new Set(lists.libraries)].filter((name) => !((hasCpp || isCpp) && /^(std)?c\+\+$/.test(name))),
-    "library-dirs": paths(
+    libraryDirs: paths(
       "library-dirs",
-      lists["library-dirs"].filter((folder) => !/^build[\\/]temp/.test(folder)),
+      lists.libraryDirs.filter((folder) => !/^build[\\/]temp/.test(folder)),
     ),
-    "runtime-library-dirs": words("runtime-library-dirs"),
-    "extra-objects": paths("extra-objects", lists["extra-objects"]),
-    "extra-link-args": words("extra-link-args"),
-    "swig-opts": words("swig-opts"),
-    "export-symbols": lists["export-symbols"].filter((symbol) => !symbol.startsWith("PyInit")),
+    exportSymbols: lists.exportSymbols.filter((symbol) => !symbol.startsWith("PyInit")),
     depends: lists.depends.filter((path) => !isTracked(path)).flatMap((path) => portablePath(path, recording) ?? []),
     directives: keepScalars(binary.cython?.directives ?? {}),
-    optional: binary.optional || undefined,
-    sources: paths("sources", binary.sources),
-  });
+  };
+  const byType: Record<ValueType, (row: KeyFacts) => TomlValue | undefined> = {
+    files: ({ key, name }) => paths(name, lists[key as ListKey]),
+    folders: ({ key, name }) => paths(name, lists[key as ListKey]),
+    arguments: ({ key, name }) => words(name, lists[key as ListKey]),
+    words: ({ key, name }) => words(name, lists[key as ListKey]),
+    names: ({ key }) => lists[key as ListKey],
+    macros: ({ key }) => macroTable(binary.macros[key as KeyOfType<"macros">], recording),
+    directives: () => undefined,
+    single: ({ key }) => binary.singles[key as KeyOfType<"single">] || undefined,
+  };
+  return compact(
+    Object.fromEntries(KEYS.map((row) => [row.name, row.key in refined ? refined[row.key] : byType[row.type](row)])),
+  );
 }

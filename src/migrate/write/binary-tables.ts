@@ -124,7 +124,7 @@ function cythonTable(directives: TomlValue | undefined, { recording, leftovers }
     });
   // Cython already searches the root, the import roots and each extension's include-dirs.
   const includePath = recording.extensions.flatMap(({ cython, lists }) => {
-    const searched = [".", recording.packageDir[""] ?? ".", ...lists["include-dirs"]];
+    const searched = [".", recording.packageDir[""] ?? ".", ...lists.includeDirs];
     return (cython?.includePath ?? [])
       .flatMap((folder) => portablePath(folder, recording) ?? [])
       .filter((folder) => !searched.some((other) => portablePath(other, recording) === folder));
@@ -141,7 +141,7 @@ function cythonTable(directives: TomlValue | undefined, { recording, leftovers }
 }
 
 function limitedApi({ limitedApiTag, extensions }: Recording): string | undefined {
-  const macro = extensions.flatMap(({ macros }) => macros).find(([name]) => name === "Py_LIMITED_API");
+  const macro = extensions.flatMap(({ macros }) => macros.defineMacros).find(([name]) => name === "Py_LIMITED_API");
   const minor = limitedApiTag?.slice(3) ?? (macro && Math.max(2, (Number(macro[1] ?? 3) >> 16) & 0xff));
   return minor === undefined ? undefined : `3.${minor}`;
 }
@@ -151,7 +151,7 @@ export function binaryTables(translation: Translation, observer: Observer): Toml
   const optional = recording.survivesFailedCompilation ? { optional: true } : {};
   const extensions: TomlTable[] = recording.extensions.map((extension) => ({
     name: extension.name,
-    ...binarySettings({ ...extension, ...optional }, translation),
+    ...binarySettings({ ...extension, singles: { ...extension.singles, ...optional } }, translation),
   }));
   const libraries: TomlTable[] = recording.libraries.map((library) => ({
     name: library.name,

@@ -4,24 +4,11 @@ from __future__ import annotations
 
 import contextlib
 import os
+from collections.abc import Callable
 from typing import Any
 
 from . import cython_calls
-
-# The record's name for a list: its attribute on an Extension, on the compiler, and its key in a library's build_info.
-LISTS = {
-    "include-dirs": ("include_dirs", "include_dirs", "include_dirs"),
-    "undef-macros": ("undef_macros", "", ""),
-    "libraries": ("libraries", "libraries", ""),
-    "library-dirs": ("library_dirs", "library_dirs", ""),
-    "runtime-library-dirs": ("runtime_library_dirs", "runtime_library_dirs", ""),
-    "extra-objects": ("extra_objects", "objects", ""),
-    "extra-compile-args": ("extra_compile_args", "", "cflags"),
-    "extra-link-args": ("extra_link_args", "", ""),
-    "export-symbols": ("export_symbols", "", ""),
-    "swig-opts": ("swig_opts", "", ""),
-    "depends": ("depends", "", ""),
-}
+from .brief import Brief
 
 # What their commands do is reported once, with the version.
 VERSION_PLUGINS = ("setuptools_scm", "vcs_versioning", "versioneer")
@@ -36,39 +23,44 @@ def _macros(macros: Any) -> list[list[str]]:
     return [[str(part) for part in macro if part is not None] for macro in macros or [] if len(macro) == 2]
 
 
-def _cython_source(source: str) -> str:
+def _cython_source(source: str, brief: Brief) -> str:
     """The source of a C file that Cython would generate. The scratch copy holds no such C file."""
     stem, ending = os.path.splitext(source)
-    if ending not in (".c", ".cpp", ".cc", ".cxx") or os.path.exists(source):
+    if ending not in brief.c + brief.cxx or os.path.exists(source):
         return source
-    return next((stem + other for other in (".pyx", ".py", ".pyx.in") if os.path.exists(stem + other)), source)
+    return next((stem + other for other in brief.cython if os.path.exists(stem + other)), source)
 
 
-def _describe(extension: Any, compiler: Any) -> dict[str, Any]:
-    given = _strings(extension.sources)
-    sources = [_cython_source(source) for source in given]
+def _settings(brief: Brief, values_for: Callable[[dict[str, str]], list[Any]]) -> dict[str, Any]:
+    """Every key, from the places that `values_for` looks in for it."""
+    settings: dict[str, Any] = {"lists": {}, "macros": {}, "singles": {}}
+    for row in brief.keys:
+        key, values = row["key"], values_for(row)
+        if row["type"] == "single":
+            settings["singles"][key] = values[0] if isinstance(values[0], str) else bool(values[0])
+        elif row["type"] == "macros":
+            # The compiler's come first on the command line.
+            settings["macros"][key] = [macro for value in reversed(values) for macro in _macros(value)]
+        elif row["type"] != "directives":
+            settings["lists"][key] = [item for value in values for item in _strings(value)]
+    return settings
+
+
+def _describe(extension: Any, compiler: Any, brief: Brief) -> dict[str, Any]:
+    places = {"argument": extension, "onCompiler": compiler}
+    settings = _settings(brief, lambda row: [getattr(owner, row.get(name, ""), None) for name, owner in places.items()])
+    given = settings["lists"]["sources"]
+    sources = settings["lists"]["sources"] = [_cython_source(source, brief) for source in given]
     call = next(filter(None, (cython_calls.calls.get(os.path.abspath(source)) for source in sources)), None)
-    made_cpp = any(old != new and not old.endswith(".c") for old, new in zip(given, sources))
-    lists = {
-        key: _strings(getattr(extension, own, None)) + _strings(getattr(compiler, shared, None))
-        for key, (own, shared, _) in LISTS.items()
-    }
+    if any(old != new and old.endswith(brief.cxx) for old, new in zip(given, sources)) or (call and call["cplus"]):
+        settings["singles"]["language"] = "c++"
     macros = [*getattr(compiler, "macros", []), *(extension.define_macros or [])]
-    lists["undef-macros"] += [macro[0] for macro in macros if len(macro) == 1]
-    return {
-        "name": extension.name,
-        "sources": sources,
-        "lists": lists,
-        "macros": _macros(macros),
-        "language": "c++" if made_cpp or (call and call["cplus"]) else extension.language,
-        "optional": bool(getattr(extension, "optional", False)),
-        "cython": call,
-    }
+    settings["lists"]["undefMacros"] += [macro[0] for macro in macros if len(macro) == 1]
+    return {"name": extension.name, **settings, "cython": call}
 
 
-def _describe_library(name: str, info: dict[str, Any]) -> dict[str, Any]:
-    lists = {key: _strings(info.get(own)) for key, (_, _, own) in LISTS.items()}
-    return {"name": name, "sources": _strings(info["sources"]), "lists": lists, "macros": _macros(info.get("macros"))}
+def _describe_library(name: str, info: dict[str, Any], brief: Brief) -> dict[str, Any]:
+    return {"name": name, **_settings(brief, lambda row: [info.get(row.get("inLibrary", ""))])}
 
 
 def _is_library_class(cls: type) -> bool:
@@ -98,7 +90,7 @@ def _rehearse_sdist(distribution: Any) -> None:
         distribution.run_command("sdist")
 
 
-def rehearse_build(distribution: Any, fail_compilation: bool) -> dict[str, Any]:
+def rehearse_build(distribution: Any, brief: Brief, fail_compilation: bool) -> dict[str, Any]:
     from distutils.errors import CompileError
 
     built: dict[str, tuple[Any, Any]] = {}
@@ -124,14 +116,14 @@ def rehearse_build(distribution: Any, fail_compilation: bool) -> dict[str, Any]:
     declared = {extension.name: (extension, None) for extension in distribution.ext_modules or []}
     # Where build_ext ran to its end and built some, it left the others out on purpose.
     chosen = built if built and not problem else {**declared, **built}
-    described = [_describe(extension, compiler) for extension, compiler in chosen.values()]
+    described = [_describe(extension, compiler, brief) for extension, compiler in chosen.values()]
     for extension in described:
         extension["name"] = ".".join(filter(None, [distribution.ext_package, extension["name"]]))
     limited_api = distribution.command_options.get("bdist_wheel", {}).get("py_limited_api", ("", None))[1]
     return {
         "extensions": described,
         "skippedExtensions": [name for name in declared if name not in built and not problem],
-        "libraries": [_describe_library(name, info) for name, info in distribution.libraries or []],
+        "libraries": [_describe_library(name, info, brief) for name, info in distribution.libraries or []],
         "cythonOptions": cython_calls.changed_options(),
         "limitedApiTag": limited_api or None,
         "buildProblem": problem,

@@ -15,7 +15,9 @@ import {
   libraryStem,
   stripTemplateSuffix,
 } from "../../model/file-kinds.ts";
-import type { Entry, Project, Settings } from "../../model/project.ts";
+import { LIB } from "../../model/keys.ts";
+import type { Entry, Project } from "../../model/project.ts";
+import type { Settings } from "../../model/settings.ts";
 import type { Layout, ManifestStep } from "../../model/sources.ts";
 import { childPath, isInProject, listFolder } from "../folders.ts";
 import { findInitFiles, packageHolding } from "../packages/names.ts";
@@ -31,6 +33,7 @@ import {
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
 import type { Draft } from "../units/drafts.ts";
+import { OTHER_FILE_KEYS } from "../units/settings.ts";
 import { expandFiles, isGenerated, normalised } from "../units/source-files.ts";
 import { escapeGlob } from "./rule.ts";
 
@@ -50,7 +53,7 @@ export class NeededFiles {
     this.#observer = observer;
     const libraryFolders = libraryHeaderFolders(drafts, observer);
     for (const draft of drafts) {
-      const usesLibrary = draft.kind !== "extension" || draft.settings.uses.some(({ text }) => text.startsWith("lib:"));
+      const usesLibrary = draft.kind !== "extension" || draft.settings.uses.some(({ text }) => text.startsWith(LIB));
       this.#addUnit(draft, usesLibrary ? libraryFolders : []);
     }
     const everyFolder = everyIncludeFolder(project, drafts, observer);
@@ -130,7 +133,11 @@ export class NeededFiles {
       this.#addWithIncludes(headers.filter(isHeader), folders, step);
     }
 
-    for (const path of [...depends, ...this.#expand(settings.extraObjects), ...this.#prebuiltLibraries(settings)])
+    for (const path of [
+      ...depends,
+      ...this.#expand(OTHER_FILE_KEYS.flatMap((key) => settings[key])),
+      ...this.#prebuiltLibraries(settings),
+    ])
       this.#add(path, step);
     this.#addNamedIn([...allCompileArgs(settings), ...settings.extraLinkArgs], step);
     for (const entry of settings.depends) {

@@ -1,8 +1,11 @@
 // Finds the project's files that `#include` lines name.
+
 import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
-import type { Project, Settings } from "../../model/project.ts";
+import { keysOfType } from "../../model/keys.ts";
+import type { Project } from "../../model/project.ts";
+import type { Settings } from "../../model/settings.ts";
 import type { Unit } from "../../model/sources.ts";
 import { isInProject, onceForEachPath } from "../folders.ts";
 import { cythonSourceBeside, isCythonMade, isGenerated } from "../units/source-files.ts";
@@ -12,7 +15,7 @@ import { readSource, sourceText } from "./source-text.ts";
 export const readIncludes = onceForEachPath((path, observer) => includesIn(sourceText(readSource(path, observer))));
 
 export function allCompileArgs(settings: Settings): string[] {
-  return [...settings.extraCompileArgs, ...settings.cArgs, ...settings.cxxArgs, ...settings.swigOpts];
+  return keysOfType("arguments").flatMap((key) => (key === "extraLinkArgs" ? [] : settings[key]));
 }
 
 /** The project's folders on a unit's include path, from `include-dirs` and from flags. */

@@ -1,9 +1,11 @@
 // The `# cython:` and `# distutils:` comments at the top of a Cython file.
+
 import { type Diagnostic, error, type Location, nearMiss, warning } from "../../base/diagnostics.ts";
-import { type Entry, NO_SETTINGS, type Settings } from "../../model/project.ts";
+import { KEYS } from "../../model/keys.ts";
+import type { Entry } from "../../model/project.ts";
+import { combineSettings, NO_SETTINGS, type Settings, type Values } from "../../model/settings.ts";
 import { didYouMean } from "../near-path.ts";
 import { isModuleName } from "../packages/names.ts";
-import { combineSettings } from "../units/settings.ts";
 
 export interface Comments {
   settings: Settings;
@@ -20,21 +22,18 @@ function parseMacro({ text }: Entry) {
   return equals < 0 ? { name: text } : { name: text.slice(0, equals), value: text.slice(equals + 1) };
 }
 
-const LISTS = new Map<string, (entries: Entry[]) => Partial<Settings>>([
-  ["sources", (sources) => ({ sources })],
-  ["define_macros", (entries) => ({ defineMacros: entries.map(parseMacro) })],
-  ["undef_macros", (entries) => ({ undefMacros: texts(entries) })],
-  ["libraries", (libraries) => ({ libraries })],
-  ["library_dirs", (libraryDirs) => ({ libraryDirs })],
-  ["runtime_library_dirs", (entries) => ({ runtimeLibraryDirs: texts(entries) })],
-  ["include_dirs", (includeDirs) => ({ includeDirs })],
-  ["extra_objects", (extraObjects) => ({ extraObjects })],
-  ["extra_compile_args", (entries) => ({ extraCompileArgs: texts(entries) })],
-  ["extra_link_args", (entries) => ({ extraLinkArgs: texts(entries) })],
-  ["export_symbols", (exportSymbols) => ({ exportSymbols })],
-  ["depends", (depends) => ({ depends })],
-]);
-const KEYS = [...LISTS.keys(), "language", "name", "np_pythran"];
+const LIST_READERS: { [Type in keyof Values]: ((entries: Entry[]) => Values[Type]) | undefined } = {
+  files: (entries) => entries,
+  folders: (entries) => entries,
+  names: (entries) => entries,
+  arguments: texts,
+  words: texts,
+  macros: (entries) => entries.map(parseMacro),
+  directives: undefined,
+  single: undefined,
+};
+
+const NAMES = [...KEYS.flatMap(({ comment }) => comment || []), "name", "np_pythran"];
 
 /** `a "b c"` or `[a, "b c"]`, up to a trailing comment. Undefined if a quote is left open. */
 function splitItems(value: string): string[] | undefined {
@@ -58,17 +57,18 @@ function splitItems(value: string): string[] | undefined {
   return quote ? undefined : items.map((item) => item.trim().replace(/^(["'])(.*)\1$/, "$2")).filter(Boolean);
 }
 
-function readSetting(key: string, value: string, at: Location, comments: Comments, layers: Settings[]): void {
+function readSetting(key: string, value: string, at: Location, comments: Comments, layers: Partial<Settings>[]): void {
   const items = splitItems(value);
-  const list = LISTS.get(key);
+  const row = KEYS.find(({ comment }) => comment === key);
+  const readList = row && LIST_READERS[row.type];
   const [first = ""] = items ?? [];
-  if (!KEYS.includes(key)) {
-    const hint = didYouMean(nearMiss(key, KEYS)) ?? `The settings are ${KEYS.join(", ")}.`;
+  if (!NAMES.includes(key)) {
+    const hint = didYouMean(nearMiss(key, NAMES)) ?? `The settings are ${NAMES.join(", ")}.`;
     comments.problems.push(warning(`"${key}" is not a setting of # distutils: comments, and is ignored`, at, hint));
   } else if (!items) {
     comments.problems.push(error(`a quote in the value of ${key} is never closed`, at, "Close it on the same line."));
-  } else if (list) {
-    layers.push({ ...NO_SETTINGS, ...list(items.map((text) => ({ text, at }))) });
+  } else if (readList) {
+    layers.push({ [row.key]: readList(items.map((text) => ({ text, at }))) });
   } else if (key === "name") {
     if (isModuleName(first)) comments.name = first;
     else comments.problems.push(error(`"${first}" cannot be a module's name`, at, "Use identifiers joined by dots."));
@@ -76,14 +76,14 @@ function readSetting(key: string, value: string, at: Location, comments: Comment
     comments.directives[key] = first;
   } else {
     const language = (["c", "c++"] as const).find((known) => known === first.toLowerCase());
-    if (language) layers.push({ ...NO_SETTINGS, language });
+    if (language) layers.push({ language });
     else comments.problems.push(error(`"${value}" is not a language that Cython writes`, at, "Use c or c++."));
   }
 }
 
 export function readComments(text: string, file: string): Comments {
   const comments: Comments = { settings: NO_SETTINGS, directives: {}, problems: [] };
-  const layers: Settings[] = [];
+  const layers: Partial<Settings>[] = [];
   for (let start = 0, line = 1; start < text.length; line++) {
     const end = text.indexOf("\n", start);
     const source = text.slice(start, end < 0 ? undefined : end);
@@ -97,7 +97,7 @@ export function readComments(text: string, file: string): Comments {
     };
     const [key, value] = split(body);
     // Cython takes these settings after `# cython:` too.
-    if (kind === "distutils" || (kind && KEYS.includes(key) && key !== "np_pythran")) {
+    if (kind === "distutils" || (kind && NAMES.includes(key) && key !== "np_pythran")) {
       readSetting(key, value, { file, line, source }, comments, layers);
     } else if (kind) {
       for (const [name, setting] of body.split(",").map(split))

@@ -13,13 +13,14 @@ import {
   TRANSLATION_SUFFIXES,
   templatePath,
 } from "../../model/file-kinds.ts";
-import { type Entry, type ExtensionSpec, type LibrarySpec, NO_SETTINGS, type Settings } from "../../model/project.ts";
+import type { Entry, ExtensionSpec, LibrarySpec } from "../../model/project.ts";
+import { buildSettings, combineSettings, NO_SETTINGS, type Settings } from "../../model/settings.ts";
 import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
 import { childPath, isListed, isUnpackedSdist, listFolder } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import { deriveModuleName, isModuleName } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
-import { combineSettings, distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
+import { distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
 import { expandSources, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
 
 /** A unit before it is checked: with every `when` taken to hold, it may have no name or several Cython sources. */
@@ -186,14 +187,15 @@ function withComments(given: string | undefined, main: Entry | undefined, config
   }
 
   const all = combineSettings(layers);
-  const folders = (entries: readonly Entry[]) => distinct(entries.map((entry) => normalised(entry, project.root)));
   const isOnlyRead = ({ text }: Entry) => isHeader(text) || isDeclaration(text);
   const settings: Settings = {
-    ...all,
+    ...buildSettings(({ key, type }) =>
+      type === "folders"
+        ? distinct((all[key] as readonly Entry[]).map((entry) => normalised(entry, project.root)))
+        : all[key],
+    ),
     sources: distinct(all.sources).filter((entry) => !isOnlyRead(entry)),
     depends: [...all.depends, ...all.sources.filter(isOnlyRead)],
-    includeDirs: folders(all.includeDirs),
-    libraryDirs: folders(all.libraryDirs),
   };
   return { name, settings, cython };
 }

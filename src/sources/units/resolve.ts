@@ -3,6 +3,7 @@ import { type Diagnostic, error, throwIfErrors, warning } from "../../base/diagn
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import { isCythonSource, isDeclaration, isTemplate } from "../../model/file-kinds.ts";
+import { keysOfType } from "../../model/keys.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { CythonFacts, Layout, Unit } from "../../model/sources.ts";
 import { isInProject, isUnpackedSdist, onceForEachPath } from "../folders.ts";
@@ -10,7 +11,7 @@ import { didYouMean, nearPath } from "../near-path.ts";
 import { isModuleName } from "../packages/names.ts";
 import { readCythonFile } from "../scan/cython-graph.ts";
 import { type Draft, draftUnits, type UnitTarget } from "./drafts.ts";
-import { distinct } from "./settings.ts";
+import { distinct, OTHER_FILE_KEYS } from "./settings.ts";
 import { expandFiles, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
 
 /** The libraries and extensions to build for one target. Every mistake in them is thrown at once. */
@@ -53,18 +54,21 @@ function findFlaw({ kind, name, at, settings, incomplete }: Draft): Diagnostic |
 function checkDraft(draft: Draft, selection: Selection): Unit | undefined {
   const { project, observer, problems } = selection;
   const { kind, name, at, settings } = draft;
-  const extraObjects = settings.extraObjects.flatMap((entry) => {
-    const files = expandFiles(entry, selection);
-    if (files.length === 0) problems.push(nothingAt(entry, selection));
-    return files;
-  });
+  const existing = (entries: readonly Entry[]) =>
+    entries.flatMap((entry) => {
+      const files = expandFiles(entry, selection);
+      if (files.length === 0) problems.push(nothingAt(entry, selection));
+      return files;
+    });
+  const otherFiles = Object.fromEntries(OTHER_FILE_KEYS.map((key) => [key, existing(settings[key])]));
   const depends = settings.depends.flatMap((entry) => {
     const files = expandFiles(entry, selection);
     if (files.length === 0 && isInProject(normalised(entry, project.root).text))
       problems.push({ ...nothingAt(entry, selection), severity: "warning" });
     return files;
   });
-  for (const folder of [...settings.includeDirs, ...settings.libraryDirs]) problems.push(...slipIn(folder, observer));
+  for (const folder of keysOfType("folders").flatMap((key) => settings[key]))
+    problems.push(...slipIn(folder, observer));
 
   const flaw = findFlaw(draft);
   if (flaw) problems.push(flaw);
@@ -74,7 +78,7 @@ function checkDraft(draft: Draft, selection: Selection): Unit | undefined {
     kind,
     name,
     at,
-    settings: { ...settings, extraObjects, depends: distinct(depends) },
+    settings: { ...settings, ...otherFiles, depends: distinct(depends) },
     ...(cython && { cython: gatherFacts(cython, observer) }),
   };
 }

@@ -1,58 +1,42 @@
-// How tables of extension keys combine.
-import { type Entry, NO_SETTINGS, type Settings } from "../../model/project.ts";
+// Which extension keys pass from one table to another.
+import { keysOfType } from "../../model/keys.ts";
+import type { Entry } from "../../model/project.ts";
+import { buildSettings, combineSettings, type Settings } from "../../model/settings.ts";
 
-/** Lists append, directives merge, and the last single value wins. */
-export function combineSettings(layers: readonly Settings[]): Settings {
-  const combined: Record<string, unknown> = { ...NO_SETTINGS };
-  for (const layer of layers) {
-    if (layer === NO_SETTINGS) continue;
-    for (const [key, value] of Object.entries(layer)) {
-      if (Array.isArray(value)) {
-        if (value.length > 0) combined[key] = (combined[key] as unknown[]).concat(value);
-      } else if (key === "directives") combined[key] = { ...(combined[key] as object), ...value };
-      else if (value !== undefined) combined[key] = value;
-    }
-  }
-  return combined as unknown as Settings;
+/** The keys whose files need only exist and ship. `sources` and `depends` are also searched for includes. */
+export const OTHER_FILE_KEYS = keysOfType("files").filter((key) => key !== "sources" && key !== "depends");
+
+function firstOfEach<Item>(items: readonly Item[], identify: (item: Item) => string): Item[] {
+  const seen = new Set<string>();
+  return items.filter((item) => !seen.has(identify(item)) && seen.add(identify(item)));
 }
 
 /** The first entry with each text. */
 export function distinct(entries: readonly Entry[]): Entry[] {
-  const seen = new Set<string>();
-  return entries.filter(({ text }) => !seen.has(text) && seen.add(text));
+  return firstOfEach(entries, ({ text }) => text);
 }
+
+const itemText = (item: unknown) => JSON.stringify((item as Partial<Entry>).text ?? item);
 
 /**
  * What a library takes from the project's `defaults` and `overrides`: how to compile and link,
  * but not what goes into an extension or what it exports. `own` holds the names of the project's libraries.
  */
 export function sharedWithLibraries(settings: Settings, own: readonly string[]): Settings {
-  return {
-    ...settings,
-    sources: [],
-    extraObjects: [],
-    exportSymbols: [],
-    uses: settings.uses.filter(({ text }) => !text.startsWith("lib:")),
-    libraries: settings.libraries.filter(({ text }) => !own.includes(text)),
-    language: undefined,
-    visibility: undefined,
-    optional: undefined,
-  };
+  return buildSettings(({ key, reachesLibraries }) => {
+    if (typeof reachesLibraries === "boolean") return reachesLibraries ? settings[key] : undefined;
+    return (settings[key] as readonly Entry[]).filter(({ text }) => reachesLibraries(text, own));
+  });
 }
 
-/** What a module takes from the comments of the `.pxd` files that it cimports. Each list of arguments counts once. */
+/** What a module takes from the comments of the `.pxd` files that it cimports, nearest first. */
 export function inheritedFrom(pxds: readonly Settings[]): Settings {
-  const all = combineSettings(pxds.toReversed());
-  const once = (lists: (readonly string[])[]) => [...new Map(lists.map((list) => [list.join("\0"), list])).values()];
-  return {
-    ...NO_SETTINGS,
-    libraries: distinct(pxds.flatMap((pxd) => pxd.libraries)),
-    libraryDirs: pxds.flatMap((pxd) => pxd.libraryDirs),
-    runtimeLibraryDirs: [...new Set(pxds.flatMap((pxd) => pxd.runtimeLibraryDirs))],
-    includeDirs: pxds.flatMap((pxd) => pxd.includeDirs),
-    extraCompileArgs: once(pxds.map((pxd) => pxd.extraCompileArgs)).flat(),
-    extraLinkArgs: once(pxds.map((pxd) => pxd.extraLinkArgs)).flat(),
-    depends: all.depends,
-    language: all.language,
-  };
+  const nearestWins = combineSettings(pxds.toReversed());
+  return buildSettings(({ key, fromPxd }) => {
+    if (!fromPxd) return undefined;
+    if (!Array.isArray(nearestWins[key])) return nearestWins[key];
+    const lists = pxds.map((pxd) => pxd[key] as readonly unknown[]);
+    if (fromPxd === "each list once") return firstOfEach(lists, (list) => list.map(itemText).join()).flat();
+    return fromPxd === "each item once" ? firstOfEach(lists.flat(), itemText) : lists.flat();
+  });
 }

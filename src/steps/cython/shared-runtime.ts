@@ -5,7 +5,7 @@ import { resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { satisfies } from "../../config/requirements.ts";
 import { languageArgs } from "../../model/languages.ts";
-import { NO_SETTINGS } from "../../model/project.ts";
+import { NO_SETTINGS } from "../../model/settings.ts";
 import type { Task } from "../../model/task.ts";
 import type { Cython } from "../../toolchain/python/cython.ts";
 import type { CythonJob } from "../../toolchain/python/cython-workers.ts";

@@ -6,7 +6,7 @@ import {
   isPyx,
   isTemplate,
 } from "../../model/file-kinds.ts";
-import type { Entry } from "../../model/project.ts";
+import { combineSettings, expandOut } from "../../model/settings.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Product } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
@@ -20,27 +20,16 @@ function afterGenerators(scope: Scope, unit: Unit, generators: Generators, needs
   const { settings, cython, at } = unit;
   for (const entry of [...settings.sources, ...settings.extraObjects])
     if (isGenerated(entry.text)) generators.written(entry);
-  const words = (list: readonly string[]) => list.map((word) => inOut(scope, word));
-  const paths = (list: readonly Entry[]) => list.map((entry) => ({ ...entry, text: inOut(scope, entry.text) }));
   const out = needs.length > 0 ? [cellFolder(scope, "out")] : [];
   return {
     ...unit,
     needs,
     cythonPath: out,
     ...(cython && { cython: { ...cython, source: inOut(scope, cython.source) } }),
-    settings: {
-      ...settings,
-      sources: paths(settings.sources),
-      includeDirs: [...paths(settings.includeDirs), ...out.map((text) => ({ text, at }))],
-      libraryDirs: paths(settings.libraryDirs),
-      extraObjects: paths(settings.extraObjects),
-      depends: paths(settings.depends),
-      extraCompileArgs: words(settings.extraCompileArgs),
-      cArgs: words(settings.cArgs),
-      cxxArgs: words(settings.cxxArgs),
-      extraLinkArgs: words(settings.extraLinkArgs),
-      swigOpts: words(settings.swigOpts),
-    },
+    settings: combineSettings([
+      expandOut(settings, (text) => inOut(scope, text)),
+      { includeDirs: out.map((text) => ({ text, at })) },
+    ]),
   };
 }
 

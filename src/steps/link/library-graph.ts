@@ -1,8 +1,8 @@
 // Which of the project's libraries each unit uses.
 import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
+import { LIB } from "../../model/keys.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Unit } from "../../model/sources.ts";
-import { LIB } from "../../uses/resolve.ts";
 import { dependenciesFirst } from "../order.ts";
 
 export class LibraryGraph<Node extends Unit> {

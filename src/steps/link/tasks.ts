@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { isObject } from "../../model/file-kinds.ts";
-import type { Settings } from "../../model/project.ts";
+import type { Settings } from "../../model/settings.ts";
 import type { Product, Task } from "../../model/task.ts";
 import type { LinkRequest } from "../../model/toolchain.ts";
 import { librarySearchPath } from "../../toolchain/dialects/search-paths.ts";
