@@ -3,7 +3,8 @@ import { extensionStatements } from "../../src/export/extensions.ts";
 import { SUFFIXES } from "../../src/model/file-kinds.ts";
 import { COMPILED_SUFFIXES, languageArgs, needsCxx } from "../../src/model/languages.ts";
 import { scanSources } from "../../src/watch/sources.ts";
-import { CYTHON_MADE, empty, projectWith, resolved } from "./resolve.ts";
+import { empty, projectWith } from "../support/project.ts";
+import { CYTHON_MADE, resolved } from "./resolve.ts";
 
 const extension = (keys: string) => `[[tool.pyxbuild.extensions]]\nname = "g.m"\n${keys}\n`;
 // Numbered, since some suffixes differ only in case.
