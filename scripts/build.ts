@@ -2,9 +2,11 @@
 import { chmodSync, cpSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { generateFromSchema } from "./generate-schema.ts";
+import { generateUseKinds } from "./generate-uses.ts";
 import { thirdPartyNotices } from "./notices.ts";
 
 await generateFromSchema();
+generateUseKinds();
 for (const made of ["dist/lib", "dist/python"]) rmSync(made, { recursive: true, force: true });
 
 const common = { bundle: true, platform: "node", target: "node20", logLevel: "warning" } as const;

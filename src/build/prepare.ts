@@ -17,7 +17,8 @@ import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
 import { resolveCells } from "../toolchain/cells.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
 import { markerTest, runProbes } from "../toolchain/trials/probes.ts";
-import { requirementsOfUses, resolveUses } from "../uses/resolve.ts";
+import { requirementsOfUses } from "../uses/registry.ts";
+import { resolveUses } from "../uses/resolve.ts";
 
 export interface Needs {
   /** Whether anything is compiled, on any platform. */

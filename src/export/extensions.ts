@@ -12,35 +12,16 @@ import { type ForEachType, handleValue, type Settings } from "../model/settings.
 import type { Layout } from "../model/sources.ts";
 import { isInProject } from "../sources/folders.ts";
 import { type Draft, draftUnits } from "../sources/units/drafts.ts";
-import { distinct } from "../sources/units/settings.ts";
+import { gatherFacts } from "../sources/units/resolve.ts";
 import { expandFiles, type Selection } from "../sources/units/source-files.ts";
-import { PKG_CONFIG } from "../uses/pkg-config.ts";
+import type { ExportedUse } from "../uses/kind.ts";
+import { declaredAndImplied, findKind } from "../uses/registry.ts";
 import { Code, call, isEmpty, type Keywords, literal, markerAsPython, tuple, type Value } from "./python-text.ts";
 
 const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);
 
 export function cannotExpress(what: string, at: Entry["at"], hint = "Remove it, or keep building with pyxbuild.") {
   return error(`setuptools cannot express ${what}`, at, hint);
-}
-
-function keywordsOfUse({ text, at }: Entry, problems: Diagnostic[]): Record<string, Value[]> {
-  if (text === "openmp")
-    return { extra_compile_args: [new Code("*OPENMP_COMPILE")], extra_link_args: [new Code("*OPENMP_LINK")] };
-  if (text.startsWith(PKG_CONFIG)) {
-    const [name = "", ...bounds] = text
-      .slice(PKG_CONFIG.length)
-      .trim()
-      .split(/[\s,]*(?<![<>!=])(?=[<>!=])/);
-    const module = [name, ...bounds.map((bound) => bound.replace(/^(?:=(?==))?([<>!=]+)\s*/, `${name} $1 `))].join(
-      ", ",
-    );
-    const ask = (what: string) => [new Code(`*pkg_config(${literal(what)}, ${literal(module)})`)];
-    return { extra_compile_args: ask("--cflags"), extra_link_args: ask("--libs") };
-  }
-  if (/^[A-Za-z_][\w.]*$/.test(text) && !["pythran", "hpy"].includes(text))
-    return { include_dirs: [new Code(`import_module(${literal(text)}).get_include()`)] };
-  problems.push(cannotExpress(`uses = ["${text}"]`, at));
-  return {};
 }
 
 function exportedName({ setuptools }: KeyRow): string | undefined {
@@ -71,7 +52,12 @@ function keywordsForKeys(settings: Settings, at: Entry["at"], selection: Selecti
   return keywords;
 }
 
-function extensionKeywords({ name, at, settings, cython }: Draft, selection: Selection): Keywords {
+/** Notes in `uses` each entry that it writes. */
+function extensionKeywords(
+  { name, at, settings, cython }: Draft,
+  selection: Selection,
+  uses: Map<string, ExportedUse>,
+): Keywords {
   const { problems } = selection;
   for (const source of settings.sources) {
     if (isTemplate(source.text)) problems.push(cannotExpress(`the template ${source.text}`, source.at));
@@ -98,12 +84,22 @@ function extensionKeywords({ name, at, settings, cython }: Draft, selection: Sel
     include_dirs: [...new Set([...headerDirs, ...texts(settings.includeDirs)])],
     hidden: settings.visibility && settings.visibility === "hidden",
   };
-  if (settings.directives.np_pythran || read[0]?.comments.directives.np_pythran)
-    problems.push(cannotExpress(`np_pythran in ${name}`, at));
-  const cimportsNumpy = cython.some(({ graph }) => graph.modules.some((module) => /^numpy(\.|$)/.test(module)));
-  for (const use of distinct([...settings.uses, ...(cimportsNumpy ? [{ text: "numpy", at }] : [])])) {
-    for (const [key, values] of Object.entries(keywordsOfUse(use, problems)))
-      keywords[key] = [...(keywords[key] as Value[]), ...values];
+  const facts = cython[0] && gatherFacts(cython[0], selection.observer);
+  for (const use of declaredAndImplied({ settings, cython: facts, at })) {
+    const exported = findKind(use.text)?.export?.(use);
+    if (!exported) {
+      problems.push(
+        use.cause ? cannotExpress(`${use.cause} in ${name}`, at) : cannotExpress(`uses = ["${use.text}"]`, use.at),
+      );
+      continue;
+    }
+    uses.set(use.text, exported);
+    for (const row of KEYS) {
+      const [keyword, added] = [exportedName(row), exported.adds[row.key as keyof ExportedUse["adds"]]];
+      if (keyword && added)
+        keywords[keyword] = [...(keywords[keyword] as Value[]), ...added.map((text) => new Code(text))];
+      else if (added) problems.push(cannotExpress(`the ${row.name} of ${use.text}`, use.at));
+    }
   }
   return keywords;
 }
@@ -136,15 +132,16 @@ function statements(markers: Entry[], added: [name: string, keywords: Keywords][
   return [`if ${conditions.length > 1 ? `(${conditions.join(") and (")})` : conditions[0]}:`, ...calls];
 }
 
-/** Python statements, and what cannot be said in them. */
+/** Python statements, the entries of `uses` in them, and what cannot be said in them. */
 export function extensionStatements(project: Project, layout: Layout, observer: Observer) {
   const problems: Diagnostic[] = [];
+  const uses = new Map<string, ExportedUse>();
   const resolve = (part: Project, holding: Entry[]) => {
     const selection = { project: part, observer, problems };
     const drafts = draftUnits(selection, layout, { holds: (marker) => holding.includes(marker), searchPath: [] });
     return new Map(
       drafts.flatMap((draft) => {
-        if (draft.name !== undefined) return [[draft.name, extensionKeywords(draft, selection)] as const];
+        if (draft.name !== undefined) return [[draft.name, extensionKeywords(draft, selection, uses)] as const];
         problems.push(cannotExpress("an extension whose name depends on the platform", draft.at, "Give it a name."));
         return [];
       }),
@@ -164,5 +161,5 @@ export function extensionStatements(project: Project, layout: Layout, observer: 
     return [...statements(own, [...base]), ...overridden];
   };
   const lines = (project.extensions ?? [undefined]).flatMap(statementsFor);
-  return { lines, problems };
+  return { lines, uses, problems };
 }

@@ -5,6 +5,7 @@ import { CYTHON_SOURCE_SUFFIXES, isTemplate } from "../model/file-kinds.ts";
 import { LANGUAGES } from "../model/languages.ts";
 import type { Project } from "../model/project.ts";
 import type { Layout, WheelFile } from "../model/sources.ts";
+import type { ExportedUse } from "../uses/kind.ts";
 import { Code, call, type Keywords, literal, tuple } from "./python-text.ts";
 
 const suffixTuple = (suffixes: readonly string[]) => `(${suffixes.map((suffix) => literal(suffix)).join(", ")})`;
@@ -31,17 +32,6 @@ const COMPILER = `if os.name == "nt":
     COMPILER = "mingw" if "GCC" in sys.version else "msvc"
 else:
     COMPILER = "clang" if sys.platform == "darwin" or "clang" in os.environ.get("CC", "") else "gcc"`;
-
-const OPENMP = `if COMPILER == "msvc":
-    OPENMP_COMPILE, OPENMP_LINK = ["/openmp"], []
-elif sys.platform == "darwin":
-    OPENMP_COMPILE, OPENMP_LINK = ["-Xpreprocessor", "-fopenmp"], ["-lomp"]
-else:
-    OPENMP_COMPILE, OPENMP_LINK = ["-fopenmp"], ["-fopenmp"]`;
-
-const PKG_CONFIG = `def pkg_config(what, module):
-    program = os.environ.get("PKG_CONFIG", "pkg-config")
-    return shlex.split(subprocess.check_output([program, what, "--", module], text=True))`;
 
 const BY_LANGUAGE = `class BuildByLanguage(build_ext):
     """Gives C and C++ sources each their own arguments."""
@@ -152,9 +142,10 @@ export interface SetupRequest {
   readonly files: readonly WheelFile[];
   /** Statements that call `add`. */
   readonly extensions: readonly string[];
+  readonly uses: readonly ExportedUse[];
 }
 
-export function setupPy({ project, layout, files, extensions }: SetupRequest): string {
+export function setupPy({ project, layout, files, extensions, uses }: SetupRequest): string {
   const declared = extensions.join("\n");
   const compiles = extensions.length > 0;
   const hasCython = TRANSLATED_SUFFIXES.some((suffix) => declared.includes(`${suffix}"`));
@@ -179,14 +170,13 @@ export function setupPy({ project, layout, files, extensions }: SetupRequest): s
   const body = [
     compiles && COMPILER,
     declared.includes("PROFILE") && 'PROFILE = "release"',
-    declared.includes("OPENMP_") && OPENMP,
     oldest &&
       `LIMITED_API = (
     sys.implementation.name == "cpython"
     and sys.version_info >= (${oldest.join(", ")})
     and not sysconfig.get_config_var("Py_GIL_DISABLED")
 )`,
-    declared.includes("pkg_config(") && PKG_CONFIG,
+    ...new Set(uses.map(({ definitions }) => definitions)),
     compiles && ADD,
     declared,
     hasCython && translateFunction(project, layout),
@@ -196,9 +186,11 @@ export function setupPy({ project, layout, files, extensions }: SetupRequest): s
   ]
     .filter(Boolean)
     .join("\n\n\n");
-  const imports = [
-    ...["os", "shlex", "subprocess", "sys", "sysconfig"].map((name) => [`${name}.`, `import ${name}`]),
-    ["import_module(", "from importlib import import_module"],
+  const standard = ["os", "sys", "sysconfig"]
+    .filter((name) => body.includes(`${name}.`))
+    .map((name) => `import ${name}`);
+  const sorted = [...new Set([...standard, ...uses.flatMap(({ imports }) => imports)])].sort();
+  const others = [
     ["cythonize(", "from Cython.Build import cythonize"],
     ["setattr(Options", "from Cython.Compiler import Options"],
     ["Marker(", "from packaging.markers import Marker"],
@@ -206,5 +198,9 @@ export function setupPy({ project, layout, files, extensions }: SetupRequest): s
     ["setup(", `from setuptools import ${compiles ? "Extension, " : ""}setup`],
     ["(build_ext)", "from setuptools.command.build_ext import build_ext"],
   ].flatMap(([use = "", statement]) => (body.includes(use) ? [statement] : []));
+  const imports = [
+    ...["import ", "from "].flatMap((word) => sorted.filter((line) => line.startsWith(word))),
+    ...others,
+  ];
   return `${imports.join("\n")}\n\n${body}\n`;
 }

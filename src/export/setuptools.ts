@@ -14,6 +14,7 @@ import { discoverLayout } from "../sources/packages/layout.ts";
 import { wheelFiles } from "../sources/packages/wheel-files.ts";
 import { withoutRepeats } from "../sources/units/resolve.ts";
 import { OLDEST_CYTHON } from "../toolchain/python/cython.ts";
+import { requirementsFor } from "../uses/registry.ts";
 import { cannotExpress, extensionStatements } from "./extensions.ts";
 import { manifestLines } from "./manifest-in.ts";
 import { setupPy } from "./setup-py.ts";
@@ -86,7 +87,7 @@ export async function exportSetuptools(context: Context) {
   throwIfErrors(problems);
   for (const problem of problems) context.report(problem);
 
-  const setup = setupPy({ project, layout, files, extensions: extensions.lines });
+  const setup = setupPy({ project, layout, files, extensions: extensions.lines, uses: [...extensions.uses.values()] });
   const implied = files.flatMap((file) => (file.scheme === "lib" && "source" in file ? [file.source] : []));
   const manifest = await resolveManifest(project, layout, context);
   const rules = manifestLines(project, manifest, new Set([...implied, "pyproject.toml", MANIFEST_IN]));
@@ -105,7 +106,7 @@ export async function exportSetuptools(context: Context) {
     ...project.buildRequires.map(({ text }) => text),
     ...(setup.includes("from Cython") ? [OLDEST_CYTHON] : []),
     ...(setup.includes("from packaging") ? ["packaging"] : []),
-    ...["numpy", "pybind11"].filter((name) => setup.includes(`import_module("${name}")`)),
+    ...requirementsFor([...extensions.uses.keys()]),
   ];
   const requirementName = (text: string) => parseRequirement(text).name;
   const listed = new Set(project.buildRequires.map(({ text }) => text));

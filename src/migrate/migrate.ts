@@ -5,10 +5,11 @@ import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import { isCythonSource, isNativeSource, isPyx, isTemplate } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
+import { recogniseUses } from "../uses/registry.ts";
 import { type Leftover, scriptLeftovers, withSource } from "./leftovers.ts";
-import { systemPackages } from "./record/pkg-config.ts";
 import type { Recording } from "./record/recording.ts";
 import { recordSetup } from "./record/run-setup.ts";
+import { describeScript, type Translation } from "./write/binary-settings.ts";
 import { binaryTables } from "./write/binary-tables.ts";
 import { buildSystemTable, GIT_VERSIONING } from "./write/build-system.ts";
 import { contentTables } from "./write/content-tables.ts";
@@ -60,9 +61,10 @@ function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, lice
   ];
 }
 
-function neededRequirements(recording: Recording, binaries: TomlTable): string[] {
+function neededRequirements({ recording, traces }: Translation, binaries: TomlTable): string[] {
   const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
-  const packages = tables.flatMap((table) => stringsAt(table, "uses")).filter((name) => !/:|^openmp$/.test(name));
+  const uses = tables.flatMap((table) => stringsAt(table, "uses"));
+  const packages = uses.flatMap((text) => traces.find(({ use }) => use === text)?.requirement ?? []);
   const usesCython = recording.extensions.some(({ lists }) =>
     lists.sources.some((path) => isCythonSource(path) || isTemplate(path)),
   );
@@ -83,13 +85,13 @@ export async function migrate(document: Document, options: BuildOptions, context
     ...metadata.leftovers,
     ...versionFileLeftovers(document, recording, usesVersioneer),
   ];
-  const translation = { recording, systemPackages: await systemPackages(recording, context), leftovers };
+  const translation = { recording, traces: await recogniseUses(describeScript(recording), context), leftovers };
   const { "limited-api": limitedApi, extensions, ...shared } = binaryTables(translation, context.observer);
   const { modules, wheel } = contentTables(recording);
   // setuptools-scm also puts every tracked file in the sdist.
   const git = plugins.includes("setuptools-scm") || undefined;
   const inFull = (rules?: TomlValue[]) => ({
-    "build-system": buildSystemTable(declared, neededRequirements(recording, { ...shared, extensions })),
+    "build-system": buildSystemTable(declared, neededRequirements(translation, { ...shared, extensions })),
     project: metadata.project,
     tool: {
       ...compact({ ...metadata.tool, "limited-api": limitedApi, modules, ...shared }),

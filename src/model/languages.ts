@@ -54,6 +54,10 @@ export const isMasm = (path: string) => path.endsWith(".asm");
 /** Assembly that no preprocessor reads. */
 export const isPlainAssembly = (path: string) => path.endsWith(".s");
 
+/** Whether its tool tells what it includes. */
+export const reportsIncludes = (path: string) =>
+  !isMasm(path) && !isPlainAssembly(path) && detectLanguage(path) !== "resource";
+
 /** The suffix of a source written in this language; where a unit names none, it is C. */
 export function usualSuffix(language: SourceLanguage = "c"): string {
   return LANGUAGES[language].suffixes[0];

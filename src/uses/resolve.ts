@@ -2,52 +2,19 @@
 
 import { type Diagnostic, DiagnosticError, error, throwIfErrors } from "../base/diagnostics.ts";
 import type { Context } from "../model/events.ts";
-import { LIB } from "../model/keys.ts";
 import type { Entry, Project } from "../model/project.ts";
 import { combineSettings, type Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 import { HeaderCheck } from "../toolchain/trials/headers.ts";
 import { missingLibraries } from "../toolchain/trials/libraries.ts";
-import { hpySettings } from "./hpy.ts";
-import { openmpSettings, serialWarning } from "./openmp.ts";
-import { PKG_CONFIG, pkgConfigSettings } from "./pkg-config.ts";
-import { modernCxx, packageSettings, pythranBackend } from "./python-package.ts";
-
-/** Any other name is an import name, which need not be that of its distribution: it is never installed unasked. */
-const PROVISIONED = ["numpy", "pybind11", "pythran", "hpy"];
-
-/** The Python packages that `uses` needs anywhere in the project. */
-export function requirementsOfUses(project: Project): string[] {
-  const specs = [...(project.extensions ?? []), ...project.setuptoolsExtensions, ...project.libraries];
-  const tables = [...specs, ...specs.flatMap(({ overrides }) => overrides), ...project.overrides];
-  const used = [project.defaults, ...tables.map(({ settings }) => settings)].flatMap(({ uses }) => uses);
-  return PROVISIONED.filter((name) => used.some(({ text }) => text === name));
-}
-
-/** What the unit declares, and what its source makes plain. */
-function declaredAndImplied({ settings, cython, at }: Unit): Entry[] {
-  const uses = new Map(settings.uses.map((use) => [use.text, use]));
-  const imply = (text: string) => uses.has(text) || uses.set(text, { text, at: cython ? { file: cython.source } : at });
-  if (/^true$/i.test(String(cython?.directives.np_pythran ?? settings.directives.np_pythran))) imply("pythran");
-  if (uses.has("pythran") || cython?.cimports.some((module) => /^numpy(\.|$)/.test(module))) imply("numpy");
-  return [...uses.values()].filter(({ text }) => !text.startsWith(LIB));
-}
+import { declaredAndImplied, findKind, KINDS, suggestUse, USE_NAMES } from "./registry.ts";
 
 async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial<Settings>> {
-  if (use.text === "hpy") return {};
-  if (use.text === "openmp") return openmpSettings(use, cell, context);
-  if (use.text.startsWith(PKG_CONFIG)) return pkgConfigSettings(use, cell, context);
-  if (/^[\p{XID_Start}_][\p{XID_Continue}.]*$/u.test(use.text)) return packageSettings(use, cell, context);
+  const kind = findKind(use.text);
+  if (kind) return kind.lookUp?.(use, cell, context, USE_NAMES) ?? {};
   const hint = 'Write "openmp", "pkg-config:NAME", "lib:NAME", or the import name of a package such as "numpy".';
   throw new DiagnosticError(error(`"${use.text}" is nothing that uses knows`, use.at, hint));
-}
-
-/** What depends on the unit as well as on the machine. */
-function adjustments(use: Entry, unit: Unit, cell: Cell, context: Context): Partial<Settings>[] {
-  if (use.text === "hpy") return [hpySettings(unit, use, cell, context)];
-  if (use.text === "pythran") return [modernCxx(unit, cell), pythranBackend(unit)];
-  return use.text === "pybind11" ? [modernCxx(unit, cell)] : [];
 }
 
 /** Adds to `problems` a refusal that `step` throws, so that it is weighed with the others of its unit. */
@@ -61,8 +28,8 @@ async function noting(problems: Diagnostic[], step: () => Promise<unknown>): Pro
 }
 
 /**
- * Extends each unit's settings by what it uses; `lib:NAME` is left to the planner. Throws for all that is missing at
- * once, but an optional extension is dropped with a warning.
+ * Extends each unit's settings by what it uses. Throws for all that is missing at once, but an optional extension is
+ * dropped with a warning.
  */
 export async function resolveUses(
   project: Project,
@@ -78,7 +45,9 @@ export async function resolveUses(
     for (const use of declaredAndImplied(unit)) {
       const answer = answers.get(use.text) ?? lookUp(use, cell, context);
       answers.set(use.text, answer);
-      await noting(problems, async () => layers.push(await answer, ...adjustments(use, unit, cell, context)));
+      await noting(problems, async () =>
+        layers.push(await answer, findKind(use.text)?.adjust?.(use, unit, cell, context) ?? {}),
+      );
     }
     const settings = combineSettings([unit.settings, ...layers]);
     resolved.push({ unit: layers.length > 0 ? { ...unit, settings } : unit, problems });
@@ -86,7 +55,7 @@ export async function resolveUses(
 
   const all = resolved.map(({ unit }) => unit);
   const libraries = all.filter(({ kind }) => kind === "static" || kind === "shared");
-  const headers = new HeaderCheck(project, all, cell, context);
+  const headers = new HeaderCheck(project, all, cell, context, suggestUse);
   // A library's missing dependency would show again as missing headers in each of its users.
   const librariesResolved = resolved.every(({ unit, problems }) => !libraries.includes(unit) || problems.length === 0);
   const kept: Unit[] = [];
@@ -107,6 +76,7 @@ export async function resolveUses(
     }
   }
   throwIfErrors([...errors.values()]);
-  for (const serial of kept.flatMap((unit) => serialWarning(unit, cell) ?? [])) context.report(serial);
+  for (const unit of kept)
+    for (const found of KINDS.flatMap(({ review }) => review?.(unit, cell) ?? [])) context.report(found);
   return kept;
 }

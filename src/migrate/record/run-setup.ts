@@ -1,4 +1,5 @@
 // Runs a project's set-up on a scratch copy, in a Python that has its build requirements.
+
 import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -10,21 +11,13 @@ import type { Context } from "../../model/events.ts";
 import type { BuildOptions } from "../../model/options.ts";
 import { choosePython } from "../../toolchain/python/choose.ts";
 import { provision } from "../../toolchain/python/provision.ts";
+import { requirementsFor } from "../../uses/registry.ts";
 import { withSource } from "../leftovers.ts";
 import { RECORD_FORMAT, RECORDER_BRIEF, type Recording, type SetupRecord } from "./recording.ts";
 import { copyProject, linkNeighbours } from "./scratch-copy.ts";
 
-/** Scripts often import these without declaring them. No other name is installed on the strength of an import. */
-const WELL_KNOWN = new Set([
-  "Cython",
-  "numpy",
-  "pybind11",
-  "pythran",
-  "setuptools_scm",
-  "pkgconfig",
-  "packaging",
-  "wheel",
-]);
+/** Scripts often import these without declaring them. Only these, and what `uses` installs, follow from an import. */
+const WELL_KNOWN = ["Cython", "setuptools_scm", "pkgconfig", "packaging", "wheel"];
 
 const LOOKS_UPWARD = /\.\.[\\/"']|pardir|parent\.parent|parents\[/;
 
@@ -82,7 +75,7 @@ export async function recordSetup(
     const attempt = await record(executable, observer.root, [], context);
     const { seen, scratchRoot } = attempt;
     const missing = seen?.failure?.missingModule?.split(".")[0] ?? "";
-    const imported = WELL_KNOWN.has(missing) ? [missing] : [];
+    const imported = WELL_KNOWN.includes(missing) ? [missing] : requirementsFor([missing]);
     const further = [...imported, ...(seen?.setupRequires ?? [])].filter((text) => !requirements.has(text));
     if (further.length > 0) {
       for (const text of further) requirements.add(text);

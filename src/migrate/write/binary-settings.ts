@@ -4,21 +4,20 @@ import { dirname, isAbsolute, relative, resolve } from "node:path";
 import { isInside, toPosix } from "../../base/paths.ts";
 import { isCythonSource, isDeclaration, isHeader, isTemplate } from "../../model/file-kinds.ts";
 import { KEYS, type Key, type KeyFacts, type KeyOfType, type ValueType } from "../../model/keys.ts";
-import { detectLanguage, isCxx } from "../../model/languages.ts";
+import { detectLanguage, isCxx, reportsIncludes } from "../../model/languages.ts";
 import type { Scalar } from "../../model/project.ts";
+import type { SetupScript, Trace } from "../../uses/kind.ts";
 import type { Leftover } from "../leftovers.ts";
-import type { SystemPackage } from "../record/pkg-config.ts";
 import type { ListKey, RecordedBinary, RecordedMacro, Recording } from "../record/recording.ts";
 import { compact, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 export interface Translation {
   readonly recording: Recording;
-  readonly systemPackages: readonly SystemPackage[];
+  readonly traces: readonly Trace[];
   readonly leftovers: Leftover[];
 }
 
 const SEARCHED_ANYWAY = /^\/(usr\/)?(include|lib(32|64)?(\/\w+-linux-\w+)?)$/;
-const OPENMP = /^([-/]f?openmp(=\w+|:\w+)?|-l(gomp|omp|iomp5))$/;
 /** pyxbuild finds these by itself, from what the compilers open. */
 const isTracked = (path: string) => isHeader(path) || (isDeclaration(path) && !isTemplate(path));
 const ABSOLUTE_IN_FLAG = /^(-[A-Z]|-isystem|-Wl,.*[=,]|-[\w-]+=)?(\/[^/:]+\/|[A-Za-z]:[\\/])/;
@@ -28,6 +27,17 @@ export function portablePath(path: string, { scratchRoot }: Recording): string |
   const absolute = resolve(scratchRoot, path);
   if (isAbsolute(path) && !isInside(dirname(scratchRoot), absolute)) return undefined;
   return toPosix(relative(scratchRoot, absolute)) || ".";
+}
+
+/** What the kinds of `uses` recognise themselves in. */
+export function describeScript(recording: Recording): SetupScript {
+  const { extensions, libraries, programs } = recording;
+  const includeDirs = [...extensions, ...libraries].flatMap((binary) => sortFlags(binary).lists.includeDirs);
+  return {
+    includeDirs: [...new Set(includeDirs)].filter((folder) => !portablePath(folder, recording)),
+    libraries: libraries.map(({ name }) => name),
+    commands: programs.map(({ command }) => command),
+  };
 }
 
 export function keepScalars(values: Readonly<Record<string, unknown>>): Record<string, Scalar> {
@@ -75,45 +85,22 @@ function asFlags({ lists, macros }: Flags): string[] {
   ];
 }
 
-function removeFlags(flags: Flags, unwanted: (flag: string) => boolean): void {
+function removeFlags(flags: Flags, unwanted: Trace["replaces"]): void {
   const prefixes = { includeDirs: "-I", libraryDirs: "-L", libraries: "-l" };
   for (const [key, prefix] of Object.entries({ ...prefixes, extraCompileArgs: "", extraLinkArgs: "" }))
-    flags.lists[key as ListKey] = flags.lists[key as ListKey].filter((item) => !unwanted(prefix + item));
-  flags.macros = flags.macros.filter((macro) => !unwanted(`-D${macro.join("=")}`));
+    flags.lists[key as ListKey] = flags.lists[key as ListKey].filter(
+      (item, index, all) => !unwanted(prefix + item, all[index + 1]),
+    );
+  flags.macros = flags.macros.filter((macro) => !unwanted(`-D${macro.join("=")}`, undefined));
 }
 
-/** Takes out the flags that `uses` stands for, and returns those names. */
-function extractUses(flags: Flags, { recording, systemPackages }: Translation): string[] {
+/** Takes out the flags that `uses` stands for, and returns its entries in the order of those flags. */
+function extractUses(flags: Flags, { traces }: Translation): string[] {
   const given = asFlags(flags);
-  const uses: string[] = [];
-  for (const folder of flags.lists.includeDirs.filter((path) => !portablePath(path, recording))) {
-    const name = /[\\/](?:site|dist)-packages[\\/](\w+)/.exec(folder)?.[1];
-    if (!name) continue;
-    uses.push(name);
-    removeFlags(flags, (flag) => flag === `-I${folder}`);
-  }
-  if (given.some((flag) => OPENMP.test(flag))) {
-    uses.push("openmp");
-    const args = flags.lists.extraCompileArgs;
-    flags.lists.extraCompileArgs = args.filter(
-      (flag, index) => flag !== "-Xpreprocessor" || !OPENMP.test(args[index + 1] ?? ""),
-    );
-    removeFlags(flags, (flag) => OPENMP.test(flag));
-  }
-  for (const { name, flags: own } of systemPackages) {
-    const givenAll = (prefix: string) => {
-      const wanted = own.filter((flag) => flag.startsWith(prefix));
-      return wanted.length > 0 && wanted.every((flag) => given.includes(flag));
-    };
-    if (!givenAll("-l") && !givenAll("-I")) continue;
-    uses.push(`pkg-config:${name}`);
-    removeFlags(flags, (flag) => own.includes(flag));
-  }
-  for (const { name } of recording.libraries.filter((library) => given.includes(`-l${library.name}`))) {
-    uses.push(`lib:${name}`);
-    removeFlags(flags, (flag) => flag === `-l${name}`);
-  }
-  return [...new Set(uses)];
+  const place = (trace: Trace) => given.findIndex((flag, index) => trace.replaces(flag, given[index + 1]));
+  const shown = traces.filter((trace) => trace.shownBy(given)).sort((a, b) => place(a) - place(b));
+  removeFlags(flags, (flag, next) => shown.some((trace) => trace.replaces(flag, next)));
+  return [...new Set(shown.map(({ use }) => use))];
 }
 
 function macroTable(macros: readonly RecordedMacro[], { metadata }: Recording): TomlTable {
@@ -180,7 +167,9 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
       lists.libraryDirs.filter((folder) => !/^build[\\/]temp/.test(folder)),
     ),
     exportSymbols: lists.exportSymbols.filter((symbol) => !symbol.startsWith("PyInit")),
-    depends: lists.depends.filter((path) => !isTracked(path)).flatMap((path) => portablePath(path, recording) ?? []),
+    depends: lists.depends
+      .filter((path) => !(isTracked(path) && lists.sources.every(reportsIncludes)))
+      .flatMap((path) => portablePath(path, recording) ?? []),
     directives: keepScalars(binary.cython?.directives ?? {}),
   };
   const byType: Record<ValueType, (row: KeyFacts) => TomlValue | undefined> = {

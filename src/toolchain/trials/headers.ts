@@ -14,16 +14,21 @@ import { EMPTY_PROGRAM, tryToBuild } from "./trial.ts";
 
 const NOT_FOUND = "pyxbuild_finds_no_such_header";
 
+/** The entry of `uses` that would provide a header. */
+type SuggestUse = (header: string) => string | undefined;
+
 /** Finds, before anything compiles, the headers that a unit is sure to include and the compiler is sure to miss. */
 export class HeaderCheck {
   readonly #cell: Cell;
   readonly #context: Context;
+  readonly #suggestUse: SuggestUse;
   readonly #libraries: readonly Unit[];
   /** The file names of the headers that this build will write. */
   readonly #generated: ReadonlySet<string>;
   readonly #includes = new Map<string, CertainInclude[]>();
 
-  constructor(project: Project, units: readonly Unit[], cell: Cell, context: Context) {
+  constructor(project: Project, units: readonly Unit[], cell: Cell, context: Context, suggestUse: SuggestUse) {
+    this.#suggestUse = suggestUse;
     this.#cell = cell;
     this.#context = context;
     this.#libraries = units.filter(({ kind }) => kind === "static" || kind === "shared");
@@ -59,7 +64,13 @@ export class HeaderCheck {
         args,
       } as const;
       if (!(await tryToBuild(trial, this.#cell, this.#context)).output.includes(NOT_FOUND)) continue;
-      problems.push(error(`${unit.name} includes ${text}, which the compiler cannot find`, at, hintFor(text)));
+      problems.push(
+        error(
+          `${unit.name} includes ${text}, which the compiler cannot find`,
+          at,
+          hintFor(text, this.#suggestUse(text)),
+        ),
+      );
     }
     return problems;
   }
@@ -96,8 +107,7 @@ export class HeaderCheck {
   }
 }
 
-function hintFor(header: string): string {
-  const use = /^(numpy|pybind11)\//.exec(header)?.[1] ?? (header === "omp.h" ? "openmp" : header === "hpy.h" && "hpy");
+function hintFor(header: string, use: string | undefined): string {
   if (use) return `Add "${use}" to uses.`;
   const present =
     "If you have it already, add its folder to include-dirs, or name its package in uses as pkg-config:NAME.";

@@ -1,16 +1,18 @@
 // `uses = ["hpy"]`: HPy's CPython ABI, whose modules are ordinary extensions and need no `hpy` at run time.
 
 import { join } from "node:path";
-import { DiagnosticError, error } from "../base/diagnostics.ts";
-import { toPosix } from "../base/paths.ts";
-import type { Context } from "../model/events.ts";
-import type { Entry } from "../model/project.ts";
-import type { Settings } from "../model/settings.ts";
-import type { Unit } from "../model/sources.ts";
-import type { Cell } from "../model/toolchain.ts";
+import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { toPosix } from "../../base/paths.ts";
+import type { Context } from "../../model/events.ts";
+import type { Entry } from "../../model/project.ts";
+import type { Settings } from "../../model/settings.ts";
+import type { Unit } from "../../model/sources.ts";
+import type { Cell } from "../../model/toolchain.ts";
+import type { UseKind } from "../kind.ts";
+import { recognisePackages } from "../package-headers.ts";
 
 /** What an extension that names HPy in `use` needs added. The `hpy` package must be among the cell's tools. */
-export function hpySettings(unit: Unit, use: Entry, cell: Cell, { observer }: Context): Partial<Settings> {
+function adjust(use: Entry, unit: Unit, cell: Cell, { observer }: Context): Partial<Settings> {
   const refuse = (message: string, hint: string) => new DiagnosticError(error(message, use.at, hint));
   if (unit.cython)
     throw refuse(
@@ -40,3 +42,16 @@ export function hpySettings(unit: Unit, use: Entry, cell: Cell, { observer }: Co
     defineMacros: [{ name: "HPY" }, { name: "HPY_ABI_CPYTHON" }],
   };
 }
+
+export const kind: UseKind = {
+  name: "hpy",
+  requirement: "hpy",
+  implies: [],
+  impliedBy: undefined,
+  headers: /^hpy\.h$/,
+  lookUp: undefined,
+  adjust,
+  review: undefined,
+  recognise: recognisePackages,
+  export: undefined,
+};

@@ -1,20 +1,22 @@
 import { readFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
-import { DiagnosticError, error } from "../base/diagnostics.ts";
-import type { Observer } from "../base/observer.ts";
-import { projectPath } from "../base/paths.ts";
-import { type ProgramResult, runProgram } from "../base/process.ts";
-import { tryStat } from "../base/snapshot.ts";
-import type { Context } from "../model/events.ts";
-import type { Entry } from "../model/project.ts";
-import type { Settings } from "../model/settings.ts";
-import type { Cell } from "../model/toolchain.ts";
-import { installHint } from "../toolchain/install-hints.ts";
-import { remembered } from "../toolchain/remembered.ts";
-import { developmentPackageHint } from "../toolchain/trials/system-packages.ts";
-import { splitWords } from "../toolchain/words.ts";
+import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import type { Observer } from "../../base/observer.ts";
+import { projectPath } from "../../base/paths.ts";
+import { type ProgramResult, runProgram } from "../../base/process.ts";
+import { asciiLiteral } from "../../base/python-literal.ts";
+import { tryStat } from "../../base/snapshot.ts";
+import type { Context } from "../../model/events.ts";
+import type { Entry } from "../../model/project.ts";
+import type { Settings } from "../../model/settings.ts";
+import type { Cell } from "../../model/toolchain.ts";
+import { installHint } from "../../toolchain/install-hints.ts";
+import { remembered } from "../../toolchain/remembered.ts";
+import { developmentPackageHint } from "../../toolchain/trials/system-packages.ts";
+import { splitWords } from "../../toolchain/words.ts";
+import type { ExportedUse, SetupScript, Trace, UseKind } from "../kind.ts";
 
-export const PKG_CONFIG = "pkg-config:";
+const PKG_CONFIG = "pkg-config:";
 
 const VARIABLES = [
   ...["PATH", "LIBDIR", "SYSROOT_DIR", "TOP_BUILD_DIR", "DISABLE_UNINSTALLED"],
@@ -91,7 +93,7 @@ function refusal(
   return new DiagnosticError({ ...error(`pkg-config cannot find ${name}`, use.at, hint), detail: failure.stderr });
 }
 
-function settingsOf(use: Entry, cflags: readonly string[], libs: readonly string[], root: string): Partial<Settings> {
+function sortFlags(use: Entry, cflags: readonly string[], libs: readonly string[], root: string): Partial<Settings> {
   const values = (args: readonly string[], option: string) =>
     args.filter((arg) => arg.startsWith(option)).map((arg) => arg.slice(option.length));
   const folders = (args: readonly string[], option: string) =>
@@ -107,12 +109,13 @@ function settingsOf(use: Entry, cflags: readonly string[], libs: readonly string
   };
 }
 
-export async function pkgConfigSettings(
+/** What pkg-config prints for a request, remembered from one build to the next. */
+function askPkgConfig(
   use: Entry,
+  request: Request,
   cell: Cell,
   { observer, signal }: Context,
-): Promise<Partial<Settings>> {
-  const request = parseRequest(use);
+): Promise<{ cflags: string; libs: string }> {
   const { program, args, env } = toolFor(use, cell, observer);
   const pathOf = (list: string | undefined) =>
     (list ?? "")
@@ -121,7 +124,7 @@ export async function pkgConfigSettings(
       .map((folder) => resolve(observer.root, folder));
   const chosenFolders = [...pathOf(env.PKG_CONFIG_PATH), ...pathOf(env.PKG_CONFIG_LIBDIR)];
   const key = ["pkg-config", request, program, args, env, chosenFolders, cell.compiler.systemIncludeDirs];
-  const { cflags, libs } = await remembered(key, observer, async () => {
+  return remembered(key, observer, async () => {
     const ask = (...words: string[]) => runProgram([program, ...args, ...words], { cwd: observer.root, env, signal });
     const wanted = [request.name, ...request.bounds.map((bound) => `${request.name} ${bound}`)];
     const [cflags, libs, usual, version] = await Promise.all([
@@ -138,6 +141,61 @@ export async function pkgConfigSettings(
       witnesses: [program, ...pcFiles(request.name, folders)],
     };
   });
-  const words = (text: string) => splitWords(text, `the answer of pkg-config for ${request.name}`);
-  return settingsOf(use, words(cflags), words(libs), observer.root);
 }
+
+async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial<Settings>> {
+  const request = parseRequest(use);
+  const { cflags, libs } = await askPkgConfig(use, request, cell, context);
+  const words = (text: string) => splitWords(text, `the answer of pkg-config for ${request.name}`);
+  return sortFlags(use, words(cflags), words(libs), context.observer.root);
+}
+
+/** The packages that the script asked about, with the flags that they have here. */
+async function recognise({ commands }: SetupScript, { observer, signal }: Context): Promise<Trace[]> {
+  const names = commands
+    .map((command) => /(?:pkg-config|pkgconf)\s([^|;&>]*)/.exec(command)?.[1] ?? "")
+    .filter((words) => /--(cflags|libs)/.test(words))
+    .flatMap((words) => words.split(/[\s'"]+/).filter((word) => /^[a-z][\w.+-]*$/i.test(word)));
+  const program = observer.env("PKG_CONFIG") ?? "pkg-config";
+  const traces: Trace[] = [];
+  for (const name of new Set(names)) {
+    const { ok, stdout } = await runProgram([program, "--cflags", "--libs", name], { signal });
+    if (!ok) continue;
+    const own = splitWords(stdout, `the answer of pkg-config for ${name}`);
+    const groups = ["-l", "-I"].map((option) => own.filter((flag) => flag.startsWith(option)));
+    traces.push({
+      use: PKG_CONFIG + name,
+      shownBy: (flags) => groups.some((group) => group.length > 0 && group.every((flag) => flags.includes(flag))),
+      replaces: (flag) => own.includes(flag),
+    });
+  }
+  return traces;
+}
+
+const PYTHON_FUNCTION = `def pkg_config(what, module):
+    program = os.environ.get("PKG_CONFIG", "pkg-config")
+    return shlex.split(subprocess.check_output([program, what, "--", module], text=True))`;
+
+function exportUse(use: Entry): ExportedUse {
+  const { name, bounds } = parseRequest(use);
+  const module = [name, ...bounds.map((bound) => `${name} ${bound}`)].join(", ");
+  const ask = (what: string) => [`*pkg_config("${what}", ${asciiLiteral(module)})`];
+  return {
+    adds: { extraCompileArgs: ask("--cflags"), extraLinkArgs: ask("--libs") },
+    definitions: PYTHON_FUNCTION,
+    imports: ["import os", "import shlex", "import subprocess"],
+  };
+}
+
+export const kind: UseKind = {
+  name: PKG_CONFIG,
+  requirement: undefined,
+  implies: [],
+  impliedBy: undefined,
+  headers: undefined,
+  lookUp,
+  adjust: undefined,
+  review: undefined,
+  recognise,
+  export: exportUse,
+};
