@@ -105,7 +105,8 @@ export async function provision(
     );
   }
   if (!isReady()) {
-    const onWait = () => context.status("Waiting for another build to install the build requirements");
+    const onWait = (holder: string) =>
+      context.status(`Waiting for another build to install the requirements (${holder})`);
     await withLock(folder, { signal: context.signal, onWait }, async () => {
       if (isReady()) return;
       context.status(`Installing ${wanted.join(", ")} into pyxbuild's own environment`);
