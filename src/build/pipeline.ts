@@ -3,7 +3,7 @@ import { resolve } from "node:path";
 import { DiagnosticError, error, toDiagnostics } from "../base/diagnostics.ts";
 import { withLock } from "../base/lock.ts";
 import type { Snapshot } from "../base/snapshot.ts";
-import { openBuildDirectory } from "../engine/build-directory.ts";
+import { claimStateFolder, openBuildDirectory } from "../engine/build-directory.ts";
 import { BuildState } from "../engine/state.ts";
 import type { BuildEvent, BuildResult, Companion } from "../model/events.ts";
 import { type BuildOptions, DEFAULT_OPTIONS } from "../model/options.ts";
@@ -31,11 +31,11 @@ export interface ObservedResult extends BuildResult {
 async function runPipeline(options: BuildOptions, context: RecordingContext, hooks: BuildHooks, now: () => number) {
   const { root } = context.observer;
   const buildDir = openBuildDirectory(root, options.buildDir && resolve(options.buildDir));
-  const onWait = () => context.status("Waiting for another build of this project to finish");
+  const onWait = (holder: string) => context.status(`Waiting for another build of this project to finish (${holder})`);
   const emit = (event: BuildEvent) =>
     event.type === "diagnostic" ? context.report(event.diagnostic) : hooks.onEvent?.(event);
   return withLock(resolve(root, buildDir, "build"), { signal: context.signal, onWait }, async () => {
-    const state = new BuildState(resolve(root, buildDir, options.profile));
+    const state = new BuildState(claimStateFolder(resolve(root, buildDir), options.profile));
     context.observer.remember(state.sightings);
     const loaded = await prepare(options, context);
     const workers = hooks.workers ?? new CythonWorkers();

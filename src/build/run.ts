@@ -3,11 +3,10 @@
 import { setMaxListeners } from "node:events";
 import { availableParallelism, freemem, totalmem } from "node:os";
 import { resolve } from "node:path";
-import { writeAtomically } from "../base/atomic.ts";
 import { note } from "../base/diagnostics.ts";
 import { cacheSection, projectPath } from "../base/paths.ts";
 import { tryStat } from "../base/snapshot.ts";
-import { removeObsoleteOutputs } from "../engine/build-directory.ts";
+import { removeObsoleteOutputs, writeCompileCommands } from "../engine/build-directory.ts";
 import { runGraph } from "../engine/scheduler.ts";
 import type { Limits } from "../engine/slots.ts";
 import type { BuildState } from "../engine/state.ts";
@@ -65,13 +64,6 @@ function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
   }
 }
 
-/** For editors, from the first cell. */
-function writeCompileCommands({ plans: [plan] }: Graph, { context: { observer }, buildDir }: Run): void {
-  const entries = plan?.compileCommands ?? [];
-  if (entries.length > 0)
-    writeAtomically(resolve(observer.root, buildDir, "compile_commands.json"), JSON.stringify(entries, null, 1));
-}
-
 function builtFiles({ plans, packing }: Graph, runner: TaskRunner, root: string) {
   const built = (path: string) => ({
     path: projectPath(root, path),
@@ -117,7 +109,7 @@ export async function runTasks(
     })),
   });
   tidyCellFolders(graph, root);
-  writeCompileCommands(graph, run);
+  writeCompileCommands(run.buildDir, graph.plans[0]?.compileCommands ?? [], context);
 
   const failure = new AbortController();
   const signal = AbortSignal.any([context.signal, failure.signal]);

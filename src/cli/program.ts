@@ -97,7 +97,7 @@ const COMMANDS: readonly [name: string, summary: string, options: () => Option[]
     () => [choice("<tool>", ["setuptools"])],
   ],
   ["doctor", "list the tools found, and how to install the rest", () => [directory(), json()]],
-  ["clean", "remove the build directory and the modules built in place", () => [directory(), buildDir()]],
+  ["clean", "remove what pyxbuild made in the build directory and in place", () => [directory(), buildDir()]],
   ["cache", "show or empty the shared cache", () => [json()], () => [choice("<action>", ["info", "clean"])]],
   ["schema", "print the JSON Schema of pyproject.toml", () => []],
   ["completions", "print a shell's completion script", () => [], () => [choice("<shell>", ["bash", "zsh", "fish"])]],

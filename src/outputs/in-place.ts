@@ -1,18 +1,22 @@
 // Putting modules beside their sources, and taking away those put there before.
 
-import { copyFileSync, rmdirSync, rmSync } from "node:fs";
+import { copyFileSync, rmSync } from "node:fs";
 import { dirname, posix, resolve } from "node:path";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
+import { withLock } from "../base/lock.ts";
 import type { Observer } from "../base/observer.ts";
-import { isInside } from "../base/paths.ts";
+import { isInside, removeIfEmpty } from "../base/paths.ts";
+import { keepInPlaceRecord, openInPlaceRecord } from "../engine/build-directory.ts";
+import type { Context } from "../model/events.ts";
 import type { Layout } from "../model/sources.ts";
 import type { Task } from "../model/task.ts";
 import {
   type InPlaceFile,
   type InPlaceRecord,
+  inPlaceRecordPaths,
+  readInPlaceFile,
   readInPlaceRecord,
-  writeInPlaceRecord,
 } from "../sources/in-place-record.ts";
 import { inProcess } from "../steps/in-process.ts";
 import { type Packaging, packageHead } from "./packaging.ts";
@@ -29,18 +33,28 @@ function removeIfOurs(path: string, { digests }: InPlaceFile, observer: Observer
   if (!isInside(observer.root, path) || !digests.includes(observer.digest(path) ?? "")) return false;
   rmSync(resolve(observer.root, path));
   observer.forget(path);
-  try {
-    rmdirSync(dirname(resolve(observer.root, path)));
-  } catch {
-    // The folder holds more than this file.
-  }
+  removeIfEmpty(dirname(resolve(observer.root, path)));
   return true;
 }
 
-/** Removes every file that `--inplace` made and that nobody has changed since. Returns their paths. */
-export function removeInPlaceFiles(observer: Observer, buildDir: string): string[] {
-  const placed = readInPlaceRecord(observer.root, buildDir);
-  return Object.entries(placed).flatMap(([path, record]) => (removeIfOurs(path, record, observer) ? path : []));
+/** Builds in different build directories share the sources, so their own locks do not keep them apart here. */
+function whileAlone<T>({ observer, signal, status }: Context, work: () => T): Promise<T> {
+  const onWait = (holder: string) => status(`Waiting for another build to put its files in place (${holder})`);
+  return withLock(openInPlaceRecord(observer.root), { signal, onWait }, async () => work());
+}
+
+/** Removes every file that `--inplace` made and that nobody has changed since, then the record. Returns their paths. */
+export async function removeInPlaceFiles(context: Context): Promise<string[]> {
+  const { observer } = context;
+  const records = inPlaceRecordPaths(observer.root).filter((path) => readInPlaceFile(path));
+  if (records.length === 0) return [];
+  return whileAlone(context, () => {
+    const placed = Object.entries(readInPlaceRecord(observer.root));
+    for (const folder of new Set(placed.map(([path]) => dirname(resolve(observer.root, path))))) sweepPartials(folder);
+    const removed = placed.flatMap(([path, record]) => (removeIfOurs(path, record, observer) ? path : []));
+    for (const path of records) rmSync(path, { force: true });
+    return removed;
+  });
 }
 
 interface Copy {
@@ -50,7 +64,7 @@ interface Copy {
 }
 
 function copyInPlace(copies: readonly Copy[], python: string, buildDir: string, observer: Observer): void {
-  const before = readInPlaceRecord(observer.root, buildDir);
+  const before = readInPlaceRecord(observer.root);
   const current = new Map(copies.map((copy) => [copy.to, copy]));
   const modules = new Set(copies.map(({ module }) => module));
   const now: InPlaceRecord = {};
@@ -71,7 +85,7 @@ function copyInPlace(copies: readonly Copy[], python: string, buildDir: string, 
     now[to] = { digests: [...new Set([made, ours && present ? present : made])], python, module };
   }
   // Written first, so that a build killed half way still knows what is its own.
-  writeInPlaceRecord(observer.root, buildDir, now);
+  keepInPlaceRecord(observer.root, buildDir, now);
   for (const folder of new Set(copies.map(({ to }) => dirname(resolve(observer.root, to))))) sweepPartials(folder);
   for (const { from, to } of copies) {
     if (observer.digest(from) === observer.digest(to)) continue;
@@ -105,10 +119,12 @@ export function inPlaceTasks(packaging: Packaging): Task[] {
         module: binary?.name,
       }));
       const run = async () => {
-        copyInPlace(copies, cell?.python.extensionSuffix ?? "", buildDir, context.observer);
+        await whileAlone(context, () =>
+          copyInPlace(copies, cell?.python.extensionSuffix ?? "", buildDir, context.observer),
+        );
         return { ok: true };
       };
-      const recorded = Object.keys(readInPlaceRecord(project.root, buildDir));
+      const recorded = Object.keys(readInPlaceRecord(project.root));
       const leftovers = recorded.filter((path) => !copies.some(({ to }) => to === path));
       return {
         step: inProcess("in place", run),

@@ -1,12 +1,17 @@
-// The record of what `--inplace` has put among the sources.
+// The record of what `--inplace` has put among the sources. A project has one, whichever build directory is in use.
+import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { writeAtomically } from "../base/atomic.ts";
 import type { Observer } from "../base/observer.ts";
-import { readStored, writeStored } from "../base/stored.ts";
+import { readStored } from "../base/stored.ts";
 import { BUILD_DIRECTORY } from "../model/options.ts";
 
 const FORMAT = 1;
 
 export const IN_PLACE_RECORD = "inplace.json";
+
+/** At the root of a project whose usual build directory cannot be made, as where `build` is a script. */
+const SPARE_RECORD = ".pyxbuild-inplace.json";
 
 export interface InPlaceFile {
   /** Each content that pyxbuild may have left there; a file with any other is the user's. */
@@ -19,19 +24,30 @@ export interface InPlaceFile {
 
 export type InPlaceRecord = Record<string, InPlaceFile>;
 
-export function readInPlaceRecord(root: string, buildDir: string): InPlaceRecord {
-  return readStored<InPlaceRecord>(resolve(root, buildDir, IN_PLACE_RECORD), FORMAT) ?? {};
+export function inPlaceRecordPaths(root: string): [usual: string, spare: string] {
+  return [resolve(root, BUILD_DIRECTORY, IN_PLACE_RECORD), resolve(root, SPARE_RECORD)];
 }
 
-export function writeInPlaceRecord(root: string, buildDir: string, record: InPlaceRecord): void {
-  writeStored(resolve(root, buildDir, IN_PLACE_RECORD), FORMAT, record);
+/** Undefined if the file is not such a record. */
+export function readInPlaceFile(path: string): InPlaceRecord | undefined {
+  const record = readStored<InPlaceRecord>(path, FORMAT);
+  return record && Object.values(record).every((file) => Array.isArray(file?.digests)) ? record : undefined;
 }
 
-/** Placed files that would pass for sources, such as SWIG's wrappers. */
+export function writeInPlaceFile(path: string, record: InPlaceRecord): void {
+  writeAtomically(path, JSON.stringify({ version: FORMAT, content: record }));
+}
+
+export function readInPlaceRecord(root: string): InPlaceRecord {
+  const [usual, spare] = inPlaceRecordPaths(root);
+  return { ...readInPlaceFile(spare), ...readInPlaceFile(usual) };
+}
+
+/** Files of pyxbuild's that would pass for sources, such as SWIG's wrappers. */
 export function generatedInPlace(observer: Observer): Set<string> {
-  const records = Object.entries(readInPlaceRecord(observer.root, BUILD_DIRECTORY));
-  const ours = records.filter(
+  const ours = Object.entries(readInPlaceRecord(observer.root)).filter(
     ([path, { module, digests }]) => !module && digests.includes(observer.digest(path) ?? ""),
   );
-  return new Set(ours.map(([path]) => path));
+  const spare = existsSync(resolve(observer.root, SPARE_RECORD)) ? [SPARE_RECORD] : [];
+  return new Set([...ours.map(([path]) => path), ...spare]);
 }

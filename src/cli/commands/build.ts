@@ -7,7 +7,9 @@ import { isInside } from "../../base/paths.ts";
 import { statSignature, tryStat } from "../../base/snapshot.ts";
 import type { ObservedResult } from "../../build/pipeline.ts";
 import { findProjectRoot } from "../../config/root.ts";
+import { mayWrite, NO_OP } from "../../engine/ownership/recognise.ts";
 import type { BuildEvent } from "../../model/events.ts";
+import { BUILD_DIRECTORY } from "../../model/options.ts";
 import type { Invocation } from "../invocation.ts";
 import { recordNoOp } from "../no-op.ts";
 import { jsonReport, runBuild } from "../output.ts";
@@ -25,6 +27,7 @@ function rememberNoOp(
   const program = resolve(process.argv[1] ?? "");
   const programStat = tryStat(program);
   if (!plain || verbosity === "verbose" || !result.settled || !result.snapshot || !programStat) return;
+  if (!mayWrite(resolve(root, BUILD_DIRECTORY), NO_OP)) return;
   result.snapshot.files.push([program, statSignature(programStat), ""]);
   const warnings = result.diagnostics.filter(({ severity }) => severity === "warning");
   const lines = [
