@@ -5,6 +5,7 @@ import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Task } from "../model/task.ts";
 import { anyHolds, planOutputs } from "../outputs/table.ts";
+import { isRepair } from "../outputs/wheel.ts";
 import { type CellPlan, planCell } from "../steps/cell-plan.ts";
 import { withCoveragePlugin } from "../steps/cython/coverage.ts";
 import { Translations } from "../steps/cython/tasks.ts";
@@ -62,5 +63,10 @@ export async function planGraph(
   const outDir = projectPath(project.root, options.outDir ? resolve(options.outDir) : "dist");
   const needs = building.map(({ id }) => id);
   const packing = await planOutputs({ project, layout, options, context, buildDir, outDir, plans, shippedC, needs });
-  return { plans, scopes: parts.map(({ scope }) => scope), tasks: [...aids, ...building, ...packing], packing };
+  return {
+    plans,
+    scopes: parts.map(({ scope }) => scope),
+    tasks: [...aids, ...building, ...packing],
+    packing: packing.filter((task) => !isRepair(task)),
+  };
 }

@@ -1,20 +1,26 @@
-import { resolve } from "node:path";
+import { copyFileSync, readdirSync, rmSync } from "node:fs";
+import { dirname, resolve } from "node:path";
 import { sourceDateEpoch } from "../archive/epoch.ts";
 import { wheelName } from "../archive/names.ts";
 import { wheelTag } from "../archive/tags.ts";
+import { replaceFile, sweepPartials } from "../base/atomic.ts";
 import { note } from "../base/diagnostics.ts";
 import { projectPath } from "../base/paths.ts";
 import type { WheelFile } from "../model/sources.ts";
-import type { Task } from "../model/task.ts";
+import type { Task, Work } from "../model/task.ts";
 import { wheelFiles } from "../sources/packages/wheel-files.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
+import { inProcess } from "../steps/in-process.ts";
 import { texts } from "../steps/scope.ts";
 import { archiveWork, type Packaging, packageHead } from "./packaging.ts";
 
 const PURE_TAG = "py3-none-any";
+const REPAIR = ":repair";
 
 const expectedTag = (plan?: CellPlan) =>
   plan?.products.some(({ binary }) => binary) ? wheelTag(plan.scope.cell).tag : PURE_TAG;
+
+const isRepaired = ({ options }: Packaging, plan?: CellPlan) => options.repair && expectedTag(plan) !== PURE_TAG;
 
 function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder: string, plan?: CellPlan): Task {
   const { project, options, context } = packaging;
@@ -34,30 +40,70 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
     const files = [...declared.filter(({ scheme, path }) => !replaced.has(`${scheme}/${path}`)), ...made];
     const expected = expectedTag(plan);
     const path = `${folder}/${wheelName(metadata, expected)}`;
-    return archiveWork(packaging, path, files, [expected, options.repair], async (signal) => {
+    const repaired = isRepaired(packaging, plan);
+    const libraryDirs = [...new Set(plan?.units.flatMap(({ settings }) => texts(settings.libraryDirs)))];
+    return archiveWork(packaging, path, files, [expected, repaired && libraryDirs], async (signal) => {
       const binaries = products
         .filter(({ binary }) => binary)
         .map(({ path, installPath }) => ({ path: resolve(root, path), installPath }));
       const { tag, reason } =
         cell && expected !== PURE_TAG ? wheelTag(cell, binaries) : { tag: PURE_TAG, reason: undefined };
       const { writeWheel } = await import("../archive/wheel.ts");
-      let written = resolve(root, folder, wheelName(metadata, tag));
+      const written = resolve(root, folder, wheelName(metadata, tag));
+      if (repaired) rmSync(dirname(written), { recursive: true, force: true });
       await writeWheel({ root, metadata, files, tag, path: written, epoch, signal });
-      if (cell && options.repair && tag !== PURE_TAG) {
-        const { repairWheel } = await import("../archive/repair.ts");
-        const libraryDirs = [...new Set(plan?.units.flatMap(({ settings }) => texts(settings.libraryDirs)))];
-        written = await repairWheel(written, cell, options, context, libraryDirs);
-      }
-      return {
-        ok: true,
-        outputs: [projectPath(root, written)],
-        diagnostics: reason && !options.repair ? [note(reason)] : [],
-      };
+      if (!cell || !repaired)
+        return { ok: true, outputs: [projectPath(root, written)], diagnostics: reason ? [note(reason)] : [] };
+      const { repairWheel } = await import("../archive/repair.ts");
+      const wheel = { path: written, binaries, members: files.map((file) => file.path), libraryDirs };
+      const { path: result, ...seen } = await repairWheel(wheel, cell, options, { ...context, signal });
+      return { ok: true, outputs: [projectPath(root, result)], ...seen };
     });
   };
   // The platform of a Linux wheel is known only once its binaries have been read.
   const name = wheelName(metadata, expectedTag(plan)).replace(/-linux_/, "-*linux_");
   return { ...packageHead(packaging, `${cell?.label ?? "pure"}:package:wheel`, name, cell ? [cell.label] : []), work };
+}
+
+/** The wheel is packed and repaired in the build directory, and only then copied to `folder`. */
+function repairedWheelTasks(
+  packaging: Packaging,
+  declared: readonly WheelFile[],
+  folder: string,
+  plan: CellPlan,
+): Task[] {
+  const { root, metadata } = packaging.project;
+  const staging = `${plan.scope.folders.build}/repaired`;
+  const packing = wheelTask(packaging, declared, staging, plan);
+  const publish = async (): Promise<Work> => {
+    const name = readdirSync(resolve(root, staging)).find((entry) => entry.endsWith(".whl")) as string;
+    const [from, to] = [`${staging}/${name}`, `${folder}/${name}`];
+    const plainTag = expectedTag(plan).replace(/[^-]*$/, `linux_${plan.scope.cell.target.arch}`);
+    const unrepaired = `${folder}/${wheelName(metadata, plainTag)}`;
+    const run = async () => {
+      sweepPartials(resolve(root, folder));
+      replaceFile(resolve(root, to), (partial) => copyFileSync(resolve(root, from), partial));
+      // It takes the place of the same wheel from a build without --repair.
+      if (plan.scope.cell.target.os === "linux" && unrepaired !== to)
+        rmSync(resolve(root, unrepaired), { force: true });
+      return { ok: true };
+    };
+    return { step: inProcess(to, run), inputs: [from], outputs: [to], published: true, keyParts: {}, cacheable: false };
+  };
+  return [
+    { ...packing, id: packing.id + REPAIR, name: `${packing.name} (repair)` },
+    { ...packing, work: publish },
+  ];
+}
+
+/** Such a task writes no artifact. */
+export const isRepair = ({ id }: Task) => id.endsWith(REPAIR);
+
+/** Makes every output wait for every repair, so that one that fails leaves the output folder as it was. */
+export function afterRepairs(tasks: readonly Task[]): Task[] {
+  const repairs = tasks.filter(isRepair);
+  const ids = repairs.map(({ id }) => id);
+  return [...repairs, ...tasks.flatMap((task) => (isRepair(task) ? [] : { ...task, needs: [...task.needs, ...ids] }))];
 }
 
 /** A wheel for each cell. Those that could come to share a name go to folders named after their cells. */
@@ -70,8 +116,9 @@ export async function wheelTasks(packaging: Packaging): Promise<Task[]> {
     expectedTag(plan)
       .replace(/-manylinux.*?_(?=[a-z])/, "-linux_")
       .split(".")[0];
-  return plans.map((plan) => {
+  return plans.flatMap((plan) => {
     const clashes = plans.some((other) => other !== plan && family(other) === family(plan));
-    return wheelTask(packaging, declared, clashes ? `${outDir}/${plan.scope.cell.label}` : outDir, plan);
+    const folder = clashes ? `${outDir}/${plan.scope.cell.label}` : outDir;
+    return (isRepaired(packaging, plan) ? repairedWheelTasks : wheelTask)(packaging, declared, folder, plan);
   });
 }
