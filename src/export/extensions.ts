@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { type Diagnostic, error, warning } from "../base/diagnostics.ts";
 import { isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
-import { isDeclaration, isTemplate } from "../model/file-kinds.ts";
+import { isDeclaration, isKnownSource, isTemplate } from "../model/file-kinds.ts";
 import { KEYS, type KeyRow } from "../model/keys.ts";
 import { detectLanguage, LANGUAGES } from "../model/languages.ts";
 import type { Entry, ExtensionSpec, Project } from "../model/project.ts";
@@ -59,7 +59,8 @@ function extensionKeywords(
   uses: Map<string, ExportedUse>,
 ): Keywords {
   const { problems } = selection;
-  for (const source of settings.sources) {
+  const sources = settings.sources.filter(({ text }) => isKnownSource(text));
+  for (const source of sources) {
     if (isTemplate(source.text)) problems.push(cannotExpress(`the template ${source.text}`, source.at));
     const language = detectLanguage(source.text);
     if (language && !LANGUAGES[language].inSetuptools)
@@ -80,7 +81,7 @@ function extensionKeywords(
   const keywords: Keywords = {
     ...keywordsForKeys(settings, at, selection),
     // One that is missing is an error, or has shipped C in its place; neither may leave it out.
-    sources: texts(settings.sources),
+    sources: texts(sources),
     include_dirs: [...new Set([...headerDirs, ...texts(settings.includeDirs)])],
     hidden: settings.visibility && settings.visibility === "hidden",
   };

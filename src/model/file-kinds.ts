@@ -1,5 +1,5 @@
 // What a file's name says of it, for the files that no compiler takes as a source. Those are in languages.ts.
-import { COMPILED_SUFFIXES, usualSuffix } from "./languages.ts";
+import { COMPILED_SUFFIXES, detectLanguage, usualSuffix } from "./languages.ts";
 
 const TEMPLATE = ".in";
 
@@ -57,6 +57,10 @@ export const isObjectOrArchive = inAnyCase(endingIn(SUFFIXES.object, SUFFIXES.ar
 
 /** Whether a build could read it as text. */
 export const isSourceText = inAnyCase(endingIn(COMPILED_SUFFIXES, ...Object.values(TEXT_SUFFIXES)));
+
+/** Whether a build does something with it as an entry of `sources`. */
+export const isKnownSource = (path: string) =>
+  detectLanguage(path) !== undefined || [isCythonSource, isDeclaration, isHeader, isSwig].some((is) => is(path));
 
 /** Where a template of this file would be. */
 export const templatePath = (path: string) => path + TEMPLATE;

@@ -6,6 +6,7 @@ import {
   isCythonSource,
   isDeclaration,
   isHeader,
+  isKnownSource,
   isPxd,
   isPyx,
   stripSuffix,
@@ -22,6 +23,7 @@ import { deriveModuleName, isModuleName } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
 import { distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
 import { expandSources, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
+import { refuseUnknownSources } from "./unknown-sources.ts";
 
 /** A unit before it is checked: with every `when` taken to hold, it may have no name or several Cython sources. */
 export interface Draft {
@@ -113,16 +115,22 @@ function draftTable(spec: Spec, drafting: Drafting): Draft[] {
     const glob = compileGlob(text);
     return (path: string) => path === text || path.startsWith(`${text}/`) || glob.matches(path);
   });
-  const expand = (entries: readonly Entry[]) =>
-    distinct(entries.flatMap((entry) => expandSources(entry, drafting))).filter(
-      ({ text }) => !exclusions.some((excludes) => excludes(text) || excludes(stripTemplateSuffix(text))),
+  const isWanted = ({ text }: Entry) =>
+    !exclusions.some((excludes) => excludes(text) || excludes(stripTemplateSuffix(text)));
+  const expand = (entries: readonly Entry[], lenient: boolean) =>
+    distinct(
+      entries.flatMap((entry) => {
+        const files = expandSources(entry, drafting).filter(isWanted);
+        problems.push(...refuseUnknownSources(entry, files, lenient));
+        return files;
+      }),
     );
 
   const configured = configuredSettings(spec, drafting);
   const before = problems.length;
-  const sources = expand(configured.sources);
+  const sources = expand(configured.sources, true);
   const each = "each" in spec ? spec.each : [];
-  const matches = expand(each);
+  const matches = expand(each, false).filter(({ text }) => isKnownSource(text));
   const incomplete = problems.slice(before).some(({ severity }) => severity === "error");
   const draft = (own: Entry[], main: Entry | undefined): Draft => ({
     kind: "kind" in spec ? spec.kind : "extension",
@@ -182,7 +190,11 @@ function withComments(given: string | undefined, main: Entry | undefined, config
     for (const { comments } of [source, ...pxds]) for (const problem of comments.problems) problems.push(problem);
     const own = source.comments.settings;
     const inherited = inheritedFrom(pxds.map(({ comments }) => comments.settings));
-    const sources = own.sources.flatMap((entry) => expandSources(entry, drafting));
+    const sources = own.sources.flatMap((entry) => {
+      const files = expandSources(entry, drafting);
+      problems.push(...refuseUnknownSources(entry, files, true));
+      return files;
+    });
     layers.push({ ...own, sources }, { ...inherited, language: own.language ?? inherited.language });
   }
 

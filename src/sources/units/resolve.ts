@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { type Diagnostic, error, throwIfErrors, warning } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
-import { isCythonSource, isDeclaration, isTemplate } from "../../model/file-kinds.ts";
+import { isCythonSource, isDeclaration, isKnownSource, isTemplate } from "../../model/file-kinds.ts";
 import { keysOfType } from "../../model/keys.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { CythonFacts, Layout, Unit } from "../../model/sources.ts";
@@ -38,7 +38,7 @@ function findFlaw({ kind, name, at, settings, incomplete }: Draft): Diagnostic |
     return error(`the ${what} ${name} has ${cython.length} Cython sources: ${names}`, cython[1]?.at, hint);
   }
   if (incomplete) return undefined;
-  if (settings.sources.length === 0) {
+  if (!settings.sources.some(({ text }) => isKnownSource(text))) {
     const hint = "Headers, excluded files and Cython's own output do not count.";
     return error(`${name ? `the ${what} ${name}` : "this extension"} has no source to compile`, at, hint);
   }
