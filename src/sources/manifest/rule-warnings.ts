@@ -1,8 +1,10 @@
 // Rules that do not do what their author meant.
+
 import { posix } from "node:path";
 import { type Diagnostic, warning } from "../../base/diagnostics.ts";
 import { compileGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
+import { isCythonSource, stripSuffix } from "../../model/file-kinds.ts";
 import { childPath, listFolder, tidyPath } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import type { Prunes } from "../pruned.ts";
@@ -51,10 +53,24 @@ function hintFor(pattern: Pattern, result: Walk, observer: Observer, budget: { l
   const cased = otherCase(pattern, result, observer, budget);
   if (cased) return `Letter case counts on every system. Did you mean ${cased}?`;
   const start = plain.split("/**/")[0] as string;
-  return start.startsWith("**") ? undefined : didYouMean(nearPath(start, observer));
+  const near = start.startsWith("**") ? undefined : nearPath(start, observer);
+  // Excluding what is made from a source, such as its C, is no slip for the source.
+  const isItsSource = near !== undefined && isCythonSource(near) && stripSuffix(near) === stripSuffix(start);
+  return !adds && isItsSource ? undefined : didYouMean(near);
 }
 
-/** One warning for each line with patterns that selected nothing. `kept` holds the files that no rule removes. */
+/** An exclusion that stands above the rule that adds its files. */
+function hintOfOrder({ rule }: Pattern, { files }: Walk, budget: { left: number }): string | undefined {
+  const shipped = files.find((path) => budget.left-- > 0 && ruleMatches(rule, path));
+  return (
+    shipped && `It can remove only what is listed before it, and ${shipped} is added later. Move it down or remove it.`
+  );
+}
+
+/**
+ * One warning for each line with patterns that selected nothing. An exclusion is a guard against files that may come,
+ * so it gets one only if it seems meant for a file that is there. `kept` holds the files that no rule removes.
+ */
 export function idleRuleWarnings(
   patterns: readonly Pattern[],
   result: Walk,
@@ -64,22 +80,27 @@ export function idleRuleWarnings(
   const idle = new Map<Line, Pattern[]>();
   for (const pattern of patterns)
     if (!result.used.has(pattern.rule)) idle.set(pattern.line, [...(idle.get(pattern.line) ?? []), pattern]);
-  const budget = { left: HINT_BUDGET };
-  return [...idle].map(([{ words, at }, own]) => {
-    const adds = own[0]?.rule.effect === "added";
+  const [budget, orderBudget] = [{ left: HINT_BUDGET }, { left: HINT_BUDGET }];
+  const findSlip = (pattern: Pattern) => (budget.left-- > 0 ? hintFor(pattern, result, observer, budget) : undefined);
+  return [...idle].flatMap(([{ words, at }, own]) => {
     const head = words.slice(0, words[0]?.startsWith("recursive-") ? 2 : 1);
-    const text = [...head, ...own.map(({ written }) => written)].join(" ");
-    const spared = kept.find((path) => own.some(({ rule }) => ruleMatches(rule, path)));
-    if (spared && !adds) {
-      const hint = "Licence files and the files that [project] names always ship; license-files chooses the former.";
-      return warning(`"${text}" cannot remove ${spared}`, at, hint);
+    const quote = (some: readonly Pattern[]) => `"${[...head, ...some.map(({ written }) => written)].join(" ")}"`;
+    if (own[0]?.rule.effect === "added") {
+      let hint: string | undefined;
+      for (const pattern of own) hint ??= findSlip(pattern);
+      hint ??= "Patterns start at the folder of pyproject.toml. Mend the rule or remove it.";
+      return warning(`${quote(own)} matches no file`, at, hint);
     }
-    let hint: string | undefined;
-    for (const pattern of own) if (budget.left-- > 0) hint ??= hintFor(pattern, result, observer, budget);
-    hint ??= adds
-      ? "Patterns start at the folder of pyproject.toml. Mend the rule or remove it."
-      : "It can remove only what the defaults and earlier rules have listed. Move it down or remove it.";
-    return warning(`"${text}" matches no ${adds ? "file" : "listed file"}`, at, hint);
+    const spared = kept.find((path) => own.some(({ rule }) => ruleMatches(rule, path)));
+    if (spared) {
+      const hint = "Licence files and the files that [project] names always ship; license-files chooses the former.";
+      return warning(`${quote(own)} cannot remove ${spared}`, at, hint);
+    }
+    for (const pattern of own) {
+      const hint = findSlip(pattern) ?? hintOfOrder(pattern, result, orderBudget);
+      if (hint) return warning(`${quote([pattern])} matches no listed file`, at, hint);
+    }
+    return [];
   });
 }
 
