@@ -1,5 +1,6 @@
 import { type Diagnostic, DiagnosticError, error, type Location, warning } from "../base/diagnostics.ts";
 import type { Entry } from "../model/project.ts";
+import type { Scalar } from "../model/scalars.ts";
 import type { KeyPath, Toml } from "./toml.ts";
 
 /** One pyproject.toml, and all that is wrong with it so far. */
@@ -41,7 +42,12 @@ export class Field<T> {
 
   /** A string, number or boolean as text. */
   get text(): string {
-    return (typeof this.value === "number" && this.#document.toml.floatText(this.#path)) || String(this.value);
+    return (typeof this.value === "number" && this.#document.toml.numberAt(this.#path)?.text) || String(this.value);
+  }
+
+  /** A string, number or boolean, with a number's type and every digit kept. */
+  get scalar(): Scalar {
+    return this.#document.toml.numberAt(this.#path)?.value ?? (this.value as Scalar);
   }
 
   get entry(): Entry {

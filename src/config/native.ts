@@ -160,7 +160,7 @@ function readCython(table: Field<Raw.Pyxbuild["cython"]>): CythonSpec {
     directives: readCythonSettings(table.get("directives")),
     includePath: readPaths(table.get("include-path"), "anywhere-or-out"),
     options: readCythonSettings(table.get("options")),
-    compileTimeEnv: table.get("compile-time-env").record((member) => member.value),
+    compileTimeEnv: table.get("compile-time-env").record((member) => member.scalar),
     annotate: table.value?.annotate ?? false,
     sharedRuntime: shared.value ?? "auto",
   };

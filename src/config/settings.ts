@@ -1,7 +1,8 @@
 // The extension keys, which defaults, overrides, extensions and libraries share.
 
 import type { DefineMacros, Directives, Extension } from "../../schema/generated/types.ts";
-import type { Macro, Scalar } from "../model/project.ts";
+import type { Macro } from "../model/project.ts";
+import type { Scalar } from "../model/scalars.ts";
 import { buildSettings, combineSettings, type Settings, type Values } from "../model/settings.ts";
 import type { Field } from "./field.ts";
 import { present, readLine, readLines, readPaths, readWords } from "./values.ts";
@@ -16,6 +17,8 @@ function macroName(field: Field<unknown>, name: string): string | undefined {
 function readMacro(field: Field<unknown>, written: string, value: Field<unknown> | undefined): Macro | undefined {
   const name = macroName(field, written);
   if (name === undefined) return undefined;
+  if (typeof value?.value === "number" && /inf|nan/i.test(value.text))
+    return value.fail(`C has no number ${value.text}`, 'Write "INFINITY" or "NAN", which <math.h> defines.');
   return value === undefined || value.value === true ? { name } : { name, value: readLine(value) ?? "" };
 }
 
@@ -31,6 +34,12 @@ function readDefinedMacros(field: Field<DefineMacros | undefined>, version: stri
   );
 }
 
+function readCythonValue(member: Field<unknown>): Scalar {
+  // There, 3.0 names a version.
+  const isLevel = /^language[-_]level$/.test(member.key) && (member.value === 2 || member.value === 3);
+  return isLevel ? (member.value as number) : member.scalar;
+}
+
 /** Names as Cython spells them: `-` becomes `_`, and the table that TOML makes of `optimize.use_switch` is undone. */
 export function readCythonSettings(field: Field<Directives | undefined>): Record<string, Scalar> {
   const named = field
@@ -42,7 +51,7 @@ export function readCythonSettings(field: Field<Directives | undefined>): Record
     );
   const pairs = named.map(([name, member]): [string, Scalar] | undefined =>
     /^[A-Za-z][\w.-]*$/.test(name)
-      ? [name.replaceAll("-", "_"), member.value as Scalar]
+      ? [name.replaceAll("-", "_"), readCythonValue(member)]
       : member.fail(
           `${JSON.stringify(name)} cannot be the name of a Cython setting`,
           "Names look like `boundscheck` or `optimize.use_switch`.",

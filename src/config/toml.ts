@@ -1,17 +1,25 @@
 // TOML text to values, and to the place where each value was written.
+
 import { parse, TomlError } from "smol-toml";
 import { type AST, ParseError, parseTOML } from "toml-eslint-parser";
 import { type Diagnostic, DiagnosticError, error, type Location, warning } from "../base/diagnostics.ts";
+import { keepAsFloat, type Scalar } from "../model/scalars.ts";
 import { PYPROJECT } from "./root.ts";
 
 export type KeyPath = readonly (string | number)[];
+
+interface WrittenNumber {
+  /** A float as written, since 1.0 and 1.10 are not 1 and 1.1 to a compiler. */
+  readonly text: string;
+  readonly value: Scalar;
+}
 
 export interface Toml {
   readonly data: Record<string, unknown>;
   /** For a key that is absent, the nearest table that would hold it. */
   locate(path: KeyPath): Location;
-  /** A float as written, since 1.0 and 1.10 are not 1 and 1.1 to a compiler. */
-  floatText(path: KeyPath): string | undefined;
+  /** A float, or an integer too large for `data`. */
+  numberAt(path: KeyPath): WrittenNumber | undefined;
 }
 
 const MAX_NESTING = 32;
@@ -40,7 +48,7 @@ export function parseToml(text: string, report: (diagnostic: Diagnostic) => void
     source: (lines[line - 1] ?? "").slice(0, MAX_SOURCE_LINE),
   });
   const places = new Map<string, Location>();
-  const floats = new Map<string, string>();
+  const numbers = new Map<string, WrittenNumber>();
 
   function record(path: KeyPath, node: AST.TOMLNode): void {
     const place = at(node.loc.start.line, node.loc.start.column + 1);
@@ -71,7 +79,9 @@ export function parseToml(text: string, report: (diagnostic: Diagnostic) => void
         walk(element, [...path, index]);
       });
     } else if (node.kind === "float") {
-      floats.set(JSON.stringify(path), node.number);
+      numbers.set(JSON.stringify(path), { text: node.number, value: keepAsFloat(node.value) });
+    } else if (node.kind === "integer" && !Number.isSafeInteger(node.value)) {
+      numbers.set(JSON.stringify(path), { text: String(node.bigint), value: { number: String(node.bigint) } });
     }
   }
 
@@ -91,10 +101,10 @@ export function parseToml(text: string, report: (diagnostic: Diagnostic) => void
   try {
     const data = parse(text, { maxDepth: MAX_NESTING, integersAsBigInt: "asNeeded" });
     for (const node of syntaxTree().body[0].body) walk(node, []);
-    markDates(data);
+    putStandIns(data);
     const locate = (path: KeyPath): Location =>
       path.length === 0 ? { file: PYPROJECT } : (places.get(JSON.stringify(path)) ?? locate(path.slice(0, -1)));
-    return { data, locate, floatText: (path) => floats.get(JSON.stringify(path)) };
+    return { data, locate, numberAt: (path) => numbers.get(JSON.stringify(path)) };
   } catch (thrown) {
     if (!(thrown instanceof TomlError || thrown instanceof ParseError)) throw thrown;
     const place =
@@ -104,9 +114,11 @@ export function parseToml(text: string, report: (diagnostic: Diagnostic) => void
   }
 }
 
-function markDates(table: Record<string, unknown>): void {
+/** The schema would refuse a number that is not finite or that is a bigint; `numberAt` has the real one. */
+function putStandIns(table: Record<string, unknown>): void {
   for (const [key, value] of Object.entries(table)) {
     if (value instanceof Date) table[key] = A_DATE;
-    else if (typeof value === "object") markDates(value as Record<string, unknown>);
+    else if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value))) table[key] = 0;
+    else if (typeof value === "object") putStandIns(value as Record<string, unknown>);
   }
 }

@@ -20,7 +20,6 @@ const TYPE_NAMES: Record<string, string> = {
 function describe(value: unknown): string {
   if (value === A_DATE) return "a date";
   if (typeof value === "boolean") return String(value);
-  if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value))) return "a number this large";
   return TYPE_NAMES[Array.isArray(value) ? "array" : typeof value] as string;
 }
 

@@ -16,7 +16,17 @@ import { gatherFacts } from "../sources/units/resolve.ts";
 import { expandFiles, type Selection } from "../sources/units/source-files.ts";
 import type { ExportedUse } from "../uses/kind.ts";
 import { declaredAndImplied, findKind } from "../uses/registry.ts";
-import { Code, call, isEmpty, type Keywords, literal, markerAsPython, tuple, type Value } from "./python-text.ts";
+import {
+  Code,
+  call,
+  isEmpty,
+  type Keywords,
+  literal,
+  markerAsPython,
+  scalarValues,
+  tuple,
+  type Value,
+} from "./python-text.ts";
 
 const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);
 
@@ -40,7 +50,7 @@ function keywordsForKeys(settings: Settings, at: Entry["at"], selection: Selecti
     names: texts,
     words: (words) => words,
     macros: (macros) => macros.map(({ name, value }) => tuple(name, value ?? null)),
-    directives: (directives) => directives,
+    directives: scalarValues,
     single: (value) => value,
   };
   const keywords: Keywords = {};

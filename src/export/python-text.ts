@@ -1,5 +1,5 @@
 // Values and markers as Python source. A user's text only ever becomes a string literal.
-
+import { isExactNumber, type Scalar } from "../model/scalars.ts";
 /** An expression to be written as it is. */
 export class Code {
   readonly text: string;
@@ -31,6 +31,13 @@ export function literal(value: Value, indent = "", taken = 0): string {
   }
   const pairs = Object.entries(value).map(([key, item]) => `${literal(key)}: ${literal(item, inner, key.length + 4)}`);
   return bracketed("{", pairs, "}", indent, taken);
+}
+
+export function scalarValues(values: Readonly<Record<string, Scalar>>): Record<string, Value> {
+  const exact = (text: string) => new Code(/inf|nan/.test(text) ? `float("${text}")` : text);
+  return Object.fromEntries(
+    Object.entries(values).map(([name, value]) => [name, isExactNumber(value) ? exact(value.number) : value]),
+  );
 }
 
 export function tuple(first: Value, second: Value): Code {

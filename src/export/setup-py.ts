@@ -6,7 +6,7 @@ import { LANGUAGES } from "../model/languages.ts";
 import type { Project } from "../model/project.ts";
 import type { Layout, WheelFile } from "../model/sources.ts";
 import type { ExportedUse } from "../uses/kind.ts";
-import { Code, call, type Keywords, literal, tuple } from "./python-text.ts";
+import { Code, call, type Keywords, literal, scalarValues, tuple } from "./python-text.ts";
 
 const suffixTuple = (suffixes: readonly string[]) => `(${suffixes.map((suffix) => literal(suffix)).join(", ")})`;
 
@@ -53,7 +53,7 @@ const BY_LANGUAGE = `class BuildByLanguage(build_ext):
             del self.compiler.compile`;
 
 function translateFunction({ cython }: Project, layout: Layout): string {
-  const options = Object.entries(cython.options).map(
+  const options = Object.entries(scalarValues(cython.options)).map(
     ([key, value]) => `    ${call("setattr", [new Code("Options"), key, value], {})}\n`,
   );
   const searched = [...layout.importRoots, ...cython.includePath.map(({ text }) => text)];
@@ -65,9 +65,9 @@ function translateFunction({ cython }: Project, layout: Layout): string {
       force: true,
       include_path: [...searched, new Code("*include_dirs")],
       compiler_directives: new Code(
-        `{**${literal({ language_level: "3str", ...cython.directives }, "        ")}, **directives}`,
+        `{**${literal({ language_level: "3str", ...scalarValues(cython.directives) }, "        ")}, **directives}`,
       ),
-      compile_time_env: cython.compileTimeEnv,
+      compile_time_env: scalarValues(cython.compileTimeEnv),
       annotate: cython.annotate || undefined,
     },
     "    ",

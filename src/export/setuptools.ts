@@ -60,7 +60,9 @@ function refusals({ libraries, probes, generate, manifest, wheel }: Project): Di
 
 /** The sources of dynamic fields, which `[tool.setuptools.dynamic]` spells as `[tool.pyxbuild]` does. */
 function dynamicSources(pyproject: string): Record<string, Record<string, unknown>> {
-  const { tool } = parse(pyproject) as { tool?: { pyxbuild?: Record<string, Record<string, unknown>> } };
+  const { tool } = parse(pyproject, { integersAsBigInt: "asNeeded" }) as {
+    tool?: { pyxbuild?: Record<string, Record<string, unknown>> };
+  };
   const fields = ["version", "readme", "dependencies", "optional-dependencies"];
   return Object.fromEntries(Object.entries(tool?.pyxbuild ?? {}).filter(([key]) => fields.includes(key)));
 }

@@ -1,6 +1,7 @@
 // pyproject.toml after validation. Paths are relative to the project root and use `/`.
 
 import type { Location } from "../base/diagnostics.ts";
+import type { Scalar } from "./scalars.ts";
 import type { Settings } from "./settings.ts";
 
 /** A string that the user wrote, and where. */
@@ -14,8 +15,6 @@ export interface Macro {
   readonly name: string;
   readonly value?: string;
 }
-
-export type Scalar = string | number | boolean;
 
 /** Settings that apply where a marker holds. */
 export interface Override {

@@ -1,4 +1,5 @@
 // The values of the extension keys, and how tables of them combine.
+
 import {
   type CamelCase,
   KEYS,
@@ -9,7 +10,8 @@ import {
   VALUE_TYPES,
   type WrittenKeys,
 } from "./keys.ts";
-import type { Entry, Macro, Scalar } from "./project.ts";
+import type { Entry, Macro } from "./project.ts";
+import type { Scalar } from "./scalars.ts";
 
 /** What a key of each type holds. A single value is the schema's. */
 export interface Values {

@@ -92,6 +92,15 @@ def unknown(what: str, name: str, known: list[str]) -> SettingError:
     return SettingError(f"Cython has no {what} '{name}'" + (f"; did you mean '{near[0]}'?" if near else ""))
 
 
+def with_exact_numbers(values: dict[str, Any]) -> dict[str, Any]:
+    """A number that JSON would change comes as {"number": text}."""
+
+    def parse(text: str) -> float:
+        return int(text) if text.lstrip("-").isdigit() else float(text)
+
+    return {name: parse(value["number"]) if isinstance(value, dict) else value for name, value in values.items()}
+
+
 def parse_directives(given: dict[str, Any]) -> dict[str, Any]:
     known = list(Options.get_directive_defaults())
     parsed: dict[str, Any] = {}
@@ -133,7 +142,9 @@ def confine_line_directives(path: str) -> None:
 
 def translate(job: dict[str, Any]) -> bool:
     settings = dict(job["options"])
-    for name, value in job["globals"].items():
+    if "compile_time_env" in settings:
+        settings["compile_time_env"] = with_exact_numbers(settings["compile_time_env"])
+    for name, value in with_exact_numbers(job["globals"]).items():
         if name in Options.default_options:
             settings[name] = value
         elif hasattr(Options, name):
@@ -143,7 +154,7 @@ def translate(job: dict[str, Any]) -> bool:
     options = Options.CompilationOptions(
         Options.default_options,
         include_path=list(job["includePath"]),
-        compiler_directives=parse_directives(job["directives"]),
+        compiler_directives=parse_directives(with_exact_numbers(job["directives"])),
         output_file=job["output"],
         module_name=job["module"],
         **settings,

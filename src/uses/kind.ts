@@ -1,8 +1,10 @@
 // What each file in kinds/ exports as `kind`. Every member must be given, as undefined where the kind has none.
+
 import type { Diagnostic } from "../base/diagnostics.ts";
 import type { Context } from "../model/events.ts";
 import type { KeyOfType } from "../model/keys.ts";
-import type { Entry, Scalar } from "../model/project.ts";
+import type { Entry } from "../model/project.ts";
+import type { Scalar } from "../model/scalars.ts";
 import type { Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";

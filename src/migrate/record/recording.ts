@@ -4,7 +4,7 @@ import type { Location } from "../../base/diagnostics.ts";
 import { CYTHON_SOURCE_SUFFIXES } from "../../model/file-kinds.ts";
 import { KEYS, type KeyOfType } from "../../model/keys.ts";
 import { LANGUAGES } from "../../model/languages.ts";
-import type { Scalar } from "../../model/project.ts";
+import type { Scalar } from "../../model/scalars.ts";
 
 export const RECORD_FORMAT = 2;
 

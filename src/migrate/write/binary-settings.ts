@@ -5,11 +5,11 @@ import { isInside, toPosix } from "../../base/paths.ts";
 import { isCythonSource, isDeclaration, isHeader, isTemplate } from "../../model/file-kinds.ts";
 import { KEYS, type Key, type KeyFacts, type KeyOfType, type ValueType } from "../../model/keys.ts";
 import { detectLanguage, isCxx, reportsIncludes } from "../../model/languages.ts";
-import type { Scalar } from "../../model/project.ts";
+import { isExactNumber, type Scalar } from "../../model/scalars.ts";
 import type { SetupScript, Trace } from "../../uses/kind.ts";
 import type { Leftover } from "../leftovers.ts";
 import type { ListKey, RecordedBinary, RecordedMacro, Recording } from "../record/recording.ts";
-import { compact, type TomlTable, type TomlValue } from "./toml-text.ts";
+import { compact, TomlNumber, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 export interface Translation {
   readonly recording: Recording;
@@ -40,13 +40,20 @@ export function describeScript(recording: Recording): SetupScript {
   };
 }
 
-export function keepScalars(values: Readonly<Record<string, unknown>>): Record<string, Scalar> {
-  const scalar = (value: unknown) => (value === "True" || value === "False" ? value === "True" : value);
+export const isScalar = (value: unknown): value is Scalar => typeof value !== "object" || isExactNumber(value);
+
+export function keepScalars(values: Readonly<Record<string, unknown>>): TomlTable {
   return Object.fromEntries(
-    Object.entries(values)
-      .map(([name, value]) => [name, scalar(value)])
-      .filter(([, value]) => typeof value !== "object"),
+    Object.entries(values).flatMap(([name, value]) =>
+      isScalar(value) ? [[name, isExactNumber(value) ? new TomlNumber(value.number) : value]] : [],
+    ),
   );
+}
+
+/** Cython reads the text `True` in a directive as the boolean. */
+function directiveTable(directives: Readonly<Record<string, unknown>>): TomlTable {
+  const plain = (value: unknown) => (value === "True" || value === "False" ? value === "True" : value);
+  return keepScalars(Object.fromEntries(Object.entries(directives).map(([name, value]) => [name, plain(value)])));
 }
 
 /** Moves `-I`, `-L`, `-l` and `-D` to their own keys, which every compiler understands. */
@@ -170,7 +177,7 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     depends: lists.depends
       .filter((path) => !(isTracked(path) && lists.sources.every(reportsIncludes)))
       .flatMap((path) => portablePath(path, recording) ?? []),
-    directives: keepScalars(binary.cython?.directives ?? {}),
+    directives: directiveTable(binary.cython?.directives ?? {}),
   };
   const byType: Record<ValueType, (row: KeyFacts) => TomlValue | undefined> = {
     files: ({ key, name }) => paths(name, lists[key as ListKey]),

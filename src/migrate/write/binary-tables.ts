@@ -6,7 +6,7 @@ import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isCythonSource } from "../../model/file-kinds.ts";
 import type { Recording } from "../record/recording.ts";
-import { binarySettings, keepScalars, portablePath, type Translation } from "./binary-settings.ts";
+import { binarySettings, isScalar, keepScalars, portablePath, type Translation } from "./binary-settings.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 const listedSources = (table: TomlTable) => (table.sources ?? []) as string[];
@@ -24,7 +24,7 @@ function splitShared(values: readonly (TomlValue | undefined)[]) {
     const length = differs < 0 ? first.length : differs;
     return { shared: first.slice(0, length), rests: lists.map((list) => list.slice(length)) };
   }
-  const same = values.every((value) => value === first);
+  const same = values.every((value) => isDeepStrictEqual(value, first));
   return { shared: same ? first : undefined, rests: same ? [] : values };
 }
 
@@ -113,7 +113,8 @@ function cythonTable(directives: TomlValue | undefined, { recording, leftovers }
   if (
     calls.some((call) =>
       Object.keys(environment).some(
-        (name) => typeof call.compileTimeEnv[name] === "object" || call.compileTimeEnv[name] !== environment[name],
+        (name) =>
+          !isScalar(call.compileTimeEnv[name]) || !isDeepStrictEqual(call.compileTimeEnv[name], environment[name]),
       ),
     )
   )
@@ -132,7 +133,7 @@ function cythonTable(directives: TomlValue | undefined, { recording, leftovers }
   const { annotate, ...options } = recording.cythonOptions;
   return compact({
     directives,
-    options,
+    options: keepScalars(options),
     "include-path": [...new Set(includePath)],
     "compile-time-env": compileTimeEnv,
     annotate: Boolean(annotate) || calls.some((call) => call.annotate) || undefined,

@@ -47,7 +47,11 @@ export function readDocument(observer: Observer): Document {
   const bytes = observer.read(PYPROJECT) ?? Buffer.alloc(0);
   const text = decodeText(bytes, PYPROJECT);
   try {
-    return { text, lineEnding: bytes.includes("\r") ? "\r\n" : "\n", data: parse(text) as TomlTable };
+    return {
+      text,
+      lineEnding: bytes.includes("\r") ? "\r\n" : "\n",
+      data: parse(text, { integersAsBigInt: "asNeeded" }) as TomlTable,
+    };
   } catch (thrown) {
     if (!(thrown instanceof TomlError)) throw thrown;
     const at = { file: PYPROJECT, line: thrown.line, column: thrown.column, source: text.split("\n")[thrown.line - 1] };

@@ -1,6 +1,15 @@
 // Writes TOML as a person would: small tables inline, long arrays one item a line.
 
-export type TomlValue = string | number | boolean | readonly TomlValue[] | TomlTable;
+/** A number that is written just so, such as `2.0`. */
+export class TomlNumber {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+export type TomlValue = string | number | boolean | TomlNumber | readonly TomlValue[] | TomlTable;
 export interface TomlTable {
   [key: string]: TomlValue | undefined;
 }
@@ -8,7 +17,7 @@ export interface TomlTable {
 const WIDTH = 100;
 
 export function isTable(value: unknown): value is TomlTable {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
+  return typeof value === "object" && value !== null && !Array.isArray(value) && !(value instanceof TomlNumber);
 }
 
 function definedEntries(table: TomlTable): [string, TomlValue][] {
@@ -34,6 +43,7 @@ function keyText(key: string): string {
 
 function inline(value: TomlValue): string {
   if (typeof value === "string") return quoted(value);
+  if (value instanceof TomlNumber) return value.text;
   if (typeof value !== "object") return String(value);
   if (!isTable(value)) return `[${value.map(inline).join(", ")}]`;
   const pairs = definedEntries(value).map(([key, item]) => `${keyText(key)} = ${inline(item)}`);
@@ -46,7 +56,7 @@ function pair(key: string, value: TomlValue): string {
     return `${key} = """\n${lines.join("\n")}"""`;
   }
   const line = `${key} = ${inline(value)}`;
-  if (line.length <= WIDTH || typeof value !== "object") return line;
+  if (line.length <= WIDTH || typeof value !== "object" || value instanceof TomlNumber) return line;
   if (!isTable(value)) return `${key} = [\n${value.map((item) => `    ${inline(item)},\n`).join("")}]`;
   return definedEntries(value)
     .map(([name, item]) => pair(`${key}.${keyText(name)}`, item))
@@ -58,7 +68,7 @@ export function formatSections(path: string, table: TomlTable, apart: readonly s
   const section = (header: string, entries: [string, TomlValue][]) =>
     `${[header, ...entries.map(([key, value]) => pair(keyText(key), value))].join("\n")}\n`;
   const below = (key: string, value: TomlValue): string[] => {
-    if (!apart.includes(key) || typeof value !== "object") return [];
+    if (!apart.includes(key) || typeof value !== "object" || value instanceof TomlNumber) return [];
     if (isTable(value)) return [section(`[${path}.${key}]`, definedEntries(value))];
     return value.filter(isTable).map((item) => section(`[[${path}.${key}]]`, definedEntries(item)));
   };

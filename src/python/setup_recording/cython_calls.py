@@ -7,7 +7,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
-SCALARS = (bool, int, str)
+SCALARS = (bool, int, float, str)
 
 # Arguments of cythonize() that are recorded, or that change only how and where Cython works.
 UNDERSTOOD = {
@@ -18,6 +18,19 @@ UNDERSTOOD = {
 
 calls: dict[str, dict[str, Any]] = {}
 _pristine: dict[str, dict[str, Any]] = {}
+
+
+def _exact(value: Any) -> Any:
+    """A number that JavaScript would change becomes an `ExactNumber`, and no other value may pass for one."""
+    if isinstance(value, float):
+        return {"number": repr(float(value))}
+    if isinstance(value, int) and abs(value) >= 2**53:
+        return {"number": str(int(value))}
+    return None if isinstance(value, dict) else value
+
+
+def _with_exact_numbers(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: _exact(value) for name, value in values.items()}
 
 
 def _globals() -> dict[str, dict[str, Any]]:
@@ -33,7 +46,7 @@ def _changed(kind: str) -> dict[str, Any]:
 
 def changed_options() -> dict[str, Any]:
     """The globals of Cython.Compiler.Options that the script has set."""
-    return _changed("options") if _pristine else {}
+    return _with_exact_numbers(_changed("options")) if _pristine else {}
 
 
 def _note(source: str, name: str, options: dict[str, Any]) -> None:
@@ -41,11 +54,12 @@ def _note(source: str, name: str, options: dict[str, Any]) -> None:
     if os.path.abspath(source) in calls:
         return
     level = {"language_level": options["language_level"]} if options.get("language_level") else {}
+    directives = {**_changed("directives"), **level, **(options.get("compiler_directives") or {})}
     calls[os.path.abspath(source)] = {
         "name": name,
-        "directives": {**_changed("directives"), **level, **(options.get("compiler_directives") or {})},
+        "directives": _with_exact_numbers(directives),
         "includePath": [os.fspath(folder) for folder in options.get("include_path") or []],
-        "compileTimeEnv": options.get("compile_time_env") or {},
+        "compileTimeEnv": _with_exact_numbers(options.get("compile_time_env") or {}),
         "annotate": bool(options.get("annotate")),
         "cplus": bool(options.get("cplus")),
         "sharedRuntime": options.get("shared_utility_qualified_name"),

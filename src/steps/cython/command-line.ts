@@ -1,9 +1,7 @@
+import { spellScalar } from "../../model/scalars.ts";
 import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
 
-const pairs = (values: object) =>
-  Object.entries(values).map(
-    ([name, value]) => `${name}=${value === true ? "True" : value === false ? "False" : value}`,
-  );
+const pairs = (values: object) => Object.entries(values).map(([name, value]) => `${name}=${spellScalar(value)}`);
 
 /** The `cython` command that does what the warm worker is asked to. */
 export function cythonCommand({

@@ -2,7 +2,7 @@ import { isAbsolute } from "node:path";
 import { hashValue } from "../../base/digest.ts";
 import { usualSuffix } from "../../model/languages.ts";
 import type { Profile } from "../../model/options.ts";
-import type { Scalar } from "../../model/project.ts";
+import type { Scalar } from "../../model/scalars.ts";
 import type { Unit } from "../../model/sources.ts";
 import type { Task, Work } from "../../model/task.ts";
 import type { Cython } from "../../toolchain/python/cython.ts";

@@ -1,7 +1,7 @@
 import { createInterface } from "node:readline";
 import { pythonScript } from "../../base/paths.ts";
 import { type RunningProgram, startProgram } from "../../base/process.ts";
-import type { Scalar } from "../../model/project.ts";
+import type { Scalar } from "../../model/scalars.ts";
 import type { Interpreter } from "../../model/toolchain.ts";
 import { type Cython, packageFolders } from "./cython.ts";
 
