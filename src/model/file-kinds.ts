@@ -21,6 +21,9 @@ export const SUFFIXES = { ...TEXT_SUFFIXES, object: [".o", ".obj"], archive: [".
 /** What Cython makes a module from. Where several lie side by side, the first is the source of the others. */
 export const CYTHON_SOURCE_SUFFIXES: readonly string[] = [...SUFFIXES.pyx.toReversed(), ...SUFFIXES.python];
 
+/** What is installed beside a module, for type checkers and for cimports. */
+export const INTERFACE_SUFFIXES: readonly string[] = [...SUFFIXES.stub, ".pxd"];
+
 /** What Cython can write for a module, after its stem. */
 export const TRANSLATION_SUFFIXES: readonly string[] = [usualSuffix("c"), usualSuffix("c++")];
 export const CYTHON_OUTPUT_ENDINGS: readonly string[] = [...TRANSLATION_SUFFIXES, ".h", "_api.h", ".html"];

@@ -1,8 +1,10 @@
 // Finds a module attribute's value by reading its source. Nothing is imported, so none of the project's code runs.
+
 import { isUtf8 } from "node:buffer";
 import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { decodeText } from "../../base/text.ts";
+import { isTemplate, SUFFIXES } from "../../model/file-kinds.ts";
 import type { ModulesSpec } from "../../model/project.ts";
 import type { Field } from "../field.ts";
 import { isModuleName } from "../values.ts";
@@ -11,7 +13,9 @@ import { readBytes } from "./files.ts";
 import { type Binding, evaluate, findBinding, type Value } from "./python-source.ts";
 
 const MAX_STEPS = 100;
-const ENDINGS = ["/__init__.py", ".py", "/__init__.pyx", ".pyx"];
+const ENDINGS = [...SUFFIXES.python, ...SUFFIXES.pyx]
+  .filter((suffix) => !isTemplate(suffix))
+  .flatMap((suffix) => [`/__init__${suffix}`, suffix]);
 
 /** Where a module may lie, as paths without an ending. */
 function candidateStems(module: string, { packageDir, where }: ModulesSpec): string[] {

@@ -5,7 +5,15 @@ import type { Diagnostic } from "../../base/diagnostics.ts";
 import { compileGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
-import { isDeclaration, isNativeSource, isPyx, isTemplate, stripSuffix, templatePath } from "../../model/file-kinds.ts";
+import {
+  INTERFACE_SUFFIXES,
+  isDeclaration,
+  isNativeSource,
+  isPyx,
+  isTemplate,
+  stripSuffix,
+  templatePath,
+} from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, ManifestStep, WheelFile } from "../../model/sources.ts";
 import { childPath, isInProject, isListed, listFolder } from "../folders.ts";
@@ -53,7 +61,7 @@ export function declaredWheelFiles(
   };
   const inPackage = (source: string) => ({ source, path: pathInSitePackages(source, layout) as string });
   const addCompanions = (file: string, name: string, step: ManifestStep) => {
-    for (const suffix of [".pyi", ".pxd"]) {
+    for (const suffix of INTERFACE_SUFFIXES) {
       const source = stripSuffix(file) + suffix;
       const path = pathInSitePackages(source, layout) ?? name.replaceAll(".", "/") + suffix;
       if (isInProject(source) && isShipped(source, observer)) addData({ source, path }, step);
@@ -65,7 +73,10 @@ export function declaredWheelFiles(
     for (const file of listFolder(folder, observer).files) {
       const source = childPath(folder, file);
       if (/^[^.].*\.py$/.test(file) && source !== "setup.py") add(inPackage(source), step);
-      else if (/^py\.typed$|^[^.].*\.(pyi|pxd)$/.test(file) && isShipped(source, observer))
+      else if (
+        (file === "py.typed" || (INTERFACE_SUFFIXES.includes(posix.extname(file)) && !file.startsWith("."))) &&
+        isShipped(source, observer)
+      )
         addData(inPackage(source), step);
     }
   }
