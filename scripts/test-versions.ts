@@ -11,10 +11,12 @@ const SHORT_RUN = [
   "tests/rebuild/cython-sources",
 ];
 
+const WITH_OLDEST_CYTHON = [...testRequirements().filter((line) => !line.startsWith("cython==")), "cython==3.0.*"];
+
 const VERSIONS: Record<string, () => { node: string; env: Record<string, string> }> = {
   cython: () => ({
     node: process.execPath,
-    env: { PYXBUILD_TEST_PYTHON: ensureEnvironment("cython-3.0", [...testRequirements(), "cython==3.0.*"]) },
+    env: { PYXBUILD_TEST_PYTHON: ensureEnvironment("cython-3.0", WITH_OLDEST_CYTHON) },
   }),
   node() {
     const prefix = join(toolsFolder, "node");

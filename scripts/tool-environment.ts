@@ -15,13 +15,14 @@ export function toolPath(program: string, environment = "venv"): string {
 
 /** Creates a virtual environment under .tools/, unless one with these requirements is there. Returns its Python. */
 export function ensureEnvironment(name: string, requirements: string[]): string {
-  const receipt = join(toolsFolder, name, "installed.txt");
+  const receipt = join(toolsFolder, name, "requirements.txt");
   const python = toolPath("python", name);
   if (existsSync(python) && existsSync(receipt) && readFileSync(receipt, "utf8") === requirements.join("\n"))
     return python;
   console.error(`Installing Python packages into .tools/${name}`);
-  execaSync(windows ? "python" : "python3", ["-m", "venv", join(toolsFolder, name)], { stdio: "inherit" });
-  execaSync(python, ["-m", "pip", "install", "--quiet", "--upgrade", "pip", ...requirements], { stdio: "inherit" });
+  if (!existsSync(python) || !existsSync(toolPath("pip", name)))
+    execaSync(windows ? "python" : "python3", ["-m", "venv", join(toolsFolder, name)], { stdio: "inherit" });
+  execaSync(python, ["-m", "pip", "install", "--quiet", ...requirements], { stdio: "inherit" });
   writeFileSync(receipt, requirements.join("\n"));
   return python;
 }

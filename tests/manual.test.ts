@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
 import { manualPages } from "./support/manual.ts";
 import { type Files, install, TestProject } from "./support/project.ts";
-import { cythonIs, lacks } from "./support/tools.ts";
+import { DEV } from "./support/sources.ts";
+import { cythonIs, lacks, lacksOpenmp, lacksZlib } from "./support/tools.ts";
 
 const examples = manualPages.flatMap(({ path, text }) =>
   [...text.matchAll(/^```toml\n(.*?)^```/gms)].map((match) => ({
@@ -54,10 +55,7 @@ test("the manual has examples", () => {
   expect(examples.length).toBeGreaterThan(15);
 });
 
-test.for(examples)("the example at $where builds", async ({ toml }, { skip }) => {
-  const tools = Object.entries({ cmake: "cmake", "swig-opts": "swig", "pkg-config:": "pkg-config", git: "git" });
-  skip(lacks(...tools.filter(([word]) => toml.includes(word)).map(([, tool]) => tool)));
-  skip(toml.includes("shared-runtime") && (await cythonIs("<3.1")), "this Cython has no shared runtime");
+async function exampleProject(toml: string): Promise<TestProject> {
   const project = new TestProject({
     ...GEO,
     ...Object.fromEntries(Object.entries(ON_DEMAND).filter(([path]) => toml.includes(path))),
@@ -66,12 +64,39 @@ test.for(examples)("the example at $where builds", async ({ toml }, { skip }) =>
   if (toml.includes("git = true")) {
     for (const args of [["init"], ["add", "-A"], ["commit", "-m", "All"], ["tag", "v1.0"]]) await project.git(...args);
   }
-  // HPy exists only for some Pythons; the platform tests compile and import such a module.
-  const compiles = !toml.includes('"hpy"');
-  const { diagnostics } = await project.build(compiles ? ["--profile", "dev"] : ["--sdist"]);
+  return project;
+}
+
+async function buildCleanly(project: TestProject, args: string[]): Promise<void> {
+  const { diagnostics } = await project.build(args);
   expect(diagnostics.filter(({ file, severity }) => file === "pyproject.toml" && severity !== "note")).toEqual([]);
-  if (!compiles) return;
-  const importAll =
-    "import geo, importlib, pkgutil; print(len([importlib.import_module(m.name) for m in pkgutil.iter_modules(geo.__path__, 'geo.') if 'lib' not in m.name]))";
-  expect(Number(await (await install(project.artifact(".whl"))).run(importAll))).toBeGreaterThan(1);
+}
+
+/** By a word of the example, whether this machine lacks what it needs. */
+const LACKS: Record<string, () => boolean> = {
+  cmake: () => lacks("cmake", "make"),
+  "swig-opts": () => lacks("swig"),
+  "pkg-config:": lacksZlib,
+  openmp: () => lacksOpenmp("cc"),
+  "git = true": () => lacks("git"),
+};
+
+// HPy exists only for some Pythons; the platform tests compile and import such a module.
+const usesHpy = ({ toml }: { toml: string }) => toml.includes('"hpy"');
+
+test.for(examples.filter(usesHpy))("the example at $where gives an sdist", async ({ toml }) => {
+  await buildCleanly(await exampleProject(toml), ["--sdist"]);
 });
+
+test.for(examples.filter((example) => !usesHpy(example)))(
+  "the example at $where builds",
+  async ({ toml }, { skip }) => {
+    skip(Object.entries(LACKS).some(([word, isLacking]) => toml.includes(word) && isLacking()));
+    skip(toml.includes("shared-runtime") && (await cythonIs("<3.1")), "this Cython has no shared runtime");
+    const project = await exampleProject(toml);
+    await buildCleanly(project, DEV);
+    const importAll =
+      "import geo, importlib, pkgutil; print(len([importlib.import_module(m.name) for m in pkgutil.iter_modules(geo.__path__, 'geo.') if 'lib' not in m.name]))";
+    expect(Number(await (await install(project.artifact(".whl"))).run(importAll))).toBeGreaterThan(1);
+  },
+);

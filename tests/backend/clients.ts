@@ -1,12 +1,12 @@
 // The real installers, pointed at the backend's wheel and at a folder of wheels, never at an index.
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
-import { delimiter, join } from "node:path";
+import { existsSync, mkdtempSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { expect } from "vitest";
 import { toolsFolder } from "../../scripts/tool-environment.ts";
 import { hashContent } from "../../src/base/digest.ts";
-import { bareEnvironment, repository, scratchFolder } from "../support/project.ts";
+import { bareEnvironment, pathWithout, repository, scratchFolder } from "../support/project.ts";
 import { python, toolPath } from "../support/tools.ts";
 
 type Env = Record<string, string | undefined>;
@@ -56,19 +56,6 @@ export async function setUpClients(): Promise<Clients> {
   return { backendWheel: join(built, readdirSync(built).find((name) => name.endsWith(".whl")) as string), env };
 }
 
-/** This machine's PATH, but for Node. */
-export function pathWithoutNode(): string {
-  const folders = (process.env.PATH ?? "").split(delimiter).map((folder) => {
-    if (!existsSync(join(folder, "node"))) return folder;
-    const copy = join(scratchFolder(), "bin");
-    mkdirSync(copy);
-    for (const name of readdirSync(folder).filter((program) => !/^node(js)?$/.test(program)))
-      symlinkSync(join(folder, name), join(copy, name));
-    return copy;
-  });
-  return folders.join(delimiter);
-}
-
 /** An empty virtual environment, and the commands that act on it. */
 export class Environment {
   readonly folder = join(scratchFolder(), "venv");
@@ -113,3 +100,5 @@ export class Environment {
     return this.run([this.python, "-c", code], env);
   }
 }
+
+export const pathWithoutNode = () => pathWithout("node", "nodejs");

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
@@ -17,18 +17,8 @@ sys.addaudithook(lambda event, args: event == "subprocess.Popen" and (print("sta
 `;
 const VALUE = "import pkg.plain; print(pkg.plain.value())";
 
-describe("pip install -e, isolated", () => {
-  let project: TestProject;
-  let environment: Environment;
-  const stateFile = () => {
-    const installs = project.path("build/pyxbuild/editable");
-    return join(installs, readdirSync(installs)[0] as string, "state");
-  };
-  const setAnswer = (answer: number | string) => project.write({ "native/answer.h": `#define ANSWER ${answer}\n` });
-
-  beforeAll(async () => {
-    const files = {
-      "pyproject.toml": `${BUILD_SYSTEM("cython")}${pyproject()}
+const FILES = {
+  "pyproject.toml": `${BUILD_SYSTEM("cython")}${pyproject()}
 [project.scripts]
 hello = "pkg:hello"
 [tool.pyxbuild.modules]
@@ -39,33 +29,75 @@ each = ["src/pkg/**/*.pyx"]
 name = "pkg.plain"
 sources = ["native/plain.c"]
 `,
-      "src/pkg/__init__.py": "def hello() -> None:\n    print('hello')\n",
-      "src/pkg/py.typed": "",
-      "src/pkg/table.txt": "rows",
-      "src/pkg/fast.pxd": "cdef int twice(int x)\n",
-      "src/pkg/fast.pyx": "cdef int twice(int x):\n    return 2 * x\ndef value():\n    return twice(1)\n",
-      "native/plain.c": cModule("plain", "ANSWER + EXTRA", '#include "answer.h"'),
-      "native/answer.h": "#define ANSWER 1\n",
-    };
-    project = new TestProject(files, join(scratchFolder(), "my projéct"));
-    // A cache of its own, because a test empties it.
-    environment = await Environment.create({ ...clients.env, PYXBUILD_CACHE_DIR: join(scratchFolder(), "cache") });
-    const install = environment.pipCommand("install", "-e", project.root, "-Cprofile=dev");
-    await environment.run(install, { CFLAGS: "-DEXTRA=100" });
-  });
+  "src/pkg/__init__.py": "def hello() -> None:\n    print('hello')\n",
+  "src/pkg/py.typed": "",
+  "src/pkg/table.txt": "rows",
+  "src/pkg/fast.pxd": "cdef int twice(int x)\n",
+  "src/pkg/fast.pyx": "cdef int twice(int x):\n    return 2 * x\ndef value():\n    return twice(1)\n",
+  "native/plain.c": cModule("plain", "ANSWER + EXTRA", '#include "answer.h"'),
+  "native/answer.h": "#define ANSWER 1\n",
+};
 
-  test("the first import starts nothing, and nothing names pip's environment", async () => {
-    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("101");
-    const { stdout } = await environment.attempt([
-      "grep",
-      "-rlI",
-      "pip-build-env-",
-      environment.folder,
-      "--exclude-dir=bundle",
-    ]);
-    expect(stdout).toBe("");
-    expect(readFileSync(stateFile(), "utf8")).not.toContain("pip-build-env-");
-    expect(readdirSync(project.path("src/pkg")).filter((name) => /\.(so|c)$/.test(name))).toEqual([]);
+async function installEditable(env = {}) {
+  const project = new TestProject(FILES, join(scratchFolder(), "my projéct"));
+  const environment = await Environment.create({ ...clients.env, ...env });
+  const install = environment.pipCommand("install", "-e", project.root, "-Cprofile=dev");
+  await environment.run(install, { CFLAGS: "-DEXTRA=100" });
+  return { project, environment };
+}
+
+function stateFile(project: TestProject): string {
+  const installs = project.path("build/pyxbuild/editable");
+  return join(installs, readdirSync(installs)[0] as string, "state");
+}
+
+const setAnswer = (project: TestProject, answer: number | string) =>
+  project.write({ "native/answer.h": `#define ANSWER ${answer}\n` });
+
+test("the first import starts nothing, and nothing names pip's environment", async () => {
+  const { project, environment } = await installEditable();
+  expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("101");
+  const { stdout } = await environment.attempt([
+    "grep",
+    "-rlI",
+    "pip-build-env-",
+    environment.folder,
+    "--exclude-dir=bundle",
+  ]);
+  expect(stdout).toBe("");
+  expect(readFileSync(stateFile(project), "utf8")).not.toContain("pip-build-env-");
+  expect(readdirSync(project.path("src/pkg")).filter((name) => /\.(so|c)$/.test(name))).toEqual([]);
+});
+
+test("with the cache gone, the build requirements are provided afresh", async () => {
+  const { project, environment } = await installEditable({ PYXBUILD_CACHE_DIR: join(scratchFolder(), "cache") });
+  rmSync(environment.env.PYXBUILD_CACHE_DIR as string, { recursive: true });
+  expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("101");
+  setAnswer(project, 5);
+  expect(await environment.evaluate(VALUE)).toBe("105");
+  expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("105");
+});
+
+test("a moved project is named, and uninstalling leaves nothing", async () => {
+  const { project, environment } = await installEditable();
+  renameSync(project.root, `${project.root} moved`);
+  const { stderr } = await environment.attempt([environment.python, "-c", VALUE]);
+  expect(stderr).toContain(`editable from ${project.root}, which is gone`);
+  await environment.pip("uninstall", "--yes", "pkg");
+  expect(await environment.run(["find", environment.folder, "-name", "*pyxbuild*"])).toBe("");
+});
+
+describe("pip install -e, isolated", () => {
+  let project: TestProject;
+  let environment: Environment;
+  beforeAll(async () => {
+    ({ project, environment } = await installEditable());
+  });
+  // Installing is slow, so these tests share one install, and each starts from the first sources, built.
+  beforeEach(async () => {
+    for (const folder of ["src", "native"]) project.remove(folder);
+    project.write(FILES);
+    expect(await environment.evaluate(VALUE)).toBe("101");
   });
 
   test("touching files, editing Python and an editor's swap file start nothing", async () => {
@@ -75,7 +107,7 @@ sources = ["native/plain.c"]
   });
 
   test("an edit is built with the install's flags and Cython, with no way to download anything", async () => {
-    setAnswer(2);
+    setAnswer(project, 2);
     project.edit("src/pkg/fast.pyx", "twice(1)", "twice(21)");
     const elsewhere = { CFLAGS: "-DEXTRA=0", PATH: "/nowhere", PIP_FIND_LINKS: undefined, UV_FIND_LINKS: undefined };
     expect(await environment.evaluate(`${VALUE}; import pkg.fast; print(pkg.fast.value())`, elsewhere)).toBe("102\n42");
@@ -83,10 +115,10 @@ sources = ["native/plain.c"]
   });
 
   test("a failed rebuild is an ImportError with the compiler's message, every time, until it is mended", async () => {
-    setAnswer("no_such_name");
+    setAnswer(project, "no_such_name");
     const { stderr } = await environment.attempt([environment.python, "-c", VALUE]);
     expect(stderr).toMatch(/ImportError: rebuilding pkg failed:.*answer\.h:1:.*no_such_name/s);
-    expect(await environment.evaluate(STARTS_NOTHING + VALUE, { PYXBUILD_EDITABLE_REBUILD: "0" })).toBe("102");
+    expect(await environment.evaluate(STARTS_NOTHING + VALUE, { PYXBUILD_EDITABLE_REBUILD: "0" })).toBe("101");
     const mendAndRetry = `
 try:
     import pkg.plain
@@ -98,7 +130,7 @@ ${VALUE}`;
   });
 
   test("of several processes that import at once, one builds and all get the new module", async () => {
-    setAnswer(4);
+    setAnswer(project, 4);
     const imports = Array.from({ length: 6 }, () =>
       environment.attempt([environment.python, "-c", VALUE], { PYXBUILD_EDITABLE_VERBOSE: "1" }),
     );
@@ -140,38 +172,22 @@ print(*sorted(module.name for module in pkgutil.iter_modules(pkg.__path__)))`;
       project.write({ [name]: project.read(name).replace(/(?<=pkg\.|_|")plain/g, "renamed") });
     const code =
       "import importlib.util, pkg.renamed; print(pkg.renamed.value(), importlib.util.find_spec('pkg.plain'))";
-    expect(await environment.evaluate(code)).toBe("104 None");
+    expect(await environment.evaluate(code)).toBe("101 None");
     for (const name of ["pyproject.toml", "native/plain.c"])
       project.write({ [name]: project.read(name).replaceAll("renamed", "plain") });
-    expect(await environment.evaluate(VALUE)).toBe("104");
+    expect(await environment.evaluate(VALUE)).toBe("101");
   });
 
   test("a state file cut short, and pyxbuild clean, each mean a rebuild", async () => {
-    truncateSync(stateFile(), statSync(stateFile()).size - 3);
+    truncateSync(stateFile(project), statSync(stateFile(project)).size - 3);
     expect((await environment.attempt([environment.python, "-c", STARTS_NOTHING + VALUE])).exitCode).toBe(9);
-    expect(await environment.evaluate(VALUE)).toBe("104");
+    expect(await environment.evaluate(VALUE)).toBe("101");
 
     expect((await project.run(["clean"])).exitCode).toBe(0);
     expect([project.exists("build/pyxbuild/editable"), project.exists("src/pkg/table.txt")]).toEqual([false, true]);
     const off = await environment.attempt([environment.python, "-c", VALUE], { PYXBUILD_EDITABLE_REBUILD: "0" });
     expect(off.stderr).toContain("ImportError: nothing is built");
-    expect(await environment.evaluate(VALUE)).toBe("104");
-  });
-
-  test("with the cache gone, the build requirements are provided afresh", async () => {
-    rmSync(environment.env.PYXBUILD_CACHE_DIR as string, { recursive: true });
-    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("104");
-    setAnswer(5);
-    expect(await environment.evaluate(VALUE)).toBe("105");
-    expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("105");
-  });
-
-  test("a moved project is named, and uninstalling leaves nothing", async () => {
-    renameSync(project.root, `${project.root} moved`);
-    const { stderr } = await environment.attempt([environment.python, "-c", VALUE]);
-    expect(stderr).toContain(`editable from ${project.root}, which is gone`);
-    await environment.pip("uninstall", "--yes", "pkg");
-    expect(await environment.run(["find", environment.folder, "-name", "*pyxbuild*"])).toBe("");
+    expect(await environment.evaluate(VALUE)).toBe("101");
   });
 });
 

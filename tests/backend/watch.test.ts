@@ -3,7 +3,7 @@ import { createInterface } from "node:readline";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { eventually } from "../support/processes.ts";
-import { cli, type JsonReport, pyproject, TestProject } from "../support/project.ts";
+import { cli, pyproject, TestProject } from "../support/project.ts";
 import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
 
@@ -32,22 +32,17 @@ test("follows headers, new files and the configuration, and survives errors", as
     "../outside/answer.h": "#define ANSWER 1\n",
   });
   const { child, stdout } = startWatch(project, ["--json"]);
-  /** The first build after `change` that compiled something, or failed. */
-  const after = async (change: () => void) => {
+  /** Waits for a build that matches. The report of an earlier change may still come first. */
+  const after = async (change: () => void, wanted: RegExp) => {
     const from = stdout.length;
     change();
-    const telling = () =>
-      stdout
-        .slice(from)
-        .map((line): JsonReport & { ok: boolean } => JSON.parse(line))
-        .find(({ ok, tasks }) => !ok || tasks.some(({ status }) => status !== "fresh"));
-    await eventually(() => expect(telling()).toBeDefined());
-    return telling();
+    await eventually(() => expect(stdout.slice(from)).toContainEqual(expect.stringMatching(wanted)));
   };
+  const linked = /"ok":true.*"kind":"link","name":"pkg.plain","status":"(ran|cached)"/;
   const value = () => project.python("import pkg.plain; print(pkg.plain.value())");
   const binary = () => project.path(`pkg/${readdirSync(project.path("pkg")).find((name) => name.endsWith(".so"))}`);
 
-  expect(await after(() => {})).toMatchObject({ ok: true });
+  await after(() => {}, linked);
   const holding = "import pkg.plain, sys; print(flush=True); sys.stdin.read(); print(pkg.plain.value())";
   const holder = execa(python, ["-c", holding], { cwd: project.root });
   await new Promise((loaded) => holder.stdout.once("data", loaded));
@@ -56,7 +51,7 @@ test("follows headers, new files and the configuration, and survives errors", as
   await after(() => {
     project.write({ "../outside/saved": "#define ANSWER 2\n" });
     renameSync(project.path("../outside/saved"), project.path("../outside/answer.h"));
-  });
+  }, linked);
   expect(await value()).toBe("2");
   expect(statSync(binary()).ino).not.toBe(ino);
   holder.stdin.end();
@@ -64,12 +59,14 @@ test("follows headers, new files and the configuration, and survives errors", as
 
   // Only the failed compile ever reads this header.
   project.write({ "deep/er/new.h": "#error unfinished\n" });
-  const failed = await after(() => project.edit("native/plain.c", "../../outside/answer.h", "../deep/er/new.h"));
-  expect(JSON.stringify(failed?.diagnostics)).toContain("unfinished");
+  await after(
+    () => project.edit("native/plain.c", "../../outside/answer.h", "../deep/er/new.h"),
+    /"ok":false.*unfinished/,
+  );
   project.write({ "deep/er/new.h": "#define ANSWER 3\n" });
   await eventually(async () => expect(await value()).toBe("3"));
 
-  expect(await after(() => project.write({ "pyproject.toml": "[project" }))).toMatchObject({ ok: false });
+  await after(() => project.write({ "pyproject.toml": "[project" }), /"ok":false.*invalid TOML/);
   project.write({
     "pyproject.toml": pyproject(`${PLAIN}[[tool.pyxbuild.extensions]]\neach = ["pkg/**/*.pyx"]\n`),
     "pkg/sub/__init__.py": "",
@@ -82,11 +79,10 @@ test("follows headers, new files and the configuration, and survives errors", as
   project.remove("pkg/sub");
   project.write({ "pkg/sub/__init__.py": "", "pkg/sub/fast.pyx": "VALUE = 5\n" });
   await eventually(async () => expect(await fast()).toBe("5"));
-  await after(() => project.write({ "pkg/sub/fast.pyx": "VALUE = 6\n" }));
+  project.write({ "pkg/sub/fast.pyx": "VALUE = 6\n" });
   await eventually(async () => expect(await fast()).toBe("6"));
 
-  const added = await after(() => project.write({ "native/more.c": "int more;\n" }));
-  expect(added?.tasks).toContainEqual(expect.objectContaining({ kind: "compile", name: "native/more.c" }));
+  await after(() => project.write({ "native/more.c": "int more;\n" }), /"ok":true.*"compile","name":"native\/more.c"/);
 
   child.kill("SIGINT");
   expect((await child).exitCode).toBe(130);

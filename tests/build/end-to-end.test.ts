@@ -1,9 +1,8 @@
 import { readdirSync } from "node:fs";
-import { execa } from "execa";
 import { expect, test } from "vitest";
-import { archiveNames, install, pyproject, TestProject, unpackSdist } from "../support/project.ts";
-import { cModule, extension, moduleNames, QUICK, tasksThat } from "../support/sources.ts";
-import { cythonIs } from "../support/tools.ts";
+import { archiveNames, install, projectWith, pyproject, TestProject, unpackSdist } from "../support/project.ts";
+import { cModule, DEV, extension, moduleNames, QUICK, tasksThat } from "../support/sources.ts";
+import { cythonIs, lacks } from "../support/tools.ts";
 
 test("the demo's wheel installs and works, and its sdist builds the same modules", async () => {
   const project = TestProject.fixture("demo");
@@ -79,16 +78,22 @@ each = ["pkg/**/*.pyx", "pkg/pure.py"]
   );
 });
 
-test("with no [tool.pyxbuild], each .pyx in the packages is an extension, and git sees no build files", async () => {
+test("with no [tool.pyxbuild], each .pyx in the packages is an extension", async () => {
   const project = new TestProject({
     "pyproject.toml": pyproject(),
     "src/pkg/__init__.py": "",
     "src/pkg/fast.pyx": "VALUE = 3\n",
   });
-  await execa("git", ["init", "-q"], { cwd: project.root });
   await project.build(["--profile", "dev", "--wheel", "-C", "src/pkg"]);
   expect(await (await install(project.artifact(".whl"))).run("from pkg.fast import VALUE; print(VALUE)")).toBe("3");
-  expect((await execa("git", ["status", "--porcelain"], { cwd: project.root })).stdout).not.toContain("build");
+});
+
+test.skipIf(lacks("git"))("git sees no build files", async () => {
+  const project = projectWith(extension("m", ["m.c"]), { "m.c": cModule("m") });
+  await project.git("init");
+  await project.build(["--wheel", ...DEV]);
+  expect(project.exists("build")).toBe(true);
+  expect(await project.git("status", "--porcelain")).not.toContain("build");
 });
 
 test("one C file is compiled once for each distinct set of macros", async () => {

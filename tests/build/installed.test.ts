@@ -1,26 +1,20 @@
-import { cpSync, existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, readdirSync } from "node:fs";
+import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
-import { beforeAll, expect, test } from "vitest";
-import { install, repository, scratchFolder, TestProject } from "../support/project.ts";
+import { expect, test } from "vitest";
+import { toPosix } from "../../src/base/paths.ts";
+import { install, repository, TestProject } from "../support/project.ts";
+import { lacks } from "../support/tools.ts";
 
-// A copy, because packing rebuilds dist/ under the other tests.
-const checkout = scratchFolder();
-
-beforeAll(async () => {
-  const { stdout } = await execa("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
-    cwd: repository,
-  });
-  for (const name of stdout.split("\0").filter((path) => path && existsSync(join(repository, path)))) {
-    cpSync(join(repository, name), join(checkout, name));
-  }
-  const git = (...args: string[]) =>
-    execa("git", ["-c", "user.name=test", "-c", "user.email=test@example.invalid", ...args], { cwd: checkout });
-  await git("init", "-q");
-  await git("add", "-A");
-  await git("commit", "-qm", "Copy");
-});
+/** The repository as if just cloned. A copy, because packing rebuilds dist/ under the other tests. */
+function copyCheckout(): TestProject {
+  const copy = new TestProject();
+  const made = /^(node_modules|\.git|\.tools|dist|build|schema\/generated|\.\w+_cache|[^/]*\.tgz)$|__pycache__$/;
+  const filter = (path: string) => !made.test(toPosix(relative(repository, path)));
+  cpSync(repository, copy.root, { recursive: true, filter });
+  return copy;
+}
 
 async function installedFrom(source: string): Promise<TestProject> {
   const user = new TestProject({ "package.json": '{ "type": "module" }' });
@@ -33,11 +27,14 @@ async function installedFrom(source: string): Promise<TestProject> {
   return user;
 }
 
-test("installed from a git URL, the command builds the demo", async () => {
-  await installedFrom(`git+${pathToFileURL(checkout)}`);
+test.skipIf(lacks("git"))("installed from a git URL, the command builds the demo", async () => {
+  const checkout = copyCheckout();
+  for (const args of [["init"], ["add", "-A"], ["commit", "-m", "Copy"]]) await checkout.git(...args);
+  await installedFrom(`git+${pathToFileURL(checkout.root)}`);
 });
 
 test("installed from npm pack, the command builds the demo and the library is typed", async () => {
+  const checkout = copyCheckout().root;
   await execa("npm", ["ci", "--prefer-offline", "--ignore-scripts"], { cwd: checkout });
   await execa("npm", ["pack"], { cwd: checkout });
   const user = await installedFrom(

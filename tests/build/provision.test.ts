@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { bareEnvironment, pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { bareEnvironment, pathWithout, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { QUICK } from "../support/sources.ts";
 import { toolPath } from "../support/tools.ts";
 
@@ -22,14 +22,14 @@ async function projectWithBareEnvironment() {
   return { project, sitePackages };
 }
 
-const withoutUv = (process.env.PATH ?? "").split(delimiter).filter((folder) => !folder.includes(".tools"));
+const withUv = [dirname(toolPath("uv")), process.env.PATH].join(delimiter);
 
 test.for([
-  ["venv and pip", withoutUv],
-  ["uv", [dirname(toolPath("uv")), ...withoutUv]],
+  ["venv and pip", pathWithout("uv")],
+  ["uv", withUv],
 ] as const)("Cython is provisioned with %s, and the project's environment is used but untouched", async ([, path]) => {
   const { project, sitePackages } = await projectWithBareEnvironment();
-  project.env.PATH = path.join(delimiter);
+  project.env.PATH = path;
   const refused = await project.run(["--offline", ...QUICK]);
   expect(refused.exitCode).toBe(2);
   expect(refused.stderr).toMatch(/needs cython, and --offline/);
@@ -42,7 +42,7 @@ test.for([
 
 test("--isolated hides the user's packages", async () => {
   const { project } = await projectWithBareEnvironment();
-  project.env.PATH = [dirname(toolPath("uv")), ...withoutUv].join(delimiter);
+  project.env.PATH = withUv;
   const { exitCode, stderr } = await project.run(["--isolated", ...QUICK]);
   expect(exitCode).toBe(1);
   expect(stderr).toContain("users_own.pxd' not found");

@@ -1,10 +1,10 @@
 import { readdirSync, readFileSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { execa, execaSync } from "execa";
+import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { archiveNames, install, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule, extension, QUICK } from "../support/sources.ts";
-import { missing } from "../support/tools.ts";
+import { lacks, missing, works } from "../support/tools.ts";
 
 const filesFor = (value: number) => ({
   "README.md": "",
@@ -14,7 +14,7 @@ const filesFor = (value: number) => ({
 const valueIn = async (wheel: string) => (await install(wheel)).run("import m; print(m.value())");
 
 const UNSHARE = ["--map-root-user", "--mount"];
-const cannotMount = missing("mount namespaces", !execaSync("unshare", [...UNSHARE, "true"], { reject: false }).failed);
+const cannotMount = lacks("nsenter", "mount") || missing("a mount namespace", works("unshare", [...UNSHARE, "true"]));
 
 /** A mount namespace of the test's own, so that a small or read-only file system is seen by nothing else. */
 async function privateMounts(project: TestProject) {
@@ -57,7 +57,7 @@ test.skipIf(cannotMount).for(["dist", "build", "cache"])(
     expect(stderr).toMatch(/no space left|no room/i);
     expect(stderr).not.toMatch(/^\s+at /m);
     expect(exitCode).toBe(folder === "cache" ? 0 : 1);
-    if (exitCode !== 0) expect(archives()).toEqual(before);
+    if (folder !== "cache") expect(archives()).toEqual(before);
 
     rmSync(join(small, "filler"));
     expect((await build()).exitCode).toBe(0);

@@ -1,12 +1,13 @@
-import { readdirSync } from "node:fs";
+import { closeSync, constants, openSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { execa } from "execa";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { hashFile } from "../../src/base/digest.ts";
-import { expectNoProcessIn, onLinux, PATIENTLY, processIn } from "../support/processes.ts";
+import { eventually, expectNoProcessIn, onLinux, PATIENTLY, processIn } from "../support/processes.ts";
 import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule, extension, QUICK } from "../support/sources.ts";
+import { lacks } from "../support/tools.ts";
 
 const BUILD = ["--sdist", "--wheel", ...QUICK];
 
@@ -24,7 +25,7 @@ function published(project: TestProject): Record<string, string> {
   return Object.fromEntries(paths.map((path) => [path, hashFile(project.path(path))]));
 }
 
-/** A built project in which the real tool then blocks, opening a named pipe that nobody writes to. */
+/** A built project in which the real tool then blocks, reading a named pipe that nobody writes to. */
 async function blocked(tool: "compiler" | "cython") {
   const project = new TestProject(filesFor(1));
   await project.build(BUILD);
@@ -35,6 +36,9 @@ async function blocked(tool: "compiler" | "cython") {
     tool === "compiler" ? { "a.c": `#define PIPE "${pipe}"\n#include PIPE\n` } : { "b.pyx": `include "${pipe}"\n` },
   );
   const running = project.run(BUILD);
+  // Opening fails until the tool has the other end open, so the signal finds it at work rather than starting up.
+  const writer = await eventually(() => openSync(pipe, constants.O_WRONLY | constants.O_NONBLOCK));
+  onTestFinished(() => closeSync(writer));
   const pid = await processIn(project.root, tool === "compiler" ? /cc1 .*a\.c/ : /cython_worker/);
   const expectRecovery = async () => {
     await expectNoProcessIn(project.root);
@@ -46,7 +50,7 @@ async function blocked(tool: "compiler" | "cython") {
   return { project, running, pid, expectRecovery };
 }
 
-describe.skipIf(!onLinux)("on Linux", () => {
+describe.skipIf(!onLinux || lacks("gcc"))("on Linux", () => {
   test.for(["compiler", "cython"] as const)("a killed %s fails the build with a next step", async (tool) => {
     const { running, pid, expectRecovery } = await blocked(tool);
     process.kill(pid, "SIGKILL");

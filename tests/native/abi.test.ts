@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { pyproject, TestProject } from "../support/project.ts";
 import { cModule, DEV } from "../support/sources.ts";
-import { COMPILERS, cExtension } from "./support.ts";
+import { withEachCompiler } from "../support/tools.ts";
+import { cExtension } from "./support.ts";
 
 type Edit = [file: "pxd" | "pyx" | "both", from: string, to: string];
 
@@ -42,32 +43,36 @@ describe("the abi fixture", () => {
     });
   });
 
-  it.each(COMPILERS)("passes unchanged with %s, and only warns of another Cython", async (compiler) => {
-    const older = snapshot.replace(/"cython": ".*"/, '"cython": "2.9.9"');
-    const { exitCode, stderr } = await checkAfter([], ["--compiler", compiler], older);
-    expect(exitCode, stderr).toBe(0);
-    expect(stderr).toMatch(/warning.*Cython 2\.9\.9/);
-  });
+  withEachCompiler("with", (compiler) => {
+    it("passes unchanged, and only warns of another Cython", async () => {
+      const older = snapshot.replace(/"cython": ".*"/, '"cython": "2.9.9"');
+      const { exitCode, stderr } = await checkAfter([], ["--compiler", compiler], older);
+      expect(exitCode, stderr).toBe(0);
+      expect(stderr).toMatch(/warning.*Cython 2\.9\.9/);
+    });
 
-  it.each(COMPILERS)("names each break with %s", async (compiler) => {
-    const methods = ["    cdef double area(self)\n", "    cdef double perimeter(self)\n"];
-    const edits: Edit[] = [
-      ["both", "convert(int value", "convert(short value"],
-      ["pxd", "    cdef double scale", "    cdef long colour\n    cdef double scale"],
-      ["pxd", methods.join(""), methods.toReversed().join("")],
-      ["pxd", "    int\n    double", "    double\n    int"],
-      ["pxd", "    double x\n    double y", "    double y\n    double x"],
-      ["pxd", "FOOT = 5", "FOOT"],
-    ];
-    const { exitCode, stdout } = await checkAfter(edits, ["--compiler", compiler]);
-    expect(exitCode).toBe(1);
-    expect(stdout).toMatch(/stable\.core: C API entry convert changed from `int \(int.* to `int \(short/);
-    expect(stdout).toContain("field colour of class Shape was inserted before scale");
-    expect(stdout).toMatch(/the size of class Shape changed from \d+ to \d+ bytes/);
-    expect(stdout).toContain("the cdef methods of class Shape were reordered from area, perimeter to perimeter, area");
-    expect(stdout).toContain("the specialisations of fused function twice were reordered");
-    expect(stdout).toMatch(/the fields of type \w+Point were reordered/);
-    expect(stdout).toMatch(/constant \w+FOOT .* changed from `5` to `1`/);
+    it("names each break", async () => {
+      const methods = ["    cdef double area(self)\n", "    cdef double perimeter(self)\n"];
+      const edits: Edit[] = [
+        ["both", "convert(int value", "convert(short value"],
+        ["pxd", "    cdef double scale", "    cdef long colour\n    cdef double scale"],
+        ["pxd", methods.join(""), methods.toReversed().join("")],
+        ["pxd", "    int\n    double", "    double\n    int"],
+        ["pxd", "    double x\n    double y", "    double y\n    double x"],
+        ["pxd", "FOOT = 5", "FOOT"],
+      ];
+      const { exitCode, stdout } = await checkAfter(edits, ["--compiler", compiler]);
+      expect(exitCode).toBe(1);
+      expect(stdout).toMatch(/stable\.core: C API entry convert changed from `int \(int.* to `int \(short/);
+      expect(stdout).toContain("field colour of class Shape was inserted before scale");
+      expect(stdout).toMatch(/the size of class Shape changed from \d+ to \d+ bytes/);
+      expect(stdout).toContain(
+        "the cdef methods of class Shape were reordered from area, perimeter to perimeter, area",
+      );
+      expect(stdout).toContain("the specialisations of fused function twice were reordered");
+      expect(stdout).toMatch(/the fields of type \w+Point were reordered/);
+      expect(stdout).toMatch(/constant \w+FOOT .* changed from `5` to `1`/);
+    });
   });
 
   it("accepts compatible additions", async () => {

@@ -54,7 +54,7 @@ function survivesDamage(path: string, read: (path: string, content: Buffer) => u
 }
 
 describe.skipIf(process.platform !== "linux")("this machine's ELF files", () => {
-  it("gives exports, libraries, versions, run paths and the loader", async () => {
+  it.skipIf(lacks("gcc"))("gives exports, libraries, versions, run paths and the loader", async () => {
     const folder = await make("gcc -c -fPIC lib.c outside.c", "ar rc libboth.a lib.o outside.o");
     folder.write({
       "main.c": '#include <stdio.h>\nint outside(void);\nint main(void) { puts(""); return outside(); }\n',

@@ -3,10 +3,10 @@ import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { archiveNames, type Files, pyproject, TestProject, unpackSdist } from "../support/project.ts";
 import { DEV, QUICK, redone } from "../support/sources.ts";
-import { lacks } from "../support/tools.ts";
-import { COMPILERS, failure, installFixture, oneModule } from "./support.ts";
+import { lacks, withEachCompiler } from "../support/tools.ts";
+import { failure, installFixture, oneModule } from "./support.ts";
 
-describe.each(COMPILERS)("built with %s", (compiler) => {
+withEachCompiler("built with", (compiler) => {
   describe("the generated fixture", () => {
     let built: Awaited<ReturnType<typeof installFixture>>;
     beforeAll(async () => {
@@ -41,7 +41,7 @@ for method in Table().square, Table().scaled:
     expect(await run("from vendored import both; print(*both.about())")).toBe(`${compiler} ${compiler} 2.5`);
   });
 
-  it.skipIf(lacks("swig", "g++"))("SWIG's modules ship with their Python wrappers, and work in place", async () => {
+  it.skipIf(lacks("swig"))("SWIG's modules ship with their Python wrappers, and work in place", async () => {
     const { run, project } = await installFixture("swig", compiler);
     const code =
       "from wrapped import counter, numbers; c = counter.Counter(); print(numbers.gcd(12, 18), c.next(), c.next())";

@@ -1,15 +1,16 @@
 import { join } from "node:path";
 import { execa } from "execa";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import type { Files } from "../support/project.ts";
 import { install, projectWith, unpackSdist } from "../support/project.ts";
 import { cModule, DEV, QUICK } from "../support/sources.ts";
-import { COMPILERS, cExtension, dynamicSymbols, failure, installFixture } from "./support.ts";
+import { withEachCompiler } from "../support/tools.ts";
+import { cExtension, dynamicSymbols, failure, installFixture } from "./support.ts";
 
 const CALLS =
   "from plane.space.deep import box; from plane import flat; print(box.volume(2, 3, 4), flat.area(), flat.calls())";
 
-describe.each(COMPILERS)("the libraries fixture, built with %s", (compiler) => {
+withEachCompiler("the libraries fixture, built with", (compiler) => {
   let built: Awaited<ReturnType<typeof installFixture>>;
   beforeAll(async () => {
     built = await installFixture("libraries", compiler);
@@ -106,18 +107,20 @@ it("refuses a call to what a shared library keeps hidden, which would fail only 
   });
 });
 
-it.each(COMPILERS)("exports both what is marked and what is listed, from the sdist, with %s", async (compiler) => {
-  const tables =
-    library("lib/both", "shared", 'export-symbols = ["listed"]').replace('"lib/both"', '"both"') +
-    cExtension("one", 'uses = ["lib:both"]');
-  const project = withPackage(tables, {
-    "lib/both.c": '#include "both_export.h"\nBOTH_API int marked = 1;\nint listed(void) { return 2; }\nint other;\n',
-    "lib/for_users.h": '#include "both_export.h"\nBOTH_API extern int marked;\nint listed(void);\n',
-    "pkg/one.c": cModule("one", "marked + listed()", '#include "for_users.h"'),
+withEachCompiler("with", (compiler) => {
+  it("exports both what is marked and what is listed, from the sdist", async () => {
+    const tables =
+      library("lib/both", "shared", 'export-symbols = ["listed"]').replace('"lib/both"', '"both"') +
+      cExtension("one", 'uses = ["lib:both"]');
+    const project = withPackage(tables, {
+      "lib/both.c": '#include "both_export.h"\nBOTH_API int marked = 1;\nint listed(void) { return 2; }\nint other;\n',
+      "lib/for_users.h": '#include "both_export.h"\nBOTH_API extern int marked;\nint listed(void);\n',
+      "pkg/one.c": cModule("one", "marked + listed()", '#include "for_users.h"'),
+    });
+    await project.build(["--sdist"]);
+    const unpacked = await unpackSdist(project.artifact(".tar.gz"));
+    await unpacked.build(["--inplace", "--compiler", compiler, ...DEV]);
+    expect(await unpacked.python("import pkg.one; print(pkg.one.value())")).toBe("3");
+    expect(await dynamicSymbols(unpacked.path("pkg/.libs/libboth.so"))).toEqual(["listed", "marked"]);
   });
-  await project.build(["--sdist"]);
-  const unpacked = await unpackSdist(project.artifact(".tar.gz"));
-  await unpacked.build(["--inplace", "--compiler", compiler, ...DEV]);
-  expect(await unpacked.python("import pkg.one; print(pkg.one.value())")).toBe("3");
-  expect(await dynamicSymbols(unpacked.path("pkg/.libs/libboth.so"))).toEqual(["listed", "marked"]);
 });

@@ -5,10 +5,7 @@ import { expect } from "vitest";
 import type { Files } from "../support/project.ts";
 import { install, type JsonReport, projectWith, TestProject } from "../support/project.ts";
 import { cModule, DEV, extension, QUICK } from "../support/sources.ts";
-import { lacks, python } from "../support/tools.ts";
-
-/** The compilers that every fixture is built with, as far as this machine has them. */
-export const COMPILERS = ["gcc", "clang"].filter((compiler) => !lacks(compiler));
+import { python } from "../support/tools.ts";
 
 /** Builds a fixture's wheel and installs it. */
 export async function installFixture(name: string, compiler: string, args = DEV) {

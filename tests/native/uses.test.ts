@@ -1,17 +1,11 @@
-import { execa, execaSync } from "execa";
+import { execa } from "execa";
 import { describe, expect, it } from "vitest";
 import { pyproject, TestProject } from "../support/project.ts";
 import { cModule, QUICK } from "../support/sources.ts";
-import { lacks, missing } from "../support/tools.ts";
-import { borrowNumpy, COMPILERS, cExtension, failure, installFixture, oneModule } from "./support.ts";
+import { lacks, lacksOpenmp, lacksZlib, withEachCompiler } from "../support/tools.ts";
+import { borrowNumpy, cExtension, failure, installFixture, oneModule } from "./support.ts";
 
-const works = (program: string, args: string[], input = "") =>
-  !execaSync(program, args, { input, reject: false }).failed;
-const lacksZlib = () => missing("zlib's pkg-config file", works("pkg-config", ["--exists", "zlib"]));
-const lacksOpenmp = (compiler: string) =>
-  missing(`OpenMP for ${compiler}`, works(compiler, ["-fopenmp", "-E", "-x", "c", "-"], "#include <omp.h>\n"));
-
-describe.each(COMPILERS)("built with %s", (compiler) => {
+withEachCompiler("built with", (compiler) => {
   it.skipIf(lacksZlib() || lacksOpenmp(compiler))("NumPy, OpenMP, pkg-config and probes all take effect", async () => {
     const { run, report } = await installFixture("dependencies", compiler);
     const code = `${await borrowNumpy()}; import zlib; from needs import arrays, system
@@ -21,7 +15,7 @@ print(system.HAVE_CLOCK_GETTIME, system.CHOSEN_BY_MARKER)`;
     expect(report.diagnostics.filter(({ message }) => /OpenMP/.test(message))).toEqual([]);
   });
 
-  it.skipIf(lacks(compiler === "gcc" ? "g++" : "clang++"))("pybind11 and Pythran modules work", async () => {
+  it("pybind11 and Pythran modules work", async () => {
     const { run, file } = await installFixture("bindings", compiler);
     const code = `${await borrowNumpy()}; from bindings import bound, expressions
 print(bound.add(2, 3), expressions.combine(numpy.array([1.0, 2.0]), numpy.array([3.0, 4.0])).tolist())`;
@@ -43,11 +37,11 @@ async function earlyError(project: TestProject, args: string[] = []) {
   return errors[0];
 }
 
-/** A compiler that notes each call in `calls`, then hands it to gcc unless `before` has ended it. */
+/** A compiler that notes each call in `calls`, then hands it to cc unless `before` has ended it. */
 function wrapCompiler(project: TestProject, before = ""): void {
   project.env.CC = project.writeProgram(
     "../cc",
-    `#!/bin/sh\necho "$*" >> "${project.path("../calls")}"\n${before}\nexec gcc "$@"\n`,
+    `#!/bin/sh\necho "$*" >> "${project.path("../calls")}"\n${before}\nexec cc "$@"\n`,
   );
 }
 
@@ -88,12 +82,13 @@ describe("what is missing", () => {
     expect((await earlyError(project))?.hint).toBe('Add "numpy" to uses.');
   });
 
-  it.skipIf(lacksZlib()).each([
+  it.for([
     ["pkg-config:frobnicate", /cannot find frobnicate/, /Install.*frobnicate.*PKG_CONFIG_PATH/s],
     ["pkg-config:zlib>=99", /zlib 1\.[\d.]+ is installed, but >= 99 is needed/, /Install a version/],
     ["numpi", /numpi.*not installed/, /Did you mean "numpy"/],
     ["json", /json has no get_include/, /include-dirs/],
-  ])("uses = [%j]", async (use, message, hint) => {
+  ] as const)("uses = [%j]", async ([use, message, hint], { skip }) => {
+    skip(use.startsWith("pkg-config:") && lacksZlib());
     const found = await earlyError(oneModule(`uses = ["${use}"]`));
     expect(found).toMatchObject({
       line: 7,

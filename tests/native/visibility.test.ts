@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { pyproject, TestProject } from "../support/project.ts";
 import { cModule, DEV, QUICK } from "../support/sources.ts";
-import { lacks } from "../support/tools.ts";
-import { COMPILERS, cExtension, dynamicSymbols, failure, installFixture, oneModule } from "./support.ts";
+import { withEachCompiler } from "../support/tools.ts";
+import { cExtension, dynamicSymbols, failure, installFixture, oneModule } from "./support.ts";
 
-describe.skipIf(lacks("g++")).each(COMPILERS)("the visibility fixture, built with %s", (compiler) => {
+withEachCompiler("the visibility fixture, built with", (compiler) => {
   let built: Awaited<ReturnType<typeof installFixture>>;
   beforeAll(async () => {
     built = await installFixture("visibility", compiler);
@@ -126,18 +126,15 @@ it("links a line of more than 32,000 characters", async () => {
   expect(await project.python("import pkg.one; print(pkg.one.value())")).toBe("1");
 });
 
-it.skipIf(lacks("g++"))(
-  "exports the init function of a compiled package, and cdef public names with C++ linkage",
-  async () => {
-    const table =
-      '[[tool.pyxbuild.extensions]]\nsources = ["pkg/__init__.pyx"]\nlanguage = "c++"\nvisibility = "public"\n';
-    const source = "cdef public int twice(int x) noexcept:\n    return 2 * x\n";
-    const project = new TestProject({ "pyproject.toml": pyproject(table), "pkg/__init__.pyx": source });
-    await project.build(QUICK);
-    const symbols = await dynamicSymbols(await project.python("import pkg; print(pkg.__file__)"));
-    expect(symbols).toEqual(["PyInit_pkg", expect.stringMatching(/^(_Z5twicei|twice)$/)]);
-  },
-);
+it("exports the init function of a compiled package, and cdef public names with C++ linkage", async () => {
+  const table =
+    '[[tool.pyxbuild.extensions]]\nsources = ["pkg/__init__.pyx"]\nlanguage = "c++"\nvisibility = "public"\n';
+  const source = "cdef public int twice(int x) noexcept:\n    return 2 * x\n";
+  const project = new TestProject({ "pyproject.toml": pyproject(table), "pkg/__init__.pyx": source });
+  await project.build(QUICK);
+  const symbols = await dynamicSymbols(await project.python("import pkg; print(pkg.__file__)"));
+  expect(symbols).toEqual(["PyInit_pkg", expect.stringMatching(/^(_Z5twicei|twice)$/)]);
+});
 
 it("exports the encoded init function of a name beyond ASCII", async () => {
   const source = cModule("cafe", "1").replace("PyInit_cafe", "PyInitU_caf_dma");

@@ -1,6 +1,7 @@
 import { cpSync, readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
+import { findPython, type TestPython } from "../../scripts/test-pythons.ts";
 import { choosePython } from "../../src/toolchain/python/choose.ts";
 import { hostArch } from "../../src/toolchain/targets/triples.ts";
 import { contextIn } from "../support/diagnostics.ts";
@@ -11,19 +12,14 @@ export const ARCH = hostArch();
 export const OTHER_ARCH = ARCH === "x86_64" ? "aarch64" : "x86_64";
 
 /** For `skipIf`. */
-export async function lacksPythons(...requests: string[]): Promise<boolean> {
-  for (const request of requests)
-    if (missing(`Python ${request}`, await pythonPath(request).catch(() => undefined))) return true;
+export async function lacksPythons(...requests: TestPython[]): Promise<boolean> {
+  for (const request of requests) if (missing(`Python ${request}`, await findPython(request))) return true;
   return false;
-}
-
-async function pythonPath(request: string): Promise<string> {
-  return (await choosePython(request, contextIn(scratchFolder()))).executable;
 }
 
 /** Installs a wheel for that Python and runs `code` there. It takes uv, as the current pip does not serve Python 3.9. */
 export async function runWith(request: string, wheel: string, code: string): Promise<string> {
-  const [interpreter, folder] = [await pythonPath(request), scratchFolder()];
+  const [interpreter, folder] = [(await findPython(request)) as string, scratchFolder()];
   const options = ["--offline", "--no-index", "--no-cache", "--python", interpreter, "--target", folder];
   await execa(toolPath("uv"), ["pip", "install", ...options, wheel]);
   return (await execa(interpreter, ["-c", code], { cwd: folder })).stdout;

@@ -1,7 +1,7 @@
 // No Python for Windows is at hand, so extensions are only linked. Plain DLLs and programs also run, under Wine.
 import { dirname, join } from "node:path";
 import { execa } from "execa";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { type Files, pyproject, scratchFolder, TestProject, unzip } from "../support/project.ts";
 import { cModule } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
@@ -113,10 +113,12 @@ describe.skipIf(lacks(MINGW, "clang", "lld-link", "llvm-lib", "llvm-dlltool", "l
 ])("%s", (compiler, module) => {
   const project = new TestProject({ ...SOURCES, "m.c": module });
   const args = ["--wheel", "--target", "windows", "--compiler", compiler];
-  let unpacked = "";
+  let [digits, unpacked, tag] = ["", "", ""];
 
-  test("links DLLs, a program and an extension, with exactly the declared exports", async () => {
-    const digits = (await copyPythonHeaders(() => project.path("python/include"))).replace(".", "");
+  beforeAll(async () => {
+    // A cache of its own, so that an edit is compiled rather than restored.
+    project.env.PYXBUILD_CACHE_DIR = scratchFolder();
+    digits = (await copyPythonHeaders(() => project.path("python/include"))).replace(".", "");
     project.write({
       "pyproject.toml": pyproject(CONFIG),
       "python/include/pyconfig.h": standInConfig(
@@ -132,9 +134,12 @@ describe.skipIf(lacks(MINGW, "clang", "lld-link", "llvm-lib", "llvm-dlltool", "l
     await importLibrary(project, "sdk/kernel32.lib", "kernel32.dll", ["ExitProcess"]);
     if (compiler === "mingw") project.remove("sdk/kernel32.lib");
     await project.build(args);
-
-    expect(tagOf(project.artifact(".whl"))).toBe(`cp${digits}-cp${digits}-win_amd64`);
+    tag = tagOf(project.artifact(".whl"));
     unpacked = await unzip(project.artifact(".whl"));
+  });
+
+  test("links DLLs, a program and an extension, with exactly the declared exports", async () => {
+    expect(tag).toBe(`cp${digits}-cp${digits}-win_amd64`);
     const extension = below(unpacked, `m.cp${digits}-win_amd64.pyd`);
     expect(await exportsOf(extension)).toEqual(["PyInit_m"]);
     expect((await execa("llvm-readobj", ["--coff-imports", extension])).stdout).toContain(`python${digits}.dll`);
@@ -158,8 +163,7 @@ describe.skipIf(lacks(MINGW, "clang", "lld-link", "llvm-lib", "llvm-dlltool", "l
   });
 
   test("a header that no configuration names recompiles exactly its user", async () => {
-    // A value that no earlier run has cached.
-    project.write({ "side.h": `#define SIDE ${Date.now() % 1_000_000}\n` });
+    project.write({ "side.h": "#define SIDE 7\n" });
     const { tasks } = await project.build(args);
     expect(tasks.filter(({ kind, status }) => kind === "compile" && status === "ran").map(({ name }) => name)).toEqual([
       "shapes.c",

@@ -76,7 +76,7 @@ test("a flag, CFLAGS and LDFLAGS each rebuild what they affect, and only that", 
   );
 });
 
-test("a compiler replaced under the same name rebuilds", async () => {
+test.skipIf(lacks("gcc"))("a compiler replaced under the same name rebuilds", async () => {
   const project = await built();
   project.env.CC = project.path("tools/gcc");
   for (const level of [7, 8]) {
@@ -158,7 +158,7 @@ test.for([
   });
   for (const n of [1, 2]) {
     project.write({ "lib/n.c": `int n(void) { return ${n}; }\n` });
-    await execa("gcc", ["-fPIC", "-c", "n.c"], { cwd: project.path("lib") });
+    await execa("cc", ["-fPIC", "-c", "n.c"], { cwd: project.path("lib") });
     await execa("ar", ["rcs", "libn.a", "n.o"], { cwd: project.path("lib") });
     const report = await project.build(QUICK);
     if (n === 2) expect(redone(report)).toEqual(["link m"]);

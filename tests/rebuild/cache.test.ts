@@ -37,7 +37,7 @@ test("results serve another checkout, another build folder and a deleted one, wi
   expect(tasksThat(await second.build(["--inplace"]), "cached")).toEqual(["cythonize m.pyx"]);
 });
 
-test.skipIf(lacks("clang"))("Cython's output serves another compiler", async () => {
+test.skipIf(lacks("gcc", "clang"))("Cython's output serves another compiler", async () => {
   const project = withCache(MIXED);
   await project.build([...QUICK, "--compiler", "gcc"]);
   expect(tasksThat(await project.build([...QUICK, "--compiler", "clang"]), "cached")).toEqual(["cythonize m.pyx"]);

@@ -27,4 +27,4 @@ export async function expectNoProcessIn(folder: string): Promise<void> {
   await expect.poll(() => processesIn(folder), PATIENTLY).toEqual([]);
 }
 
-export const eventually = (check: () => unknown) => vi.waitFor(check, PATIENTLY);
+export const eventually = <T>(check: () => T | Promise<T>) => vi.waitFor(check, PATIENTLY);

@@ -8,9 +8,10 @@ import {
   readFileSync,
   realpathSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa, type Options } from "execa";
 import { expect } from "vitest";
@@ -180,4 +181,17 @@ export async function unzip(wheel: string): Promise<string> {
   const folder = scratchFolder();
   await execa(python, ["-m", "zipfile", "--extract", wheel, folder]);
   return folder;
+}
+
+/** This machine's PATH, but for these programs. */
+export function pathWithout(...programs: string[]): string {
+  const folders = (process.env.PATH ?? "").split(delimiter).map((folder) => {
+    if (!programs.some((program) => existsSync(join(folder, program)))) return folder;
+    const copy = join(scratchFolder(), "bin");
+    mkdirSync(copy);
+    for (const name of readdirSync(folder).filter((program) => !programs.includes(program)))
+      symlinkSync(join(folder, name), join(copy, name));
+    return copy;
+  });
+  return folders.join(delimiter);
 }

@@ -1,5 +1,6 @@
 import { dirname } from "node:path";
-import { execa } from "execa";
+import { execa, execaSync } from "execa";
+import { describe } from "vitest";
 import { toolPath } from "../../scripts/tool-environment.ts";
 import { Observer } from "../../src/base/observer.ts";
 import { satisfies } from "../../src/config/requirements.ts";
@@ -19,6 +20,20 @@ export function missing(what: string, present: unknown): boolean {
 
 export function lacks(...programs: string[]): boolean {
   return programs.some((program) => missing(program, new Observer(process.cwd()).which(program)));
+}
+
+export const works = (program: string, args: string[], input = "") =>
+  !execaSync(program, args, { input, reject: false }).failed;
+
+export const lacksZlib = () => missing("zlib's pkg-config file", works("pkg-config", ["--exists", "zlib"]));
+
+export const lacksOpenmp = (compiler: string) =>
+  missing(`OpenMP for ${compiler}`, works(compiler, ["-fopenmp", "-E", "-x", "c", "-"], "#include <omp.h>\n"));
+
+/** Declares the tests once for gcc and once for clang. Those of a compiler that is missing are skipped. */
+export function withEachCompiler(title: string, tests: (compiler: string) => void): void {
+  for (const [compiler, cxx] of Object.entries({ gcc: "g++", clang: "clang++" }))
+    describe.skipIf(lacks(compiler, cxx))(`${title} ${compiler}`, () => tests(compiler));
 }
 
 /** For what the oldest supported Cython cannot do. */

@@ -107,7 +107,7 @@ sysconfig.get_paths = lambda *args, **kwargs: {**paths, "include": "/none", "pla
   });
 });
 
-describe.skipIf(process.platform !== "linux")("the compiler", () => {
+describe.skipIf(process.platform !== "linux" || lacks("gcc"))("the compiler", () => {
   test("is not started once it is known, and is asked again when the cache is damaged", async () => {
     const project = plainProject();
     vi.stubEnv("PYXBUILD_CACHE_DIR", project.path("cache"));
