@@ -5,14 +5,14 @@ import { diagnosticLines } from "../diagnostic.ts";
 import { Column, Line, useDisplay, useRedraw } from "../display.tsx";
 import { printable } from "../format.ts";
 import { useAnswer } from "./answer.ts";
-import { BuildScreen } from "./build-screen.tsx";
 import { Chooser } from "./chooser.tsx";
 import { Notice } from "./frame.tsx";
-import { HelpScreen } from "./help-screen.tsx";
 import { dispatch, Keyboard } from "./keys.tsx";
-import { ManifestScreen } from "./manifest-screen.tsx";
 import { Run } from "./run.ts";
-import { TimelineScreen } from "./timeline-screen.tsx";
+import { BuildScreen } from "./screens/build.tsx";
+import { HelpScreen } from "./screens/help.tsx";
+import { ManifestScreen } from "./screens/manifest.tsx";
+import { TimelineScreen } from "./screens/timeline.tsx";
 
 const TABS = ["Choose", "Build", "Sdist", "Timeline"] as const;
 type Tab = (typeof TABS)[number];

@@ -1,7 +1,7 @@
-import { useDisplay } from "../display.tsx";
-import { type Hint, Screen, useBody } from "./frame.tsx";
-import { useKeys } from "./keys.tsx";
-import { usePager } from "./pager.tsx";
+import { useDisplay } from "../../display.tsx";
+import { type Hint, Screen, useBody } from "../frame.tsx";
+import { useKeys } from "../keys.tsx";
+import { usePager } from "../pager.tsx";
 
 const KEYS: Readonly<Record<string, readonly Hint[]>> = {
   Everywhere: [

@@ -1,14 +1,14 @@
 // Where the time of a finished build went.
 import { Box } from "ink";
 import { useMemo, useState } from "react";
-import type { BuildResult, PlannedTask } from "../../src/model/events.ts";
-import { Column, Lines, useDisplay } from "../display.tsx";
-import { formatDuration, plural, printable } from "../format.ts";
-import type { Palette } from "../palette.ts";
-import { layOutSpans, type Span } from "../schedule.ts";
-import { type Hint, Notice, Rows, Rule, Screen, useBody } from "./frame.tsx";
-import { dispatch, useKeys } from "./keys.tsx";
-import { clamp, moved, overflowNote, useScrollTop } from "./scroll.ts";
+import type { BuildResult, PlannedTask } from "../../../src/model/events.ts";
+import { Column, Lines, useDisplay } from "../../display.tsx";
+import { formatDuration, plural, printable } from "../../format.ts";
+import type { Palette } from "../../palette.ts";
+import { layOutSpans, type Span } from "../../schedule.ts";
+import { type Hint, Notice, Rows, Rule, Screen, useBody } from "../frame.tsx";
+import { dispatch, useKeys } from "../keys.tsx";
+import { clamp, moved, overflowNote, useScrollTop } from "../scroll.ts";
 
 const ABOUT_ROWS = 2;
 const TIME_WIDTH = 8;

@@ -1,16 +1,16 @@
 // The sdist as a tree, with the rule that decided each file.
 import { useMemo, useState } from "react";
-import type { ManifestEntry } from "../../src/model/sources.ts";
-import type { TuiHost } from "../../src/model/tui.ts";
-import { diagnosticLines, formatLocation } from "../diagnostic.ts";
-import { Line, Lines, useDisplay } from "../display.tsx";
-import { formatSize, plural, printable } from "../format.ts";
-import type { Palette } from "../palette.ts";
-import { useAnswer } from "./answer.ts";
-import { buildTree, type TreeNode, visibleRows } from "./file-tree.ts";
-import { type Hint, Notice, Rows, Rule, Screen, useBody, wrapped } from "./frame.tsx";
-import { dispatch, editedText, useKeys } from "./keys.tsx";
-import { clamp, moved, overflowNote, useScrollTop } from "./scroll.ts";
+import type { ManifestEntry } from "../../../src/model/sources.ts";
+import type { TuiHost } from "../../../src/model/tui.ts";
+import { diagnosticLines, formatLocation } from "../../diagnostic.ts";
+import { Line, Lines, useDisplay } from "../../display.tsx";
+import { formatSize, plural, printable } from "../../format.ts";
+import type { Palette } from "../../palette.ts";
+import { useAnswer } from "../answer.ts";
+import { buildTree, type TreeNode, visibleRows } from "../file-tree.ts";
+import { type Hint, Notice, Rows, Rule, Screen, useBody, wrapped } from "../frame.tsx";
+import { dispatch, editedText, useKeys } from "../keys.tsx";
+import { clamp, moved, overflowNote, useScrollTop } from "../scroll.ts";
 
 const ABOUT_ROWS = 3;
 

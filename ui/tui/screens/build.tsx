@@ -1,18 +1,18 @@
 // A build as it runs; then its summary, or what failed.
 import { useState } from "react";
-import type { Diagnostic } from "../../src/base/diagnostics.ts";
-import type { BuildResult, TaskResult } from "../../src/model/events.ts";
-import { diagnosticLines } from "../diagnostic.ts";
-import { Line, useDisplay, useTicks } from "../display.tsx";
-import { formatCommand, printable, printableLines } from "../format.ts";
-import type { Palette } from "../palette.ts";
-import { ProgressView, progressLayout } from "../progress/view.tsx";
-import { fileLines, outcomeLine } from "../summary.ts";
-import { Transcript } from "../transcript.ts";
-import { type Hint, Screen, useBody } from "./frame.tsx";
-import { dispatch, useKeys } from "./keys.tsx";
-import { usePager } from "./pager.tsx";
-import type { Run } from "./run.ts";
+import type { Diagnostic } from "../../../src/base/diagnostics.ts";
+import type { BuildResult, TaskResult } from "../../../src/model/events.ts";
+import { diagnosticLines } from "../../diagnostic.ts";
+import { Line, useDisplay, useTicks } from "../../display.tsx";
+import { formatCommand, printable, printableLines } from "../../format.ts";
+import type { Palette } from "../../palette.ts";
+import { ProgressView, progressLayout } from "../../progress/view.tsx";
+import { fileLines, outcomeLine } from "../../summary.ts";
+import { Transcript } from "../../transcript.ts";
+import { type Hint, Screen, useBody } from "../frame.tsx";
+import { dispatch, useKeys } from "../keys.tsx";
+import { usePager } from "../pager.tsx";
+import type { Run } from "../run.ts";
 
 /** The warnings, notes and statuses so far; each event is formatted once. */
 function useMessages(run: Run, paint: Palette): readonly string[] {
