@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { STARTS_NOTHING } from "../support/processes.ts";
 import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
@@ -11,10 +12,6 @@ beforeAll(async () => {
   clients = await setUpClients();
 });
 
-/** Ends the process at once if the import starts any program. */
-const STARTS_NOTHING = `import os, sys
-sys.addaudithook(lambda event, args: event == "subprocess.Popen" and (print("started", args[1], flush=True), os._exit(9)))
-`;
 const VALUE = "import pkg.plain; print(pkg.plain.value())";
 
 const FILES = {
@@ -54,9 +51,10 @@ function stateFile(project: TestProject): string {
 const setAnswer = (project: TestProject, answer: number | string) =>
   project.write({ "native/answer.h": `#define ANSWER ${answer}\n` });
 
-test("the first import starts nothing, and nothing names pip's environment", async () => {
+test("the first import starts nothing and loads little, and nothing names pip's environment", async () => {
   const { project, environment } = await installEditable();
-  expect(await environment.evaluate(STARTS_NOTHING + VALUE)).toBe("101");
+  const costly = "print([name for name in sys.modules if name.endswith(('.rebuild', 'json', 'subprocess'))])";
+  expect(await environment.evaluate(`${STARTS_NOTHING}${VALUE}; ${costly}`)).toBe("101\n[]");
   const { stdout } = await environment.attempt([
     "grep",
     "-rlI",

@@ -28,3 +28,8 @@ export async function expectNoProcessIn(folder: string): Promise<void> {
 }
 
 export const eventually = <T>(check: () => T | Promise<T>) => vi.waitFor(check, PATIENTLY);
+
+/** Python code that ends its process at once if what follows starts any program. */
+export const STARTS_NOTHING = `import os, sys
+sys.addaudithook(lambda event, args: event == "subprocess.Popen" and (print("started", args[1], flush=True), os._exit(9)))
+`;

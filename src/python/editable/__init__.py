@@ -14,6 +14,22 @@ if TYPE_CHECKING:
     from .state import State
 
 
+def _current_state(folder: str) -> "State":
+    from .state import read_state
+
+    state = read_state(folder)
+    if os.environ.get("PYXBUILD_EDITABLE_REBUILD", "").lower() in ("0", "false", "no", "off"):
+        if not state:
+            raise ImportError(f"nothing is built in {folder}; unset PYXBUILD_EDITABLE_REBUILD to build it on import")
+        return state
+    if state and state.is_fresh():
+        return state
+    # Only now, since what it imports costs more than the whole check.
+    from .rebuild import rebuild
+
+    return rebuild(folder)
+
+
 class EditableFinder:
     def __init__(self, names: "list[str]", folder: str) -> None:
         self.folder = folder
@@ -23,9 +39,7 @@ class EditableFinder:
     def state(self) -> "State":
         """Checked once in a process. A failure is not kept, so that importing again after a fix works."""
         if self._state is None:
-            from .state import current_state
-
-            self._state = current_state(self.folder)
+            self._state = _current_state(self.folder)
         return self._state
 
     def find_spec(self, name: str, path: "Sequence[str] | None" = None, target: object = None) -> "ModuleSpec | None":

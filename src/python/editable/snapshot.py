@@ -27,8 +27,10 @@ def _digest(kind: str, path: str, incidental_name: str) -> str:
     if kind == "directory":
         import re
 
-        names = [os.fsencode(name) for name in os.listdir(path) if not re.search(incidental_name, name)]
-        return hashlib.sha256(b"/".join(sorted(names))).hexdigest()
+        # As in Node: `$` does not match before a final line break, and bytes that are not UTF-8 are replaced.
+        incidental = re.compile(incidental_name.replace("$", r"\Z"))
+        names = [name.decode(errors="replace") for name in os.listdir(os.fsencode(path))]
+        return hashlib.sha256(b"/".join(sorted(n.encode() for n in names if not incidental.search(n)))).hexdigest()
     digest = hashlib.sha256()
     with open(path, "rb") as file:
         while chunk := file.read(1 << 18):

@@ -64,16 +64,3 @@ def read_state(folder: str) -> State | None:
     if len(fields) % 4 or fields[:4] != _FIRST or fields[-4:] != _LAST:
         return None
     return State(path, [fields[start : start + 4] for start in range(0, len(fields), 4)])
-
-
-def current_state(folder: str) -> State:
-    state = read_state(folder)
-    if os.environ.get("PYXBUILD_EDITABLE_REBUILD", "").lower() in ("0", "false", "no", "off"):
-        if not state:
-            raise ImportError(f"nothing is built in {folder}; unset PYXBUILD_EDITABLE_REBUILD to build it on import")
-        return state
-    if state and state.is_fresh():
-        return state
-    from .rebuild import rebuild
-
-    return rebuild(folder)
