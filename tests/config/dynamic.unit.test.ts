@@ -1,10 +1,6 @@
-import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toldWithSeverity } from "../support/diagnostics.ts";
-import { TestProject } from "../support/project.ts";
-import { load, loadCleanly, loadFrom, SEED, withVersion } from "./support.ts";
-
-const BY_ATTRIBUTE = withVersion('{ attr = "geo.__version__" }');
+import { BY_ATTRIBUTE, load, loadCleanly, withVersion } from "./support.ts";
 
 test.each<string | Buffer>([
   "import missing\nraise SystemExit\n__version__ = '1.2.3'  # comment",
@@ -39,29 +35,6 @@ test.each([
   expect(diagnostics.map(toldWithSeverity)).toEqual([
     expect.stringContaining("error geo.py:2: __version__ cannot be known"),
   ]);
-});
-
-test("any source gives a version or an error", async () => {
-  const folder = new TestProject({ "pyproject.toml": BY_ATTRIBUTE });
-  const pieces = [
-    "__version__",
-    "\n__version__ = ",
-    "\nA = ",
-    "A",
-    "1",
-    "'1'",
-    "f'{A}'",
-    ..."'\"()[],+\\#;. \n",
-    '"""',
-    "from ",
-    " import ",
-  ];
-  const property = fc.asyncProperty(fc.string({ unit: fc.constantFrom(...pieces), maxLength: 12 }), async (source) => {
-    folder.write({ "geo.py": source });
-    const { project, diagnostics } = await loadFrom(folder.root);
-    expect(project ? project.metadata.version : diagnostics[0]?.severity).toMatch(/^(\d|error)/);
-  });
-  await fc.assert(property, { seed: SEED, numRuns: 1000 });
 });
 
 test("a pattern takes the version from a header", async () => {

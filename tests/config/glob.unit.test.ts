@@ -1,4 +1,3 @@
-import { symlinkSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compileGlob, expandGlob } from "../../src/base/glob.ts";
@@ -56,19 +55,5 @@ describe("on disk", () => {
     expect(expand("build/*.c")).toEqual(["build/b.c"]);
     expect(expand("../outside/*.c")).toEqual(["../outside/c.c"]);
     expect(expand(project.path("build/*.c"))).toEqual([project.path("build/b.c")]);
-  });
-
-  test("links are followed, but not round a cycle and not without end", () => {
-    const project = new TestProject(empty("a/x.c", "b/y.c", ...Array.from({ length: 4 }, (_, n) => `../fork/${n}/f`)));
-    symlinkSync("../b", project.path("a/to-b"));
-    symlinkSync("../a", project.path("b/to-a"));
-    symlinkSync("..", project.path("a/up"));
-    symlinkSync("nowhere", project.path("a/broken.c"));
-    expect(expandGlob("a/**/*.c", new Observer(project.root))).toEqual(["a/to-b/y.c", "a/x.c"]);
-    for (let level = 0; level < 3; level++) {
-      for (const name of "ABCDEGHIJKLMNOPQRSTUVWXYZ")
-        symlinkSync(`../${level + 1}`, project.path(`../fork/${level}/${name}`));
-    }
-    expect(() => expandGlob("../fork/0/**/*.c", new Observer(project.root))).toThrow("more than 10000 links");
   });
 });

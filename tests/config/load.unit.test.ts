@@ -1,6 +1,4 @@
 import { readFileSync } from "node:fs";
-import fc from "fast-check";
-import { parse, stringify } from "smol-toml";
 import { describe, expect, test } from "vitest";
 import schema from "../../schema/pyproject.schema.json" with { type: "json" };
 import { PAGE, withCurrentReference } from "../../scripts/generate-docs.ts";
@@ -8,45 +6,11 @@ import { setTomlValue } from "../../src/config/edit.ts";
 import { findProjectRoot } from "../../src/config/root.ts";
 import { texts, toldWithSeverity } from "../support/diagnostics.ts";
 import { pyproject, TestProject } from "../support/project.ts";
-import { load, loadCleanly, loadFrom, SEED } from "./support.ts";
-
-const EVERYTHING = `[project]
-name = "Geo"
-dynamic = ["version"]
-readme = "README.md"
-license = "MIT"
-authors = [{ name = "Zoë", email = "z@example.org" }]
-dependencies = ["numpy"]
-optional-dependencies.test = ["pytest"]
-scripts.geo = "geo:main"
-[build-system]
-requires = ["cython>=3.1"]
-[tool.pyxbuild]
-version = { file = "VERSION" }
-limited-api = "3.11"
-launcher = "'my cache' -v"
-modules = { where = "./src/", packages = ["geo", "geo.*", "geo-stubs"], data = { geo = ['tables\\*.csv'] } }
-cython = { directives = { optimize.use-switch = false, language_level = 3 }, shared-runtime = "geo._rt" }
-defaults = { include-dirs = ["../shared", "{out}"], define-macros = [["FAST"], ["LEVEL", 3]] }
-overrides = [{ when = "'HAVE_X' in probes", libraries = ["m"] }]
-probes = [{ define = "HAVE_X", function = "x" }]
-generate = [{ run = [["a"], ["b", "{out}"]], outputs = ["{out}/t.h"], env = { A = "1" } }]
-libraries = [{ name = "shapes", sources = ["s/*.c"] }]
-manifest = { rules = ["graft docs", ["include", "a b"]], generated-c = true }
-wheel = { scripts = ["bin/*"], data = { "share/geo/" = ["a"] } }
-targets.arm = { triple = "aarch64-linux-gnu", python-root = "/opt/arm", runner = ["qemu-aarch64"] }
-[[tool.pyxbuild.extensions]]
-name = "geo.área"
-sources = ["a.pyx"]
-define-macros = { A = true, B = 1.0, C = '"x {version}"', D = false }
-overrides = [{ when = "env.X == '1'", optional = true }]
-[tool.other]
-big = 9223372036854775807
-`;
-const FILES = { "README.md": "# Géo\n\ntext\n", VERSION: "v1.0-RC1\n" };
+import { EVERYTHING, NAMED_FILES } from "./every-table.ts";
+import { load, loadCleanly } from "./support.ts";
 
 test("every table reaches the model", async () => {
-  const project = await loadCleanly(EVERYTHING, FILES);
+  const project = await loadCleanly(EVERYTHING, NAMED_FILES);
   expect(project).toMatchObject({
     metadata: { name: "Geo", version: "1.0rc1", entryPoints: { console_scripts: { geo: "geo:main" } } },
     metadataFiles: [{ text: "VERSION" }, { text: "README.md" }],
@@ -105,10 +69,10 @@ describe("files as editors save them", () => {
     ["UTF-16, big-endian", (text) => utf16(`\ufeff${text}`).swap16(), true],
     ["UTF-16 without a mark", utf16, true],
   ])("%s", async (_, save, pipRefuses) => {
-    const clean = await loadCleanly(EVERYTHING, FILES);
+    const clean = await loadCleanly(EVERYTHING, NAMED_FILES);
     const { project, diagnostics } = await load(save(EVERYTHING), {
-      "README.md": save(FILES["README.md"]),
-      VERSION: save(FILES.VERSION),
+      "README.md": save(NAMED_FILES["README.md"]),
+      VERSION: save(NAMED_FILES.VERSION),
     });
     expect({ ...project, root: "" }).toEqual({ ...clean, root: "" });
     expect(diagnostics).toMatchObject(pipRefuses ? [{ severity: "warning", file: "pyproject.toml" }] : []);
@@ -119,71 +83,12 @@ describe("files as editors save them", () => {
       { line: 6, column: 24, hint: "Save the file as UTF-8." },
     ]);
     const { diagnostics } = await load(EVERYTHING, {
-      ...FILES,
-      "README.md": Buffer.from(FILES["README.md"], "latin1"),
+      ...NAMED_FILES,
+      "README.md": Buffer.from(NAMED_FILES["README.md"], "latin1"),
     });
     expect(diagnostics.map(toldWithSeverity)).toEqual([
       expect.stringContaining("error README.md:1: README.md is not UTF-8"),
     ]);
-  });
-});
-
-describe("fuzzing gives a project or a located error, never a crash", () => {
-  async function survives(documents: fc.Arbitrary<string>) {
-    const folder = new TestProject(FILES);
-    const property = fc.asyncProperty(documents, async (text) => {
-      folder.write({ "pyproject.toml": text });
-      const { project, diagnostics } = await loadFrom(folder.root);
-      expect(diagnostics.some(({ severity }) => severity === "error")).toBe(project === undefined);
-      expect(diagnostics.filter(({ file }) => !file)).toEqual([]);
-    });
-    await fc.assert(property, { seed: SEED, numRuns: 700 });
-  }
-
-  test("damaged text", async () => {
-    const junk = fc.string({ unit: fc.constantFrom(..."[]{}\"'=.,#\\\n\0é1a"), maxLength: 3 });
-    await survives(
-      fc
-        .tuple(fc.nat(EVERYTHING.length), junk)
-        .map(([at, text]) => EVERYTHING.slice(0, at) + text + EVERYTHING.slice(at + 1)),
-    );
-  });
-
-  test("any value under any key", async () => {
-    const paths = (value: unknown): string[][] =>
-      typeof value === "object"
-        ? Object.entries(value as object).flatMap(([key, inner]) => [
-            [key],
-            ...paths(inner).map((rest) => [key, ...rest]),
-          ])
-        : [];
-    const read = () => parse(EVERYTHING, { integersAsBigInt: "asNeeded" }) as Record<string, unknown>;
-    const values = fc.constantFrom<unknown>(
-      undefined,
-      "",
-      "..",
-      "a\0",
-      "constructor",
-      1,
-      Number.NaN,
-      true,
-      new Date(0),
-      [],
-      [[]],
-      [{}],
-      [1, "a"],
-      {},
-      { a: {} },
-      { "": [""] },
-      { file: [] },
-    );
-    const changed = fc.tuple(fc.constantFrom(...paths(read())), values).map(([path, value]) => {
-      const document = read();
-      const parent = path.slice(0, -1).reduce((table, key) => table[key] as typeof table, document);
-      parent[path.at(-1) as string] = Array.isArray(parent) ? (value ?? 0) : value;
-      return stringify(document);
-    });
-    await survives(changed);
   });
 });
 

@@ -6,8 +6,49 @@ import { normalizeSpdx } from "../../src/config/metadata/spdx.ts";
 import { parseRequirement, satisfies } from "../../src/config/requirements.ts";
 import { normalizeVersion } from "../../src/config/versions.ts";
 import { askPython } from "../support/tools.ts";
-import { ENVIRONMENT, joined, marker, oneOf } from "./random-markers.ts";
 import { orNull, SEED } from "./support.ts";
+
+const ENVIRONMENT = {
+  python_version: "3.10",
+  python_full_version: "3.10.2rc1",
+  sys_platform: "linux",
+  os_name: "posix",
+};
+
+const joined = (separator: string, ...parts: fc.Arbitrary<string>[]) =>
+  fc.tuple(...parts).map((words) => words.join(separator));
+const oneOf = (...words: string[]) => fc.constantFrom(...words);
+
+const comparison = fc.oneof(
+  joined(
+    " ",
+    oneOf("python_version", "python_full_version"),
+    oneOf("<", "<=", "==", "!=", ">=", ">", "~=", "in"),
+    oneOf("'3.9'", "'3.10'", '"3.10.2"', "'3.11'", "'3.10.2a1'"),
+  ),
+  joined(
+    " ",
+    oneOf("python_version", "python_full_version"),
+    oneOf("==", "!="),
+    oneOf("'3.*'", "'3.9.*'", "'3.10.0.*'"),
+  ),
+  joined(" ", oneOf("'3.9'", "'3.10'"), oneOf("<", ">=", "=="), oneOf("python_version")),
+  joined(
+    " ",
+    oneOf("sys_platform", "os.name"),
+    oneOf("==", "!=", "in", "not in", "<", ">="),
+    oneOf("'linux'", "'posix nt'", "''"),
+  ),
+  joined(" ", oneOf("'lin'", "'win'"), oneOf("in", "not  in"), oneOf("sys_platform")),
+);
+const { marker } = fc.letrec<{ marker: string }>((tie) => ({
+  marker: fc.oneof(
+    { maxDepth: 3 },
+    comparison,
+    joined(" ", tie("marker"), oneOf("and", "or"), tie("marker")),
+    tie("marker").map((inner) => `(${inner})`),
+  ),
+}));
 
 const soup = (...words: string[]) => fc.string({ unit: oneOf(...words), maxLength: 7 });
 
@@ -137,4 +178,17 @@ test("licence expressions are normalised alike", async () => {
     "canonicalize_license_expression(text)",
     1000,
   );
+});
+
+test("any text gives an answer or a diagnostic", () => {
+  const damaged = fc
+    .tuple(marker, fc.nat(60), fc.string({ unit: "binary", maxLength: 3 }))
+    .map(([text, at, junk]) => text.slice(0, at) + junk + text.slice(at + 1));
+  const property = fc.property(damaged, (text) => {
+    expect([true, false, null]).toContain(orNull(() => markerHolds(text, ENVIRONMENT)));
+    expect(["a", null]).toContain(orNull(() => parseRequirement(`a >=1;${text}`).name));
+  });
+  fc.assert(property, { seed: SEED, numRuns: 3000 });
+  expect(() => markerHolds("(".repeat(100_000), {})).toThrow("nest more than 50 deep");
+  expect(() => parseRequirement(`a>=1${" ".repeat(500_000)}x`)).toThrow("invalid requirement");
 });

@@ -40,3 +40,4 @@ export function orNull<T>(read: () => T): T | null {
 
 export const withVersion = (source: string) =>
   `[project]\nname = "geo"\ndynamic = ["version"]\n[tool.pyxbuild]\nversion = ${source}\n`;
+export const BY_ATTRIBUTE = withVersion('{ attr = "geo.__version__" }');
