@@ -7,6 +7,8 @@ const SHT_DYNAMIC = 6;
 const SHT_DYNSYM = 11;
 const SHT_GNU_VERDEF = 0x6ffffffd;
 const SHT_GNU_VERNEED = 0x6ffffffe;
+const SHT_GNU_VERSYM = 0x6fffffff;
+const VER_NDX_GLOBAL = 1;
 const SHN_UNDEF = 0;
 const SHN_ABS = 0xfff1;
 const SHN_XINDEX = 0xffff;
@@ -30,6 +32,8 @@ interface Section {
 }
 
 interface GlobalSymbol extends ObjectSymbol {
+  /** In its table. */
+  readonly index: number;
   readonly section: number;
   readonly weak: boolean;
 }
@@ -77,8 +81,10 @@ class Elf {
     const table = this.find(tableType);
     const at = this.wide ? 4 : 12;
     return (table?.content.records(this.wide ? 24 : 16) ?? [])
-      .filter((entry) => entry.u8(at) >> 4 !== STB_LOCAL)
-      .map((entry) => ({
+      .map((entry, index) => ({ entry, index }))
+      .filter(({ entry }) => entry.u8(at) >> 4 !== STB_LOCAL)
+      .map(({ entry, index }) => ({
+        index,
         name: table?.strings.string(entry.u32(0)) ?? "",
         section: entry.u16(at + 2),
         weak: entry.u8(at) >> 4 === STB_WEAK,
@@ -170,11 +176,15 @@ export function readElf(bytes: Bytes): BinaryInfo {
   const versions = versionsDefined(elf);
   const namesVersion = (symbol: GlobalSymbol) => symbol.section === SHN_ABS && versions.has(symbol.name);
   const interpreter = readInterpreter(elf);
+  const imports = symbols.filter((one) => one.section === SHN_UNDEF && !one.weak);
+  const versionIndexes = elf.find(SHT_GNU_VERSYM)?.content;
+  const isVersioned = ({ index }: GlobalSymbol) => (versionIndexes?.u16(2 * index) ?? 0) > VER_NDX_GLOBAL;
   return {
     format: "elf",
     arch: readArch(elf),
     exports: sortedSet(symbols.filter((one) => isExportable(one) && !namesVersion(one)).map(({ name }) => name)),
-    imports: sortedSet(symbols.filter((one) => one.section === SHN_UNDEF && !one.weak).map(({ name }) => name)),
+    imports: sortedSet(imports.map(({ name }) => name)),
+    unbound: sortedSet(imports.filter((one) => !isVersioned(one)).map(({ name }) => name)),
     needed: dynamicStrings(elf, DT_NEEDED),
     symbolVersions: versionsNeeded(elf),
     runpaths: dynamicStrings(elf, DT_RPATH, DT_RUNPATH).flatMap((list) => list.split(":")),

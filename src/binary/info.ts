@@ -9,6 +9,8 @@ export interface BinaryInfo {
   readonly exports: readonly string[];
   /** Undefined symbols that something else must provide, sorted; weak ones are left out. */
   readonly imports: readonly string[];
+  /** Those of the imports that the linker tied to no library, by a symbol version or a two-level name. */
+  readonly unbound: readonly string[];
   /** Shared libraries, in load order. */
   readonly needed: readonly string[];
   /** ELF: each library to the versions asked of it, such as `GLIBC_2.17`. */

@@ -13,6 +13,8 @@ const N_TYPE = 0x0e;
 const N_EXT = 0x01;
 const N_NO_DEAD_STRIP = 0x20;
 const N_WEAK_REF = 0x40;
+const DYNAMIC_LOOKUP_ORDINAL = 0xfe;
+const MH_TWOLEVEL = 0x80;
 
 const ARCHES: Record<number, string> = {
   7: "i386",
@@ -26,6 +28,7 @@ interface Slice {
   readonly arch: string;
   readonly defined: readonly ObjectSymbol[];
   readonly imports: readonly string[];
+  readonly unbound: readonly string[];
   readonly needed: readonly string[];
   readonly runpaths: readonly string[];
   /** Major, minor and patch, packed as 16, 8 and 8 bits. */
@@ -74,6 +77,9 @@ function readSlice(file: Bytes): Slice {
 
   const defined: ObjectSymbol[] = [];
   const imports: string[] = [];
+  // In a flat namespace nothing shows which imports the linker found, so none counts as unbound.
+  const twoLevel = Boolean(bytes.u32(24) & MH_TWOLEVEL);
+  const unbound: string[] = [];
   for (const table of ofKind(LC_SYMTAB)) {
     const strings = bytes.slice(table.u32(16), table.u32(20));
     for (const symbol of bytes.table(table.u32(8), table.u32(12), wide ? 16 : 12)) {
@@ -83,13 +89,17 @@ function readSlice(file: Bytes): Slice {
       const visibility = type & N_PEXT ? "hidden" : symbol.u16(6) & N_NO_DEAD_STRIP ? "marked" : "default";
       // An undefined symbol with a value is a common one, which the linker allocates.
       if (type & N_TYPE || (wide ? symbol.u64(8) : symbol.u32(8))) defined.push({ name, visibility });
-      else if (!(symbol.u16(6) & N_WEAK_REF)) imports.push(name);
+      else if (!(symbol.u16(6) & N_WEAK_REF)) {
+        imports.push(name);
+        if (twoLevel && symbol.u16(6) >> 8 === DYNAMIC_LOOKUP_ORDINAL) unbound.push(name);
+      }
     }
   }
   return {
     arch: ARCHES[bytes.u32(4)] ?? `cpu${bytes.u32(4)}`,
     defined,
     imports,
+    unbound,
     needed: ofKind(...LOADS_LIBRARY).map(readPath),
     runpaths: ofKind(LC_RPATH).map(readPath),
     minimumOs: [
@@ -110,6 +120,7 @@ export function readMachO(bytes: Bytes): BinaryInfo {
     arch: arch === "arm64+x86_64" ? "universal2" : arch,
     exports: exportableNames(slices.flatMap((slice) => slice.defined)),
     imports: sortedSet(slices.flatMap((slice) => slice.imports)),
+    unbound: sortedSet(slices.flatMap((slice) => slice.unbound)),
     needed: [...new Set(slices.flatMap((slice) => slice.needed))],
     symbolVersions: {},
     runpaths: [...new Set(slices.flatMap((slice) => slice.runpaths))],

@@ -60,6 +60,7 @@ export function readPe(bytes: Bytes): BinaryInfo {
     exports: sortedSet(exportNames.map((name) => at(name.u32(0)).string())),
     imports: sortedSet(libraries.flatMap(readImports)),
     needed: libraries.map((library) => at(library.u32(12)).string()),
+    unbound: [],
     symbolVersions: {},
     runpaths: [],
   };

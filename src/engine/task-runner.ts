@@ -6,6 +6,7 @@ import { type Diagnostic, error } from "../base/diagnostics.ts";
 import type { Digest } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import type { LocalFolders, Task, Work } from "../model/task.ts";
+import { withCheck } from "./check.ts";
 import { Dependencies, type Group, type Measured } from "./dependencies.ts";
 import { computeKey, describeChange, describeKeyChange, type Key } from "./key.ts";
 import { BUILD, PortableNames } from "./portable.ts";
@@ -154,13 +155,14 @@ export class TaskRunner {
     const { observer, state, store, signal } = this.#options;
     this.#clearOutputs(subject);
     const startedAt = Date.now();
-    const outcome = await work.step.run(task, signal);
+    let outcome = await work.step.run(task, signal);
     const ms = Date.now() - startedAt;
     const log = outcome.log ?? "";
-    const groups = dependencies.measure(dependencies.namesOf(outcome), work.searchPath);
     const expected = outcome.outputs ?? work.outputs;
     const outputs = outcome.ok ? this.#digestOutputs(subject, [...expected, ...(work.optionalOutputs ?? [])]) : {};
     const absent = outcome.ok ? expected.filter((path) => !outputs[names.path(path)]) : [];
+    if (outcome.ok && absent.length === 0) outcome = withCheck(outcome, work);
+    const groups = dependencies.measure(dependencies.namesOf(outcome), work.searchPath);
     const diagnostics = [
       ...(outcome.diagnostics ?? []),
       ...absent.map((path) =>
@@ -170,7 +172,6 @@ export class TaskRunner {
           "Make it write that file, or correct its outputs.",
         ),
       ),
-      ...((outcome.ok && absent.length === 0 && work.check?.run()) || []),
     ];
     if (!outcome.ok || diagnostics.some(({ severity }) => severity === "error")) {
       this.#clearOutputs(subject);

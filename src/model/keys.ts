@@ -36,6 +36,8 @@ type InSetuptools =
   | { readonly emulatedAs: string }
   /** Export writes other keys in its place. */
   | "expanded"
+  /** It changes no binary, so export leaves it out. */
+  | "needless"
   /** Export refuses a project that sets it. */
   | "refused";
 
@@ -180,6 +182,13 @@ const TABLE = {
     comment: "export_symbols",
     fromPxd: false,
     setuptools: { argument: "export_symbols" },
+  },
+  runtimeSymbols: {
+    type: "words",
+    reachesLibraries: true,
+    comment: false,
+    fromPxd: false,
+    setuptools: "needless",
   },
   depends: {
     type: "files",

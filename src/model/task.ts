@@ -27,6 +27,9 @@ export interface Step {
   run(task: Task, signal: AbortSignal): Promise<Outcome>;
 }
 
+/** What a check found, and what it consulted besides: the task depends on that too. */
+export type Checked = Pick<Outcome, "diagnostics" | "reads" | "looks" | "variables">;
+
 export interface Work {
   readonly step: Step;
   /** Files whose content or absence decides the result. */
@@ -44,7 +47,7 @@ export interface Work {
   /** Where a compiler looks for the files that it reads, in order. A file that appears earlier on it is a change. */
   readonly searchPath?: readonly string[];
   /** Runs after the step has succeeded, and may still fail the task. `recipe` is part of the key. */
-  readonly check?: { readonly recipe: unknown; run(): readonly Diagnostic[] };
+  readonly check?: { readonly recipe: unknown; run(reads: readonly string[]): Checked };
 }
 
 /** The folders that differ between machines and runs; keys name files by their place in them. */

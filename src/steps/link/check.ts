@@ -2,12 +2,15 @@
 import { resolve } from "node:path";
 import { type Diagnostic, error } from "../../base/diagnostics.ts";
 import { definedSymbols, readBinary } from "../../binary/read.ts";
-import type { CompiledUnit } from "../scope.ts";
+import type { Work } from "../../model/task.ts";
+import type { CompiledUnit, Scope } from "../scope.ts";
 import { exportHeaderName, exportMacro } from "./export-header.ts";
 import type { ExportPlan } from "./export-list.ts";
 import { abbreviateList, compareExports, isInitFunction, missingInit } from "./exports.ts";
+import type { LibraryGraph } from "./library-graph.ts";
+import { UndefinedSymbols } from "./symbols/undefined.ts";
 
-export interface Linked {
+interface Linked {
   readonly unit: CompiledUnit;
   readonly output: string;
 }
@@ -18,7 +21,7 @@ function howToExport({ name }: CompiledUnit): string {
 }
 
 /** `suppliers` are the shared libraries from which alone the unit can get what it lacks. */
-export function checkLink(
+function checkExports(
   root: string,
   { unit, output }: Linked,
   plan: ExportPlan,
@@ -47,4 +50,37 @@ export function checkLink(
     return hidden.length > 0 ? error(message, library.at, howToExport(library)) : [];
   });
   return [...compareExports(unit, exports, plan.declared(), plan.exact), ...hiddenCalls];
+}
+
+/** For one cell: gives the check of each unit's link. */
+export function planLinkChecks(
+  scope: Scope,
+  units: readonly CompiledUnit[],
+  graph: LibraryGraph<CompiledUnit>,
+  outputPath: (unit: CompiledUnit) => string,
+): (unit: CompiledUnit, plan: ExportPlan, suppliers: readonly CompiledUnit[]) => Work["check"] {
+  const symbols = new UndefinedSymbols(scope);
+  const sharedBelow = (unit: CompiledUnit) => graph.reachedBy(unit).filter(({ kind }) => kind === "shared");
+  // A library's symbols are judged with each binary that loads it, or by the linker of a program.
+  const used = new Set(units.filter(({ kind }) => kind !== "static").flatMap(sharedBelow));
+  const linked = (unit: CompiledUnit) => ({ unit, output: outputPath(unit) });
+  const loaded = (unit: CompiledUnit) => ({
+    name: unit.kind === "shared" ? `the library ${unit.name}` : unit.name,
+    output: outputPath(unit),
+    declared: [unit, ...graph.absorbedBy(unit)].flatMap(({ settings }) => settings.runtimeSymbols),
+  });
+  return (unit, plan, suppliers) => {
+    const [root, ...libraries] =
+      unit.kind !== "executable" && !used.has(unit) ? [unit, ...sharedBelow(unit)].map(loaded) : [];
+    const declared = root && [root, ...libraries].map(({ name, declared }) => [name, declared]);
+    return {
+      recipe: ["exports", plan.exact, declared, symbols.recipe],
+      run(reads) {
+        const problems = checkExports(scope.project.root, linked(unit), plan, suppliers.map(linked));
+        if (!root || problems.some(({ severity }) => severity === "error")) return { diagnostics: problems };
+        const checked = symbols.check(root, libraries, reads);
+        return { ...checked, diagnostics: [...problems, ...(checked.diagnostics ?? [])] };
+      },
+    };
+  };
 }

@@ -8,7 +8,7 @@ import { compilerTools, filesMentioned } from "../arguments.ts";
 import { commandsStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
 import { type CompiledUnit, cellFolder, type Scope, taskHead, texts } from "../scope.ts";
-import { checkLink } from "./check.ts";
+import { planLinkChecks } from "./check.ts";
 import { planExports } from "./export-list.ts";
 import { InstallPaths } from "./install-paths.ts";
 import { LibraryGraph } from "./library-graph.ts";
@@ -32,11 +32,13 @@ class Linker {
   readonly #scope: Scope;
   readonly #graph: LibraryGraph<CompiledUnit>;
   readonly #installPaths: InstallPaths;
+  readonly #checkFor: ReturnType<typeof planLinkChecks>;
 
   constructor(scope: Scope, units: readonly CompiledUnit[]) {
     this.#scope = scope;
     this.#graph = new LibraryGraph(scope.project, units);
     this.#installPaths = new InstallPaths(scope, units);
+    this.#checkFor = planLinkChecks(scope, units, this.#graph, (unit) => this.#outputPath(unit));
   }
 
   plan(unit: CompiledUnit): Task[] {
@@ -91,8 +93,6 @@ class Linker {
     // With an outside library on the line, a symbol that ours hides may well come from there.
     const suppliers =
       request.libraries.length + archives.length > 0 || args.some((arg) => arg.startsWith("-l")) ? [] : shared;
-    const linked = (one: CompiledUnit) => ({ unit: one, output: this.#outputPath(one) });
-    const check = () => checkLink(scope.project.root, linked(unit), exports, suppliers.map(linked));
 
     const link: Task = {
       ...this.#head(unit),
@@ -108,7 +108,7 @@ class Linker {
         outputs: [...new Set([output, this.#linkInput(unit)])],
         keyParts: compilerTools(scope, args),
         cacheable: true,
-        ...(kind !== "static" && { check: { recipe: ["exports", exports.exact], run: check } }),
+        ...(kind !== "static" && { check: this.#checkFor(unit, exports, suppliers) }),
       },
     };
     return [...(exports.task ? [exports.task] : []), link];
