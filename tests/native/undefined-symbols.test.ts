@@ -4,7 +4,7 @@ import { onLinux } from "../support/processes.ts";
 import type { TestProject } from "../support/project.ts";
 import { cModule, QUICK, tasksThat } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
-import { COMPILERS, cExtension, failure, oneModule } from "./support.ts";
+import { cExtension, failure, oneModule } from "./support.ts";
 
 const CALL = "from pkg import one; print(one.value())";
 
@@ -23,17 +23,20 @@ const library = (name: string, keys = "") =>
   `[[tool.pyxbuild.libraries]]\nname = "${name}"\nkind = "shared"\nvisibility = "all"\nsources = ["${name}.c"]\n${keys}\n`;
 
 describe.skipIf(!onLinux)("an undefined symbol", () => {
-  test.for(COMPILERS)("is named by %s builds, fresh or cached, until it is declared", async (compiler) => {
-    const project = oneModule("# keys", "host_add() + host_count", "int host_add(void); extern int host_count;");
-    const named = ["pkg.one needs host_add, host_count"];
-    expect(await needs(project, "--compiler", compiler)).toEqual(named);
-    await expect(project.python(CALL)).rejects.toThrow("undefined symbol: host_");
-    project.remove("build");
-    const strict = await failure(project, 1, ["--strict", "--compiler", compiler]);
-    expect(tasksThat(strict, "ran")).toEqual([]);
-    project.edit("pyproject.toml", "# keys", 'runtime-symbols = ["host_a*"]');
-    expect(await needs(project, "--compiler", compiler)).toEqual(["pkg.one needs host_count"]);
-  });
+  test.skipIf(lacks("clang")).for(["gcc", "clang"])(
+    "is named by %s builds, fresh or cached, until it is declared",
+    async (compiler) => {
+      const project = oneModule("# keys", "host_add() + host_count", "int host_add(void); extern int host_count;");
+      const named = ["pkg.one needs host_add, host_count"];
+      expect(await needs(project, "--compiler", compiler)).toEqual(named);
+      await expect(project.python(CALL)).rejects.toThrow("undefined symbol: host_");
+      project.remove("build");
+      const strict = await failure(project, 1, ["--strict", "--compiler", compiler]);
+      expect(tasksThat(strict, "ran")).toEqual([]);
+      project.edit("pyproject.toml", "# keys", 'runtime-symbols = ["host_a*"]');
+      expect(await needs(project, "--compiler", compiler)).toEqual(["pkg.one needs host_count"]);
+    },
+  );
 
   test("is named if it only looks like Python's", async () => {
     const project = oneModule("", "PyLong_AsLonk(self)", "long PyLong_AsLonk(PyObject *);");
