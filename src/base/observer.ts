@@ -1,6 +1,7 @@
 import { accessSync, constants, type Dirent, readdirSync, readFileSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import { type Digest, hashContent, hashFile } from "./digest.ts";
+import { systemPath } from "./paths.ts";
 import {
   listingDigest,
   type PathKind,
@@ -37,7 +38,7 @@ export class Observer {
 
   /** Follows symbolic links. */
   kind(path: string): PathKind {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     let kind = this.#kinds.get(absolute);
     if (!kind) {
       kind = pathKind(tryStat(absolute));
@@ -48,7 +49,7 @@ export class Observer {
 
   /** Undefined if there is no such file. */
   read(path: string): Buffer | undefined {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     const stat = tryStat(absolute);
     if (!stat?.isFile()) return this.#absent(absolute, pathKind(stat));
     const signature = trustedSignature(stat);
@@ -60,7 +61,7 @@ export class Observer {
 
   /** Undefined if there is no such file. */
   digest(path: string): Digest | undefined {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     const seen = this.#files.get(absolute);
     if (seen?.[2]) return seen[2] as Digest;
     const stat = tryStat(absolute);
@@ -74,7 +75,7 @@ export class Observer {
 
   /** Size and time of a program too large to hash, or of a folder; any change to it ends the no-op. */
   fingerprint(path: string): string | undefined {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     const stat = tryStat(absolute);
     if (!stat) return this.#absent(absolute, "missing");
     if (!this.#files.has(absolute)) this.#files.set(absolute, [absolute, statSignature(stat), ""]);
@@ -83,7 +84,7 @@ export class Observer {
 
   /** In no set order; empty if there is no such folder. Each folder is read once. */
   list(path: string): readonly Dirent[] {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     const seen = this.#directories.get(absolute);
     if (seen) return seen.entries;
     const stat = tryStat(absolute);
@@ -110,7 +111,7 @@ export class Observer {
 
   /** For a file that this build has just written or removed. */
   forget(path: string): void {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     this.#files.delete(absolute);
     this.#kinds.delete(absolute);
     this.#known.delete(absolute);
@@ -119,7 +120,7 @@ export class Observer {
 
   /** Whether a file has kept, since before `timeMs`, the content that this build knows it by. */
   steadySince(path: string, timeMs: number): boolean {
-    const absolute = resolve(this.root, path);
+    const absolute = systemPath(this.root, path);
     const stat = tryStat(absolute);
     const digest = this.digest(absolute);
     if (!stat || !digest) return false;

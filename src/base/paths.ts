@@ -1,4 +1,4 @@
-import { accessSync, constants, mkdirSync, rmdirSync } from "node:fs";
+import { accessSync, constants, mkdirSync, rmdirSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -17,6 +17,32 @@ export function isInside(folder: string, path: string): boolean {
 export function projectPath(root: string, path: string): string {
   const absolute = resolve(root, path);
   return toPosix(isInside(root, absolute) ? relative(root, absolute) || "." : absolute);
+}
+
+/** With `/`, and without `.` or empty segments. `..` stays: after a symbolic link it does not lead where it seems to. */
+export function plainSpelling(path: string): string {
+  const posix = toPosix(path);
+  if (!/(^|\/)\.(\/|$)|.\/\/|.\/$/.test(posix)) return posix;
+  const segments = posix.split("/").filter((segment) => segment !== "" && segment !== ".");
+  return (/^\/*/.exec(posix)?.[0].slice(0, sep === "/" ? 1 : 2) ?? "") + segments.join("/") || ".";
+}
+
+export const goesUpOnTheWay = (path: string) => path.includes("/..") && /(^|\/)(?!\.\.?\/)[^/]+\/\.\.(\/|$)/.test(path);
+
+/** The absolute path that the system would open. `root` has no links in it. */
+export function systemPath(root: string, path: string): string {
+  if (sep !== "/" || !goesUpOnTheWay(path)) return resolve(root, path);
+  return plainSpelling(isAbsolute(path) ? path : `${root}/${path}`);
+}
+
+/** Whether the file system that holds this folder takes `A` for `a`. */
+export function ignoresCase(folder: string): boolean {
+  const swapped = folder.replace(/[a-z](?=[^a-z]*$)/i, (letter) =>
+    letter === letter.toLowerCase() ? letter.toUpperCase() : letter.toLowerCase(),
+  );
+  if (swapped === folder) return process.platform === "win32" || process.platform === "darwin";
+  const [one, other] = [folder, swapped].map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }));
+  return one !== undefined && one.ino === other?.ino && one.dev === other.dev;
 }
 
 /** The per-user folder for the build cache, provisioned environments and probe results. */

@@ -61,7 +61,7 @@ export async function build(given: Partial<BuildOptions> = {}, hooks: BuildHooks
   let loaded: Prepared | undefined;
   let result: Omit<BuildResult, "ms">;
   try {
-    context = openContext(options.directory, hooks);
+    context = { ...openContext(options.directory, hooks), askAgain: options.force || options.verify };
     const ran = await runPipeline(options, context, hooks, now);
     const { ok, ...built } = ran.built;
     loaded = ran.loaded;

@@ -13,7 +13,7 @@ import type { BuildState } from "../engine/state.ts";
 import { Store } from "../engine/store.ts";
 import { TaskRunner } from "../engine/task-runner.ts";
 import { sizeLimit, trimResults } from "../engine/usage.ts";
-import type { BuildEvent, BuildResult, Companion, Context } from "../model/events.ts";
+import type { BuildEvent, BuildResult, Companion, Context, TaskResult } from "../model/events.ts";
 import { CYTHON_OUTPUT_ENDINGS } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
@@ -120,6 +120,7 @@ export async function runTasks(
     state,
     store,
     force: options.force,
+    verify: options.verify === true,
     signal,
   });
   try {
@@ -137,7 +138,9 @@ export async function runTasks(
       cancel: () => failure.abort(),
     });
     const optional = new Set(graph.tasks.filter((task) => task.optional).map(({ id }) => id));
-    const ok = !signal.aborted && tasks.every(({ id, status }) => status !== "failed" || optional.has(id));
+    const fails = ({ id, status, diagnostics }: TaskResult) =>
+      status === "failed" ? !optional.has(id) : diagnostics.some(({ severity }) => severity === "error");
+    const ok = !signal.aborted && !tasks.some(fails);
     // An optional extension that failed is tried again by every build.
     if (tasks.some(({ status }) => status === "failed")) context.observer.distrust();
     return { ok, tasks, ...builtFiles(graph, runner, root) };

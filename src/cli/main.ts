@@ -26,6 +26,7 @@ function readInvocation(command: Command, signal: AbortSignal): Invocation {
       launcher: flags.launcher ? splitWords(flags.launcher, "--launcher") : undefined,
       cache: flags.cache !== false,
       force: flags.force === true,
+      ...(flags.verify === true && { verify: true }),
       keepGoing: flags.keepGoing === true,
       strict: flags.strict === true,
       isolated: flags.isolated === true,

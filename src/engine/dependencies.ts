@@ -1,16 +1,17 @@
 // The files that a tool turned out to depend on, and their state now.
-import { readdirSync } from "node:fs";
-import { basename, dirname, isAbsolute, posix, resolve } from "node:path";
+import { isAbsolute, posix } from "node:path";
 import { type Digest, hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
-import { isInside, projectPath } from "../base/paths.ts";
-import { pathKind, tryStat } from "../base/snapshot.ts";
-import type { Outcome } from "../model/task.ts";
-import { PACKAGES, type PortableNames } from "./portable.ts";
+import { plainSpelling, systemPath } from "../base/paths.ts";
+import { tryStat } from "../base/snapshot.ts";
+import type { Attempt, Discovered } from "../model/task.ts";
+import { PACKAGES, type PortableNames, ROOT } from "./portable.ts";
+import { findShadows } from "./shadows.ts";
 
 /**
- * Portable name to state. A plain name is a file that was read, `?name` one that was only looked for, and `?$NAME` an
- * environment variable. Tasks share equal groups, so the hundreds of system headers are stored and measured once.
+ * Portable name to state. A plain name is a file that was read, `?name` one that was only looked for, `?$NAME` an
+ * environment variable, and `?@folder` a local folder that the result is bound to. Tasks share equal groups, so the
+ * hundreds of system headers are stored and measured once.
  */
 export type Group = Readonly<Record<string, string>>;
 
@@ -19,165 +20,117 @@ export interface Measured {
   readonly group: Group;
 }
 
+type Search = Pick<Attempt, "searchPath" | "anchors">;
+
 const LOOK = "?";
 const VARIABLE = "?$";
+const FOLDER = "?@";
 const PRESENT = "present";
 
 const isOutside = (name: string) => /^\??(?:\/|[A-Za-z]:|<packages>)/.test(name);
 
+/** A file's own name must not pass for one of the marks. */
+const unmarked = (name: string) => (/^[?$@]/.test(name) ? `./${name}` : name);
+
 export class Dependencies {
   readonly #observer: Observer;
   readonly #names: PortableNames;
-  readonly #buildFolder: string;
-  readonly #listings = new Map<string, ReadonlySet<string>>();
-  readonly #buildListings = new Map<string, ReadonlySet<string>>();
-  readonly #outsideGroups = new Map<string, Measured>();
+  readonly #outside = new Map<string, Measured & { files: string[]; folders: string[] }>();
   readonly #outsideShadows = new Map<string, string[]>();
 
-  constructor(observer: Observer, names: PortableNames, buildFolder: string) {
+  constructor(observer: Observer, names: PortableNames) {
     this.#observer = observer;
     this.#names = names;
-    this.#buildFolder = resolve(observer.root, buildFolder);
   }
 
-  /** The project's own files, and those outside it, as two lists of portable names. */
-  namesOf({ reads = [], looks = [], variables = [] }: Outcome): string[][] {
+  /** `bound` are the local folders whose names are in the outputs. */
+  record(discovered: Discovered, search: Search, bound: readonly string[] = []): Measured[] {
+    const { reads = [], looks = [], variables = [], local } = discovered;
+    const named = this.#namer(search);
+    const root = this.#names.localFolders.filter(({ token }) => local && token === ROOT).map(({ path }) => path);
     const names = [
-      ...reads.map((path) => this.#names.path(path)),
-      ...looks.map((path) => LOOK + this.#names.path(path)),
+      ...reads.flatMap(named),
+      ...looks.flatMap(named).map((name) => LOOK + name),
       ...variables.map((name) => VARIABLE + name),
+      ...[...bound, ...root].map((folder) => FOLDER + folder),
     ];
     const unique = [...new Set(names)].sort();
-    return [unique.filter((name) => !isOutside(name)), unique.filter(isOutside)];
+    return this.#measure(unique.filter((name) => !isOutside(name)), unique.filter(isOutside), search);
   }
 
-  /** The two lists' states now, then a third group: the files that would be found before them on `searchPath`. */
-  measure([own = [], outside = []]: readonly (readonly string[])[], searchPath: readonly string[] = []): Measured[] {
-    const outsideKey = outside.join("\n");
-    const outsideGroup = this.#outsideGroups.get(outsideKey) ?? this.#group(outside);
-    this.#outsideGroups.set(outsideKey, outsideGroup);
+  /** What an earlier `record` would give now. */
+  remeasure([own, outside]: readonly (Group | undefined)[], search: Search): Measured[] {
+    return this.#measure(Object.keys(own ?? {}), Object.keys(outside ?? {}), search);
+  }
 
-    const ownFiles = this.#filesOf(own);
-    // A quoted include is first sought beside the file that names it.
-    const beside = [...new Set(ownFiles.map((file) => posix.dirname(file)))];
-    const shadowsKey = [outsideGroup.id, ...beside, "", ...searchPath].join("\n");
+  /** Whether all that a tool started at `timeMs` may have met has stayed as this build knows it. */
+  steadySince(reads: readonly string[], groups: readonly Measured[], timeMs: number): boolean {
+    const found = groups
+      .flatMap(({ group }) => Object.keys(group).filter((name) => name.startsWith(LOOK) && group[name] === PRESENT))
+      .flatMap((name) => this.#names.locate(name.slice(LOOK.length)) ?? []);
+    // Those were not read, so only their arrival counts, and a large library need not be hashed.
+    const isNew = (path: string) => {
+      const stat = tryStat(systemPath(this.#observer.root, path));
+      return stat?.isFile() === true && Number(stat.ctimeMs) > timeMs - 2000;
+    };
+    return [...reads, ...found.filter(isNew)].every((path) => this.#observer.steadySince(path, timeMs));
+  }
+
+  #namer({ anchors = [] }: Search): (path: string) => string[] {
+    const plain = anchors.map(plainSpelling);
+    return (path) => this.#names.discovered(path, plain).map(unmarked);
+  }
+
+  /** The project's own files, those outside it, and the files that would be found before either. */
+  #measure(own: readonly string[], outsideNames: readonly string[], search: Search): Measured[] {
+    const outsideKey = outsideNames.join("\n");
+    let outside = this.#outside.get(outsideKey);
+    if (!outside) {
+      const files = this.#readFiles(outsideNames);
+      outside = { ...this.#group(outsideNames), files, folders: parentFolders(files) };
+      this.#outside.set(outsideKey, outside);
+    }
+    const groups = [this.#group(own), { id: outside.id, group: outside.group }];
+    if (!search.searchPath) return [...groups, measured({})];
+
+    const searchPath = { ...search.searchPath, folders: search.searchPath.folders.map(plainSpelling) };
+    const ownFiles = this.#readFiles(own);
+    const beside = [...parentFolders(ownFiles), ...outside.folders];
+    const shadowsKey = JSON.stringify([outside.id, beside, searchPath]);
     const outsideShadows =
-      this.#outsideShadows.get(shadowsKey) ?? this.#shadows(this.#filesOf(outside), beside, searchPath);
+      this.#outsideShadows.get(shadowsKey) ?? findShadows(outside.files, beside, searchPath, this.#names);
     this.#outsideShadows.set(shadowsKey, outsideShadows);
-    const shadows = [...this.#shadows(ownFiles, beside, searchPath), ...outsideShadows].sort();
-    return [
-      this.#group(own),
-      outsideGroup,
-      measured(Object.fromEntries(shadows.map((name) => [LOOK + name, PRESENT]))),
-    ];
+    const shadows = [...findShadows(ownFiles, beside, searchPath, this.#names), ...outsideShadows];
+    const names = shadows.flatMap(this.#namer(search)).sort();
+    return [...groups, measured(Object.fromEntries(names.map((name) => [LOOK + name, PRESENT])))];
   }
 
-  /** The files that were only looked for, and are there. */
-  foundIn(groups: readonly Measured[]): string[] {
-    const looks = groups.flatMap(({ group }) =>
-      Object.keys(group).filter((name) => name.startsWith(LOOK) && group[name] === PRESENT),
-    );
-    return looks
-      .flatMap((name) => this.#locate(name.slice(LOOK.length)) ?? [])
-      .filter((path) => pathKind(tryStat(resolve(this.#observer.root, path))) === "file");
-  }
-
-  #filesOf(names: readonly string[]): string[] {
-    return names.flatMap((name) => {
-      const file = name.startsWith(LOOK) ? undefined : this.#locate(name);
-      return file === name ? name : file ? projectPath(this.#observer.root, file) : [];
-    });
-  }
-
-  #locate(name: string): string | undefined {
-    const candidates = this.#names.candidates(name);
-    return name.startsWith(PACKAGES) ? candidates.find((path) => this.#exists(path)) : candidates[0];
+  #readFiles(names: readonly string[]): string[] {
+    return names.flatMap((name) => (name.startsWith(LOOK) ? [] : (this.#names.locate(name) ?? [])));
   }
 
   #group(names: readonly string[]): Measured {
-    return measured(Object.fromEntries(names.map((name) => [name, this.#stateOf(name)])));
+    return measured(Object.fromEntries(names.map((name) => [name, this.#state(name)])));
   }
 
-  #stateOf(name: string): string {
-    if (name.startsWith(VARIABLE)) return this.#observer.env(name.slice(VARIABLE.length)) ?? "";
-    if (name.startsWith(LOOK))
-      return this.#names.candidates(name.slice(1)).flatMap((path) => this.#matches(path))[0] ?? "";
-    const path = this.#locate(name);
-    return (path && this.#observer.digest(path)) ?? "";
-  }
-
-  #shadows(files: readonly string[], beside: readonly string[], searchPath: readonly string[]): string[] {
-    const order = [...beside, ...searchPath.map((folder) => projectPath(this.#observer.root, folder))];
-    const listings = order.map((folder) => this.#listing(folder));
-    const found = new Set<string>();
-    for (const [index, folder] of order.entries()) {
-      const prefix = folder === "." ? "" : `${folder}/`;
-      const below =
-        index < beside.length ? [] : files.filter((file) => (prefix ? file.startsWith(prefix) : !isAbsolute(file)));
-      for (const file of below) {
-        const included = file.slice(prefix.length);
-        const top = (included.split("/", 1)[0] as string).toLowerCase();
-        for (let earlier = 0; earlier < index; earlier++) {
-          const rival = listings[earlier]?.has(top) && posix.join(order[earlier] as string, included);
-          if (rival && rival !== file && this.#exists(rival)) found.add(this.#names.path(rival));
-        }
-      }
-    }
-    return [...found];
-  }
-
-  /** Cython looks for versioned `name.cython-*.pxd` files with a wildcard. */
-  #matches(path: string): string[] {
-    if (!path.includes(".cython-*")) return this.#exists(path) ? [PRESENT] : [];
-    const [prefix = "", suffix = ""] = posix.basename(path).toLowerCase().split("*");
-    const versions = [...this.#listing(posix.dirname(path))].filter(
-      (name) => name.startsWith(prefix) && name.endsWith(suffix),
-    );
-    return versions.length > 0 ? [versions.sort().join()] : [];
-  }
-
-  /** Answered from folder listings: most names sought are absent, and one listing vouches for all of them. */
-  #exists(path: string): boolean {
-    const folder = dirname(path);
-    if (!this.#listing(folder).has(basename(path).toLowerCase())) return false;
-    return this.#buildListings.has(folder) || this.#observer.kind(path) !== "missing";
-  }
-
-  /** In lower case, for file systems that ignore it. */
-  #listing(folder: string): ReadonlySet<string> {
-    let names = this.#listings.get(folder) ?? this.#buildListings.get(folder);
-    if (!names) {
-      const absolute = resolve(this.#observer.root, folder);
-      const inBuild = isInside(this.#buildFolder, absolute);
-      names = new Set((inBuild ? namesIn(absolute) : this.#observedNames(absolute)).map((name) => name.toLowerCase()));
-      (inBuild ? this.#buildListings : this.#listings).set(folder, names);
-    }
-    return names;
-  }
-
-  #observedNames(folder: string): string[] {
-    try {
-      return this.#observer.list(folder).map((entry) => entry.name);
-    } catch {
-      return [];
-    }
-  }
-
-  /** A task has just written or removed files in the build directory. */
-  noteOutputs(): void {
-    this.#buildListings.clear();
+  #state(marked: string): string {
+    if (marked.startsWith(VARIABLE)) return this.#observer.env(marked.slice(VARIABLE.length)) ?? "";
+    const { localFolders, listings } = this.#names;
+    if (marked.startsWith(FOLDER)) return localFolders.find(({ path }) => FOLDER + path === marked)?.token ?? "";
+    const name = marked.startsWith(LOOK) ? marked.slice(LOOK.length) : marked;
+    if (this.#names.isAmbiguous(name)) return `in ${this.#names.holders(name).join(", ")}`;
+    const path = this.#names.locate(name);
+    if (!path) return "";
+    if (name === marked) return this.#observer.digest(path) ?? "";
+    if (path.includes("*")) return listings.matches(path).join();
+    // The system's folders are large, and few names are sought in each.
+    const isPresent = isAbsolute(path) && !name.startsWith(PACKAGES) ? listings.stats(path) : listings.exists(path);
+    return isPresent ? PRESENT : "";
   }
 }
+
+const parentFolders = (files: readonly string[]) => [...new Set(files.map((file) => posix.dirname(file)))];
 
 function measured(group: Group): Measured {
   return { id: hashValue(group), group };
-}
-
-/** The build directory changes as tasks run, and is decided by them, so it is not observed. */
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
 }

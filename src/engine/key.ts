@@ -1,6 +1,6 @@
-import { type Digest, hashContent, hashValue } from "../base/digest.ts";
+import { type Digest, hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
-import type { Work } from "../model/task.ts";
+import type { Attempt, Work } from "../model/task.ts";
 import type { PortableNames } from "./portable.ts";
 
 /** All that is known to decide a task before it runs. Its digest finds cached results; its parts say what changed. */
@@ -13,18 +13,17 @@ export interface Key {
   readonly parts: Readonly<Record<string, string>>;
 }
 
-export function computeKey(work: Work, names: PortableNames, observer: Observer): Key {
-  const { step, outputs, optionalOutputs, check } = work;
-  const recipe = hashContent(names.json([step.recipe, outputs, optionalOutputs, check?.recipe]));
-  const parts: Record<string, string> = Object.assign(Object.create(null), work.keyParts);
-  for (const input of work.inputs) parts[names.path(input)] = observer.digest(input) ?? "";
-  return {
-    digest: hashValue([recipe, parts]),
-    recipe,
-    words: step.words.map((word) => names.text(word)),
-    parts,
-  };
+export function computeKey(work: Work, attempt: Attempt, names: PortableNames, observer: Observer): Key {
+  const { outputs, optionalOutputs = [], check } = work;
+  const recipe = hashValue([attempt.recipe, outputs.map(names.spell), optionalOutputs.map(names.spell), check?.recipe]);
+  const parts: Record<string, string> = Object.assign(Object.create(null), work.keyParts, attempt.keyParts);
+  if (attempt.caution?.serves === "this checkout")
+    parts["the project's folder"] = names.localFolders.map(({ path }) => path).join(" ");
+  for (const input of declaredInputs(work, attempt)) parts[names.name(input)] = observer.digest(input) ?? "";
+  return { digest: hashValue([recipe, parts]), recipe, words: attempt.words ?? [], parts };
 }
+
+export const declaredInputs = (work: Work, attempt: Attempt) => [...work.inputs, ...(attempt.inputs ?? [])];
 
 /** What differs between two maps of file or tool to identity, for `--explain`. */
 export function describeChange(
@@ -36,6 +35,7 @@ export function describeChange(
   );
   const [first] = changed;
   if (first === undefined) return undefined;
+  if (first.startsWith("?@")) return `it was made in ${first.slice(2)}`;
   const verb = before[first] && now[first] ? "changed" : before[first] ? "is gone" : "appeared";
   return `${first.replace(/^\?|^<\w+>\//g, "")} ${verb}${changed.length > 1 ? `, and ${changed.length - 1} more` : ""}`;
 }

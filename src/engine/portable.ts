@@ -1,75 +1,108 @@
 // Keys and records never hold the folders that differ between checkouts, build directories and environments.
-import { resolve } from "node:path";
-import { projectPath, toPosix } from "../base/paths.ts";
+import { isAbsolute, resolve } from "node:path";
+import type { Observer } from "../base/observer.ts";
+import { ignoresCase, plainSpelling, toPosix } from "../base/paths.ts";
 import type { LocalFolders } from "../model/task.ts";
+import { Listings } from "./listings.ts";
 
 export const BUILD = "<build>";
 export const PACKAGES = "<packages>";
-const ROOT = "<root>";
+export const ROOT = "<root>";
 
-/** Arguments that put their text into the output, where another folder's name would be wrong. */
-const VERBATIM = /^[-/]D|rpath/;
+interface LocalFolder {
+  readonly path: string;
+  readonly token: string;
+}
 
-const escaped = (text: string) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
-
+/** A file is named as it was reached, so that the name leads to the same file as the tool would find in any checkout. */
 export class PortableNames {
-  readonly #root: string;
+  readonly listings: Listings;
+  /** Absolute. */
+  readonly localFolders: readonly LocalFolder[];
+  /** Makes paths that the file system takes for the same compare as equal. */
+  readonly fold: (path: string) => string;
   readonly #folders: LocalFolders;
-  readonly #tokens = new Map<string, string>();
-  readonly #pattern: RegExp;
-  readonly #paths = new Map<string, string>();
+  readonly #nearestFirst: readonly LocalFolder[];
+  readonly #spellings = new Map<string, string>();
+  readonly #holders = new Map<string, string[]>();
 
-  constructor(root: string, folders: LocalFolders) {
-    this.#root = root;
+  constructor(observer: Observer, folders: LocalFolders) {
+    const { root } = observer;
     this.#folders = folders;
-    const add = (folder: string, token: string) => {
-      const absolute = resolve(root, folder);
-      for (const spelling of [absolute, toPosix(absolute), projectPath(root, folder)]) {
-        if (spelling !== ".") this.#tokens.set(spelling, token);
-      }
-    };
-    add(root, ROOT);
-    for (const folder of folders.packages) add(folder, PACKAGES);
-    add(folders.build, BUILD);
-    const longestFirst = [...this.#tokens.keys()].sort((a, b) => b.length - a.length).map(escaped);
-    this.#pattern = new RegExp(
-      String.raw`(?<=^|[=,:"\s]|^[-/@][A-Za-z]{0,8}(?:\./)?)(?:${longestFirst.join("|")})(?=$|[\\/=,"\s])`,
-      "g",
-    );
+    this.listings = new Listings(observer, folders.build);
+    this.fold = ignoresCase(root) ? (path) => path.toLowerCase() : (path) => path;
+    this.localFolders = [
+      { path: toPosix(resolve(root, folders.build)), token: BUILD },
+      { path: toPosix(root), token: ROOT },
+      ...folders.packages.map((folder) => ({ path: plainSpelling(folder), token: PACKAGES })),
+    ];
+    const nearestFirst = this.localFolders.toSorted((a, b) => b.path.length - a.path.length);
+    this.#nearestFirst = [{ path: folders.build, token: BUILD }, ...nearestFirst];
   }
 
-  text(text: string): string {
-    return VERBATIM.test(text) && !text.includes("\n")
-      ? text
-      : text.replace(this.#pattern, (folder) => this.#tokens.get(folder) ?? folder);
+  /** The rest of `path` after `folder`: empty, or led by `/`. */
+  below(folder: string, path: string): string | undefined {
+    const rest = path.slice(folder.length);
+    return (rest === "" || rest[0] === "/") && this.fold(path.slice(0, folder.length)) === this.fold(folder)
+      ? rest
+      : undefined;
   }
 
-  /** JSON in which every string, and every key, is portable. */
-  json(value: unknown): string {
-    return JSON.stringify(value, (_, item) => {
-      if (typeof item === "string") return this.text(item);
-      if (!item || typeof item !== "object" || Array.isArray(item)) return item;
-      return Object.fromEntries(Object.entries(item).map(([key, inner]) => [this.text(key), inner]));
-    });
-  }
-
-  path(path: string): string {
-    let name = this.#paths.get(path);
-    if (name === undefined) {
-      name = projectPath(this.#root, path);
-      const folders = [...this.#tokens.keys()].filter((folder) => name?.startsWith(`${folder}/`));
-      const nearest = folders.sort((a, b) => b.length - a.length)[0];
-      if (nearest) name = this.#tokens.get(nearest) + name.slice(nearest.length);
-      this.#paths.set(path, name);
+  /** For a recipe. A path that holds no local folder stays as it was written. */
+  readonly spell = (path: string): string => {
+    let spelling = this.#spellings.get(path);
+    if (spelling === undefined) {
+      const name = this.#tokenised(plainSpelling(path));
+      spelling = name === undefined || this.isAmbiguous(name) ? path : name;
+      this.#spellings.set(path, spelling);
     }
-    return name;
+    return spelling;
+  };
+
+  /** For a file that a task declares. */
+  name(path: string): string {
+    return plainSpelling(this.spell(path).replace(`${ROOT}/`, ""));
   }
 
-  /** The paths that a portable name may stand for here, in search order. */
-  candidates(name: string): string[] {
-    if (name.startsWith(`${BUILD}/`)) return [this.#folders.build + name.slice(BUILD.length)];
-    if (name.startsWith(`${PACKAGES}/`))
-      return this.#folders.packages.map((folder) => folder + name.slice(PACKAGES.length));
-    return [name];
+  /** For a file that a tool reported. One among packages of the same name also depends on which those are. */
+  discovered(path: string, anchors: readonly string[]): string[] {
+    const plain = plainSpelling(path);
+    const name = this.#tokenised(plain);
+    if (name === undefined) return [plain];
+    const moves = name.startsWith(BUILD) || anchors.some((anchor) => this.below(anchor, plain) !== undefined);
+    if (!moves) return [plain];
+    return this.isAmbiguous(name) ? [plain, name] : [name.replace(`${ROOT}/`, "")];
+  }
+
+  /** Undefined for a file of a package that is not installed. */
+  locate(name: string): string | undefined {
+    if (name.startsWith(`${BUILD}/`)) return this.#folders.build + name.slice(BUILD.length);
+    if (!name.startsWith(`${PACKAGES}/`)) return name;
+    const [holder] = this.holders(name);
+    return holder && holder + name.slice(PACKAGES.length);
+  }
+
+  /** The folders of installed packages that have this name's top-level entry. */
+  holders(name: string): readonly string[] {
+    const [, top = ""] = name.split("/", 2);
+    let holders = this.#holders.get(top);
+    if (!holders) {
+      const folders = [...new Set(this.#folders.packages.map(plainSpelling))];
+      holders = folders.filter((folder) => this.listings.matches(`${folder}/${top}`).length > 0);
+      this.#holders.set(top, holders);
+    }
+    return holders;
+  }
+
+  isAmbiguous(name: string): boolean {
+    return name.startsWith(`${PACKAGES}/`) && (name.includes("/../") || this.holders(name).length > 1);
+  }
+
+  #tokenised(path: string): string | undefined {
+    for (const { path: folder, token } of this.#nearestFirst) {
+      const rest = isAbsolute(folder) === isAbsolute(path) ? this.below(folder, path) : undefined;
+      if (rest !== undefined) return token + rest;
+    }
+    return undefined;
   }
 }

@@ -109,7 +109,7 @@ class Scheduler {
     const startMs = now();
     try {
       const work = typeof task.work === "function" ? await task.work(this.#succeeded) : task.work;
-      const verdict = runner.examine(task, work);
+      const verdict = await runner.examine(task, work);
       if (verdict.status !== "pending") return this.#finish(task, verdict, startMs, work);
       if (task.aid && this.#idleAids.delete(task.aid)) this.#unexamined.push(task.aid);
       const kb = task.perKb ? Number(tryStat(resolve(root, work.inputs[0] ?? ""))?.size ?? 0) / 1024 : 0;
@@ -172,7 +172,7 @@ class Scheduler {
         "failed",
         [...diagnostics, error(`${task.subject}: --strict makes warnings fail the build`)],
       ];
-    const commands = work?.step.commandLines ?? [];
+    const commands = settled.commands ?? work?.step.commandLines ?? [];
     const { id, kind, name } = task;
     const result = { ...settled, id, kind, name, status, diagnostics, commands, startMs, ms: now() - startMs };
     this.results.set(id, result);

@@ -7,7 +7,7 @@ import type { Group, Measured } from "./dependencies.ts";
 import type { Key } from "./key.ts";
 import type { Result } from "./store.ts";
 
-const FORMAT = 2;
+const FORMAT = 3;
 
 export interface TaskRecord extends Result {
   readonly key: Key;

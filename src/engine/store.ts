@@ -7,7 +7,7 @@ import { type Digest, hashContent } from "../base/digest.ts";
 import type { Group, Measured } from "./dependencies.ts";
 import { WRITTEN_LOG } from "./usage.ts";
 
-const FORMAT = "v1";
+const FORMAT = "v2";
 
 /** One source can have several results, for different contents of its headers. */
 const RESULTS_PER_KEY = 12;

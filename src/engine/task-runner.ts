@@ -1,14 +1,12 @@
 // Brings one task up to date: leaves it, restores it from the cache, or runs it and records what it read.
-import { copyFileSync, mkdirSync, rmSync } from "node:fs";
-import { dirname, resolve } from "node:path";
-import { replaceFile } from "../base/atomic.ts";
-import { type Diagnostic, error } from "../base/diagnostics.ts";
-import type { Digest } from "../base/digest.ts";
-import type { Observer } from "../base/observer.ts";
-import type { LocalFolders, Task, Work } from "../model/task.ts";
 import { withCheck } from "./check.ts";
-import { Dependencies, type Group, type Measured } from "./dependencies.ts";
-import { computeKey, describeChange, describeKeyChange, type Key } from "./key.ts";
+import { type Diagnostic, error } from "../base/diagnostics.ts";
+import type { Observer } from "../base/observer.ts";
+import type { TaskResult } from "../model/events.ts";
+import type { Attempt, Caution, LocalFolders, Outcome, Task, Work } from "../model/task.ts";
+import { Dependencies } from "./dependencies.ts";
+import { computeKey, declaredInputs, describeChange, describeKeyChange, type Key } from "./key.ts";
+import { type OutputDigests, Outputs } from "./outputs.ts";
 import { BUILD, PortableNames } from "./portable.ts";
 import type { BuildState } from "./state.ts";
 import type { Result, Store } from "./store.ts";
@@ -18,6 +16,7 @@ export interface Settled {
   readonly reason: string;
   readonly log: string;
   readonly diagnostics: readonly Diagnostic[];
+  readonly commands?: TaskResult["commands"];
 }
 
 /** A task that has to run. */
@@ -32,21 +31,54 @@ export interface RunnerOptions {
   readonly state: BuildState;
   readonly store?: Store;
   readonly force: boolean;
+  readonly verify: boolean;
   readonly signal: AbortSignal;
 }
 
 interface Subject {
   readonly task: Task;
   readonly work: Work;
+  readonly attempt: Attempt;
   readonly key: Key;
+  readonly outputs: Outputs;
   readonly names: PortableNames;
   readonly dependencies: Dependencies;
+}
+
+/** A result that `--verify` runs again. */
+interface Claim {
+  readonly status: "fresh" | "cached";
+  readonly outputs: OutputDigests;
+}
+
+const LIMITS: Record<Caution["serves"], string> = {
+  "this checkout": "cached for this checkout only",
+  "this build directory": "not cached",
+  nothing: "not cached, and run by every build",
+};
+
+const withCaution = (reason: string, caution: Caution | undefined) =>
+  caution ? `${reason}; ${LIMITS[caution.serves]}: ${caution.because}` : reason;
+
+const isShareable = ({ work, attempt: { caution } }: Subject) =>
+  work.cacheable && (!caution || caution.serves === "this checkout");
+
+function compareWithClaim({ kind, name }: Task, claim: Claim, made: OutputDigests): Diagnostic[] {
+  const files = Object.keys({ ...claim.outputs, ...made }).filter((file) => claim.outputs[file] !== made[file]);
+  if (files.length === 0) return [];
+  const listed = files.map((file) => file.replace(`${BUILD}/`, "")).join(", ");
+  const hint =
+    "The new result has taken its place. If its tools read a file unasked, list that in depends; " +
+    "if it holds the time, set SOURCE_DATE_EPOCH.";
+  return [error(`--verify: ${kind} ${name} was ${claim.status}, but running it again changed ${listed}`, undefined, hint)];
 }
 
 export class TaskRunner {
   readonly #options: RunnerOptions;
   readonly #views = new Map<string, Pick<Subject, "names" | "dependencies">>();
   readonly #outputs = new Map<string, string[]>();
+  /** Tasks whose result could not be recorded. */
+  readonly #unrecorded = new Set<string>();
 
   constructor(options: RunnerOptions) {
     this.#options = options;
@@ -57,160 +89,117 @@ export class TaskRunner {
     return this.#outputs.get(id) ?? [];
   }
 
-  examine(task: Task, work: Work): Settled | Pending {
-    const { observer, force } = this.#options;
+  async examine(task: Task, work: Work): Promise<Settled | Pending> {
+    const { observer, state, force, verify } = this.#options;
     const view = this.#view(task.folders);
-    const subject = { task, work, key: computeKey(work, view.names, observer), ...view };
-    const reason = force ? "--force" : this.#whyStale(subject);
-    if (!reason)
-      return this.#settle(subject, "fresh", "nothing changed", this.#options.state.record(task.id) as Result);
-    const restored = !force && work.cacheable && this.#restore(subject);
-    if (restored) return this.#settle(subject, "cached", reason, restored);
-    return { status: "pending", reason, run: () => this.#run(subject, reason) };
+    const attempt = await work.step.open(view.names.spell);
+    const key = computeKey(work, attempt, view.names, observer);
+    const subject = { task, work, attempt, key, outputs: new Outputs(work, view.names, observer), ...view };
+    const pending = (reason: string, claim?: Claim): Pending => ({
+      status: "pending",
+      reason,
+      run: () => this.#run(subject, reason, claim),
+    });
+
+    const stale = force ? "--force" : this.#whyStale(subject);
+    const found = stale ? !force && isShareable(subject) && this.#restore(subject) : state.record(task.id);
+    if (!found) return pending(stale as string);
+    const status = stale ? "cached" : "fresh";
+    if (verify && !work.varies) return pending(`--verify: it was ${status}`, { status, outputs: found.outputs });
+    return this.#settle(subject, status, stale ?? "nothing changed", found);
   }
 
   #view(folders: LocalFolders) {
     let view = this.#views.get(folders.build);
     if (!view) {
-      const names = new PortableNames(this.#options.observer.root, folders);
-      view = { names, dependencies: new Dependencies(this.#options.observer, names, folders.build) };
+      const names = new PortableNames(this.#options.observer, folders);
+      view = { names, dependencies: new Dependencies(this.#options.observer, names) };
       this.#views.set(folders.build, view);
     }
     return view;
   }
 
-  #pathOf({ names }: Subject, name: string): string {
-    return resolve(this.#options.observer.root, names.candidates(name)[0] ?? name);
-  }
-
-  #remeasure({ dependencies, work }: Subject, groups: readonly (Group | undefined)[]): Measured[] {
-    return dependencies.measure(
-      groups.map((group) => Object.keys(group ?? {})),
-      work.searchPath,
-    );
-  }
-
-  #whyStale(subject: Subject): string | undefined {
-    const { state, observer } = this.#options;
-    const record = state.record(subject.task.id);
+  #whyStale({ task, attempt, key, outputs, dependencies }: Subject): string | undefined {
+    const { state } = this.#options;
+    const record = state.record(task.id);
     if (!record) return "not built here before";
-    const keyChange = describeKeyChange(record.key, subject.key);
+    const keyChange = describeKeyChange(record.key, key);
     if (keyChange) return keyChange;
     const before = record.groups.map((id) => state.group(id));
-    for (const [index, { id, group }] of this.#remeasure(subject, before).entries()) {
+    for (const [index, { id, group }] of dependencies.remeasure(before, attempt).entries()) {
       if (id !== record.groups[index]) return describeChange(before[index] ?? {}, group) ?? "its record is damaged";
     }
-    const declared = subject.work.optionalOutputs?.map((path) => subject.names.path(path)) ?? [];
-    for (const name of new Set([...Object.keys(record.outputs), ...declared])) {
-      const digest = observer.digest(this.#pathOf(subject, name));
-      if (digest !== record.outputs[name])
-        return `${name.replace(`${BUILD}/`, "")} was ${digest ? "altered" : "deleted"}`;
-    }
-    return undefined;
+    return outputs.describeDamage(record.outputs);
   }
 
-  #restore(subject: Subject): Result | undefined {
+  #restore({ task, attempt, key, outputs, dependencies }: Subject): Result | undefined {
     const { store, state } = this.#options;
-    for (const result of store?.results(subject.key.digest) ?? []) {
-      const groups = this.#remeasure(
-        subject,
-        result.groups.map((id) => store?.group(id)),
-      );
+    for (const result of store?.results(key.digest) ?? []) {
+      const groups = dependencies.remeasure(result.groups.map((id) => store?.group(id)), attempt);
       if (groups.some(({ id }, index) => id !== result.groups[index])) continue;
-      this.#clearOutputs(subject);
-      if (!store?.restore(result, (name) => this.#pathOf(subject, name))) continue;
-      this.#digestOutputs(
-        subject,
-        Object.keys(result.outputs).map((name) => this.#pathOf(subject, name)),
-      );
-      state.set(subject.task.id, { ...result, key: subject.key, folder: subject.task.folders.build }, groups);
+      outputs.clear();
+      if (!store?.restore(result, outputs.path)) continue;
+      outputs.digest(Object.keys(result.outputs).map(outputs.path));
+      state.set(task.id, { ...result, key, folder: task.folders.build }, groups);
       return result;
     }
     return undefined;
   }
 
-  /** A tool must not see its last output, and a process that has that one loaded must keep it. */
-  #clearOutputs({ work, dependencies }: Subject): void {
-    if (work.published) return;
-    for (const output of [...work.outputs, ...(work.optionalOutputs ?? [])]) {
-      const path = resolve(this.#options.observer.root, output);
-      rmSync(path, { force: true });
-      mkdirSync(dirname(path), { recursive: true });
-      this.#options.observer.forget(path);
-    }
-    dependencies.noteOutputs();
-  }
-
-  #digestOutputs({ names, dependencies }: Subject, paths: readonly string[]): Record<string, Digest> {
-    dependencies.noteOutputs();
-    const digests = paths.map((path) => {
-      this.#options.observer.forget(path);
-      return [names.path(path), this.#options.observer.digest(path)];
-    });
-    return Object.fromEntries(digests.filter(([, digest]) => digest));
-  }
-
-  async #run(subject: Subject, reason: string): Promise<Settled> {
-    const { task, work, key, names, dependencies } = subject;
-    const { observer, state, store, signal } = this.#options;
-    this.#clearOutputs(subject);
+  async #run(subject: Subject, why: string, claim: Claim | undefined): Promise<Settled> {
+    const { task, work, attempt, outputs, names } = subject;
+    outputs.clear();
     const startedAt = Date.now();
-    let outcome = await work.step.run(task, signal);
+    let outcome = await attempt.run(task, this.#options.signal);
     const ms = Date.now() - startedAt;
     const log = outcome.log ?? "";
     const expected = outcome.outputs ?? work.outputs;
-    const outputs = outcome.ok ? this.#digestOutputs(subject, [...expected, ...(work.optionalOutputs ?? [])]) : {};
-    const absent = outcome.ok ? expected.filter((path) => !outputs[names.path(path)]) : [];
+    const written = outcome.ok ? outputs.digest([...expected, ...(work.optionalOutputs ?? [])]) : {};
+    const absent = outcome.ok ? expected.filter((path) => !written[names.name(path)]) : [];
     if (outcome.ok && absent.length === 0) outcome = withCheck(outcome, work);
-    const groups = dependencies.measure(dependencies.namesOf(outcome), work.searchPath);
+    const hint = "Make it write that file, or correct its outputs.";
     const diagnostics = [
       ...(outcome.diagnostics ?? []),
-      ...absent.map((path) =>
-        error(
-          `${task.subject}: the step did not write ${path}`,
-          undefined,
-          "Make it write that file, or correct its outputs.",
-        ),
-      ),
+      ...absent.map((path) => error(`${task.subject}: the step did not write ${path}`, undefined, hint)),
     ];
     if (!outcome.ok || diagnostics.some(({ severity }) => severity === "error")) {
-      this.#clearOutputs(subject);
-      return { status: "failed", reason, log, diagnostics };
+      outputs.clear();
+      // Whoever waits for a change must also wake for what the failed tool read.
+      subject.dependencies.record(outcome, attempt);
+      return { status: "failed", reason: why, log, diagnostics, commands: attempt.commandLines };
     }
 
-    const result = { groups: groups.map(({ id }) => id), outputs, log, diagnostics, ms };
-    const declared = work.inputs.filter((path) => key.parts[names.path(path)]);
-    const touched = [...declared, ...(outcome.reads ?? []), ...dependencies.foundIn(groups)];
-    if (touched.every((path) => observer.steadySince(path, startedAt))) {
-      state.set(task.id, { ...result, key, folder: task.folders.build }, groups);
-      if (work.cacheable) store?.save(key.digest, result, groups, (name) => this.#pathOf(subject, name));
-    } else {
-      // A file was saved while the tool ran, so there is no telling which content the output came from.
-      state.delete(task.id);
-      observer.distrust();
+    const result = { outputs: written, log, diagnostics, ms };
+    const caution: Caution | undefined = outcome.unaccounted
+      ? { serves: "nothing", because: outcome.unaccounted }
+      : attempt.caution;
+    if (caution?.serves === "nothing" || !this.#record(subject, outcome, result, startedAt)) {
+      this.#unrecorded.add(task.id);
+      this.#options.state.delete(task.id);
+      this.#options.observer.distrust();
     }
-    return this.#settle(subject, "ran", reason, result);
+    const differences = claim ? compareWithClaim(task, claim, written) : [];
+    return this.#settle(subject, "ran", withCaution(why, caution), { ...result, diagnostics: [...diagnostics, ...differences] });
   }
 
-  #settle(subject: Subject, status: Settled["status"], reason: string, { outputs, log, diagnostics }: Result): Settled {
-    this.#outputs.set(
-      subject.task.id,
-      Object.keys(outputs).map((name) => this.#pathOf(subject, name)),
-    );
-    for (const folder of subject.task.mirrors ?? []) this.#mirror(subject, outputs, folder);
-    return { status, reason, log, diagnostics };
+  /** Refuses if a file was saved while the tool ran: there is then no telling which content the output came from. */
+  #record(subject: Subject, outcome: Outcome, made: Omit<Result, "groups">, startedAt: number): boolean {
+    const { task, work, attempt, key, outputs, names, dependencies } = subject;
+    const groups = dependencies.record(outcome, attempt, outputs.boundFolders(made.outputs));
+    const declared = declaredInputs(work, attempt).filter((path) => key.parts[names.name(path)]);
+    if (task.aid && this.#unrecorded.has(task.aid.id)) return false;
+    if (!dependencies.steadySince([...declared, ...(outcome.reads ?? [])], groups, startedAt)) return false;
+    const result = { ...made, groups: groups.map(({ id }) => id) };
+    this.#options.state.set(task.id, { ...result, key, folder: task.folders.build }, groups);
+    if (isShareable(subject)) this.#options.store?.save(key.digest, result, groups, outputs.path);
+    return true;
   }
 
-  #mirror(subject: Subject, outputs: Result["outputs"], folder: string): void {
-    const { observer } = this.#options;
-    for (const output of [...subject.work.outputs, ...(subject.work.optionalOutputs ?? [])]) {
-      const name = subject.names.path(output);
-      const copy = resolve(observer.root, folder + name.slice(BUILD.length));
-      if (observer.digest(copy) === outputs[name]) continue;
-      if (outputs[name]) replaceFile(copy, (partial) => copyFileSync(resolve(observer.root, output), partial));
-      else rmSync(copy);
-      observer.forget(copy);
-      for (const view of this.#views.values()) view.dependencies.noteOutputs();
-    }
+  #settle(subject: Subject, status: Settled["status"], reason: string, result: Omit<Result, "groups">): Settled {
+    const { task, attempt, outputs } = subject;
+    this.#outputs.set(task.id, Object.keys(result.outputs).map(outputs.path));
+    for (const folder of task.mirrors ?? [])
+      if (outputs.mirror(result.outputs, folder)) this.#views.get(folder)?.names.listings.noteOutputs();
+    return { status, reason, log: result.log, diagnostics: result.diagnostics, commands: attempt.commandLines };
   }
 }

@@ -87,6 +87,8 @@ export type BuildEvent =
 export interface Context {
   readonly observer: Observer;
   readonly signal: AbortSignal;
+  /** Remembered answers of tools are not taken. */
+  readonly askAgain?: boolean;
   /** For warnings and notes; errors are thrown as a DiagnosticError. */
   report(diagnostic: Diagnostic): void;
   status(message: string): void;

@@ -26,6 +26,8 @@ export interface BuildOptions {
   readonly launcher?: readonly string[];
   readonly cache: boolean;
   readonly force: boolean;
+  /** Runs fresh and cached tasks again, and fails if a result differs. */
+  readonly verify?: boolean;
   readonly keepGoing: boolean;
   readonly strict: boolean;
   readonly isolated: boolean;

@@ -2,29 +2,66 @@
 import type { Diagnostic } from "../base/diagnostics.ts";
 import type { BuiltBinary, TaskKind } from "./events.ts";
 
-export interface Outcome {
-  readonly ok: boolean;
-  readonly log?: string;
-  readonly diagnostics?: readonly Diagnostic[];
-  /** Files that the tool turned out to read. */
+/** What a tool turned out to depend on. Each path is spelled as the tool reached it: relative, absolute, through `..`. */
+export interface Discovered {
   readonly reads?: readonly string[];
   /** Files that it looked for, where only their presence mattered. */
   readonly looks?: readonly string[];
-  /** Environment variables that turned out to matter. */
   readonly variables?: readonly string[];
+  /** It reached a file in a way that might lead elsewhere from another checkout. */
+  readonly local?: boolean;
+  /** Why these lists may be incomplete. Nothing is then recorded, and the task runs in every build. */
+  readonly unaccounted?: string;
+}
+
+export interface Outcome extends Discovered {
+  readonly ok: boolean;
+  readonly log?: string;
+  readonly diagnostics?: readonly Diagnostic[];
   /** Replaces `Work.outputs`, where the names are known only afterwards. */
   readonly outputs?: readonly string[];
 }
 
-/** How a task makes its outputs. Each is built from one value, so its key and what it runs cannot drift apart. */
-export interface Step {
+/** Where a tool looks for the files that it reads. A file that appears earlier on the way is a change. */
+export interface SearchPath {
+  readonly folders: readonly string[];
+  /** Ends the name of a file that the tool takes in place of the one asked for. */
+  readonly standInSuffix?: string;
+}
+
+/** A limit on where a result may serve again. */
+export interface Caution {
+  readonly serves: "this checkout" | "this build directory" | "nothing";
+  readonly because: string;
+}
+
+/** A step that is ready to run, and all that it knows beforehand to decide its result. */
+export interface Attempt {
   /** JSON that, with the inputs, decides all that `run` does. */
   readonly recipe: unknown;
   /** The recipe as words, for `--explain` to show a difference in. */
-  readonly words: readonly string[];
+  readonly words?: readonly string[];
+  /** These add to those of the `Work`. */
+  readonly inputs?: readonly string[];
+  readonly keyParts?: Readonly<Record<string, string>>;
+  /** Where they differ from the step's. */
+  readonly commandLines?: Step["commandLines"];
+  readonly searchPath?: SearchPath;
+  /**
+   * The absolute paths that the recipe holds in portable form. Only what is found through one of them is taken to move
+   * with the checkout; any other absolute path means the same file everywhere.
+   */
+  readonly anchors?: readonly string[];
+  readonly caution?: Caution;
+  run(task: Task, signal: AbortSignal): Promise<Outcome>;
+}
+
+/** How a task makes its outputs. Each is built from one value, so its key and what it runs cannot drift apart. */
+export interface Step {
   /** For people to read, and to run themselves. */
   readonly commandLines: readonly (readonly string[])[];
-  run(task: Task, signal: AbortSignal): Promise<Outcome>;
+  /** Called once the task's needs are done. `portable` spells a path for a recipe, without any local folder. */
+  open(portable: (path: string) => string): Attempt | Promise<Attempt>;
 }
 
 /** What a check found, and what it consulted besides: the task depends on that too. */
@@ -44,8 +81,8 @@ export interface Work {
   readonly keyParts: Readonly<Record<string, string>>;
   /** Whether the result may go to the shared cache. */
   readonly cacheable: boolean;
-  /** Where a compiler looks for the files that it reads, in order. A file that appears earlier on it is a change. */
-  readonly searchPath?: readonly string[];
+  /** Its outputs differ from run to run, and reach no artifact: `--verify` passes it over. */
+  readonly varies?: boolean;
   /** Runs after the step has succeeded, and may still fail the task. `recipe` is part of the key. */
   readonly check?: { readonly recipe: unknown; run(reads: readonly string[]): Checked };
 }

@@ -104,16 +104,31 @@ export interface Cell {
   readonly missingHeaders?: Diagnostic;
 }
 
+export type ArgumentDialect = "gnu" | "cl" | "link" | "archiver";
+
+/** What a dialect's command runs, so that its arguments can be understood. */
+export interface Tool {
+  readonly job: "compile" | "link" | "archive";
+  readonly dialect: ArgumentDialect;
+  /** The words that lead the command. */
+  readonly program: readonly string[];
+  readonly cxx?: boolean;
+}
+
+/** How a tool tells what it read: in a file, or in lines of its output. */
+export type ReadsReport =
+  | { readonly format: "make" | "msvc-json" | "linker-rule" | "ld64"; readonly file: string }
+  | { readonly format: "show-includes" | "ld-trace" | "link-verbose" };
+
 /** Runs in the project root. */
 export interface Command {
   readonly argv: readonly string[];
   readonly env?: Readonly<Record<string, string>>;
   /** Path to text, written before it runs: response files and the like. */
   readonly files?: Readonly<Record<string, string>>;
-  /** How it reports the files that it read: a Makefile rule, MSVC's `/sourceDependencies` JSON, or `/showIncludes` lines. */
-  readonly reads?:
-    | { readonly format: "make" | "msvc-json"; readonly file: string }
-    | { readonly format: "show-includes"; readonly prefix: string };
+  readonly reads?: ReadsReport;
+  /** Absent for a program whose reading cannot be followed. */
+  readonly tool?: Tool;
 }
 
 export interface CompileRequest {
@@ -161,8 +176,7 @@ export interface Dialect {
   /** What others link against to use a shared library: itself, or the import library that `link` writes beside it. */
   linkInput(sharedLibrary: string): string;
   compile(request: CompileRequest): Command;
-  /** The commands that make `output`, in order. */
-  link(request: LinkRequest): readonly Command[];
+  link(request: LinkRequest): Command;
   /** A version script, symbol list or `.def` file that exports exactly these C-level names. */
   exportList(symbols: readonly string[]): { readonly extension: string; readonly text: string };
   /** The linker cannot export everything unasked: `exportAll` needs an `exportFile` of all that the objects define. */

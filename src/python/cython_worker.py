@@ -71,7 +71,8 @@ class Recorder:
 
     def note(self, paths: set[str], path: object) -> None:
         if isinstance(path, str) and not os.path.abspath(path).startswith(OWN_CODE):
-            paths.add(os.path.abspath(path))
+            # As Cython spelled it: a path through `..` leads elsewhere from another checkout.
+            paths.add(path)
 
     def name_in_anonymous_folder(self, filename: str) -> str | None:
         path = os.path.abspath(filename)

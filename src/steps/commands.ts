@@ -1,58 +1,57 @@
-// The step that runs programs.
-import { readFileSync, realpathSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, resolve } from "node:path";
-import { isInside } from "../base/paths.ts";
-import type { Step } from "../model/task.ts";
+// The steps that run programs.
+import type { Discovered, Outcome, Step, Task } from "../model/task.ts";
 import type { Command } from "../model/toolchain.ts";
-import { runCommands } from "../toolchain/run-commands.ts";
+import { accountFor } from "../toolchain/reads/account.ts";
+import { type Ran, runCommand } from "../toolchain/run-commands.ts";
 import { diagnose } from "./diagnose.ts";
 import type { Scope } from "./scope.ts";
 
-/** What a depfile cannot tell: headers only asked about or named through `..`, and use of the build's date. */
-function unreportedDependencies(reads: readonly string[], searchPath: readonly string[], root: string) {
-  const own = reads.filter((path) => !isAbsolute(path) || isInside(root, path));
-  const texts = own.map((path) => readFileSync(resolve(root, path), "latin1"));
-  const names = texts.flatMap((text) =>
-    [...text.matchAll(/__has_include(?:_next)?\s*\(\s*["<]([^">\n]+)|include\s*["<](\.\.[^">\n]+)/g)].map(
-      (match) => match[1] ?? match[2] ?? "",
-    ),
-  );
-  const folders = new Set([...own.map((path) => dirname(path)), ...searchPath]);
-  return {
-    looks: [...new Set(names)].flatMap((name) => [...folders].map((folder) => join(folder, name))),
-    variables: texts.some((text) => /__(DATE|TIME|TIMESTAMP)__/.test(text)) ? ["SOURCE_DATE_EPOCH"] : [],
-  };
+function toOutcome(task: Task, { log, failure }: Ran, discovered: Discovered, root: string): Outcome {
+  return { ...discovered, ok: !failure, log, diagnostics: diagnose(task, "compiler", log, failure, root) };
 }
 
-export function commandsStep(
-  { project: { root } }: Scope,
-  commands: readonly Command[],
-  {
-    launcher,
-    searchPath,
-    derived,
-  }: { launcher?: readonly string[]; searchPath?: readonly string[]; derived?: string } = {},
-): Step {
+/** Programs whose arguments mean nothing to pyxbuild, in order until one fails. The task declares their inputs. */
+export function programsStep({ project: { root } }: Scope, commands: readonly Command[], searched?: readonly string[]): Step {
+  const commandLines = commands.map(({ argv }) => argv);
+  const run = async (task: Task, signal: AbortSignal) => {
+    const runs: Ran[] = [];
+    for (const command of commands) if (!runs.at(-1)?.failure) runs.push(await runCommand(command, { root, signal }));
+    const log = runs.flatMap((ran) => ran.log || []).join("\n");
+    return toOutcome(task, { log, failure: runs.at(-1)?.failure }, { reads: runs.flatMap(({ reads = [] }) => reads) }, root);
+  };
+  const searchPath = searched && { folders: searched };
+  return { commandLines, open: () => ({ recipe: commands, words: commandLines.flat(), searchPath, run }) };
+}
+
+export interface ToolOptions {
+  readonly launcher?: readonly string[];
+  /** The folder of the task's aid. What lies there is made from files that the tool reports as well. */
+  readonly derived?: string;
+}
+
+/** One command of the cell's dialect. What it depends on comes from its options and from the tool's own report. */
+export function toolStep(scope: Scope, command: Command, { launcher, derived }: ToolOptions = {}): Step {
+  const { project, cell, context, folders } = scope;
+  const { root } = project;
+  const { tool } = command;
+  const isOriginal = (path: string) => !derived || !`${path}/`.startsWith(`${derived}/`);
   return {
-    recipe: commands,
-    words: commands.flatMap(({ argv }) => argv),
-    commandLines: commands.map(({ argv }) => argv),
-    async run(task, signal) {
-      const ran = await runCommands(commands, { root, signal, launcher });
-      // `..` after a symbolic link does not lead where the text suggests.
-      const reads = ran.reads
-        .filter((path) => !derived || !path.startsWith(`${derived}/`))
-        .map((path) =>
-          /(^|[\\/])\.\.[\\/]/.test(path)
-            ? join(realpathSync.native(isAbsolute(path) ? dirname(path) : `${root}/${dirname(path)}`), basename(path))
-            : path,
-        );
+    commandLines: [command.argv],
+    async open(portable) {
+      if (!tool) {
+        const caution = { serves: "nothing", because: `${command.argv[0]} does not report what it reads` } as const;
+        return { ...(await programsStep(scope, [command]).open(portable)), caution };
+      }
+      const account = await accountFor({ ...command, tool }, { cell, context, buildFolder: folders.build, portable });
+      const { searchPath } = account;
       return {
-        ok: !ran.failure,
-        log: ran.log,
-        reads,
-        ...(searchPath && !ran.failure && unreportedDependencies(reads, searchPath, root)),
-        diagnostics: diagnose(task, "compiler", ran.log, ran.failure, root),
+        ...account,
+        searchPath: searchPath && { ...searchPath, folders: searchPath.folders.filter(isOriginal) },
+        async run(task, signal) {
+          const ran = await runCommand(account.command, { root, signal, launcher });
+          const { reads, looks, ...rest } = account.discover(ran);
+          return toOutcome(task, ran, { ...rest, reads: reads?.filter(isOriginal), looks: looks?.filter(isOriginal) }, root);
+        },
       };
     },
   };

@@ -5,7 +5,7 @@ import type { Outcome, Step } from "../model/task.ts";
 
 /** A step that pyxbuild takes itself. `recipe` is JSON that, with the inputs, decides all that `run` does. */
 export function inProcess(recipe: unknown, run: (signal: AbortSignal) => Promise<Outcome>): Step {
-  return { recipe: [VERSION, recipe], words: [], commandLines: [], run: (_, signal) => run(signal) };
+  return { commandLines: [], open: () => ({ recipe: [VERSION, recipe], run: (_, signal) => run(signal) }) };
 }
 
 export function writeStep(root: string, path: string, text: string): Step {

@@ -64,4 +64,9 @@ export function taskHead({ cell, folders }: Scope, kind: TaskKind, what: string,
   };
 }
 
+/** Debug information names the real folders, perhaps compressed, so those results serve no other checkout. */
+export function debugKeyParts({ cell, project, folders }: Scope): Record<string, string> {
+  return cell.profile === "debug" ? { "the folders in its debug information": `${project.root} ${folders.build}` } : {};
+}
+
 export const texts = (entries: readonly { readonly text: string }[]): string[] => entries.map(({ text }) => text);

@@ -19,9 +19,9 @@ export function pathsToWatch(
   const own = (path: string) => isInside(root, path) && !isOutput(path);
   const read = files
     .filter(([path, , digest]) => own(path) || (digest && !isOutput(path) && !INSTALLED.test(path)))
-    .map(([path]) => path);
+    .map(([path]) => resolve(path));
   const paths = new Set([root, ...read, ...more]);
-  const folders = [...read, ...kinds.map(([path]) => path).filter((path) => path !== root && own(path))].map(dirname);
+  const folders = [...read, ...kinds.map(([path]) => path).filter((path) => path !== root && own(path))].map((path) => resolve(path, ".."));
   for (let folder of new Set([...folders, ...more.map(dirname), ...directories.map(([path]) => path).filter(own)])) {
     // A missing folder's appearance shows in the nearest one that exists.
     while (folder !== dirname(folder) && !tryStat(folder)?.isDirectory()) folder = dirname(folder);

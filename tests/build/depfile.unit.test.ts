@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseDepfile } from "../../src/toolchain/dialects/depfile.ts";
+import { parseDepfile } from "../../src/toolchain/reads/depfile.ts";
 
 test.for<[string, string[]]>([
   ["a.o: a.c \\\n b.h\n", ["a.c", "b.h"]],

@@ -1,9 +1,12 @@
 // A precompiled Python.h, for many Cython modules that gcc compiles alike.
+import { toolStep } from "../commands.ts";
+import type { Effect } from "../../toolchain/arguments/option.ts";
+import { parseArguments } from "../../toolchain/arguments/parse.ts";
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
-import { hashContent } from "../../base/digest.ts";
+import { hashValue } from "../../base/digest.ts";
 import { PortableNames } from "../../engine/portable.ts";
-import type { Step, Task } from "../../model/task.ts";
+import type { Attempt, Step, Task } from "../../model/task.ts";
 import type { CompileRequest } from "../../model/toolchain.ts";
 import { cellFolder, type Scope, taskHead } from "../scope.ts";
 
@@ -26,14 +29,18 @@ export interface PrecompiledHeader {
   readonly args: readonly string[];
 }
 
-/** Debug information would differ with it, an `-include` comes before it, and a launcher may compile elsewhere. */
+const HARMLESS: readonly Effect[] = ["plain", "setup", "quote-dir", "include-dir", "system-dir", "after-dir", "path-map"];
+
+/** Debug information would differ with it, a forced include comes before it, and a launcher may compile elsewhere. */
 function suits({ cell, launcher }: Scope, { args, macros, undefMacros }: CompileRequest): boolean {
-  const words = [...Object.values(cell.userFlags).flat(), ...args, ...macros.map(({ name }) => name), ...undefMacros];
+  const { c, cxx, cpp } = cell.userFlags;
+  const words = [...c, ...cxx, ...cpp, ...args];
   return (
     cell.compiler.name === "gcc" &&
     cell.profile !== "debug" &&
     !launcher &&
-    !words.some((word) => /^-(g|include|flto)|PY_SSIZE_T_CLEAN/.test(word))
+    parseArguments("gnu", words).every(({ name, effect }) => HARMLESS.includes(effect) && !/^-(g|x|flto)/.test(name)) &&
+    ![...words, ...macros.map(({ name }) => name), ...undefMacros].some((word) => word.includes("PY_SSIZE_T_CLEAN"))
   );
 }
 
@@ -41,20 +48,26 @@ function suits({ cell, launcher }: Scope, { args, macros, undefMacros }: Compile
 function discardingTrouble(step: Step, precompiled: string): Step {
   return {
     ...step,
-    async run(task, signal) {
-      const outcome = await step.run(task, signal);
-      if (signal.aborted || (outcome.ok && !outcome.log)) return outcome;
-      rmSync(precompiled, { force: true });
-      return { ...outcome, ok: true, log: "", diagnostics: [] };
+    async open(portable) {
+      const attempt = await step.open(portable);
+      const run: Attempt["run"] = async (task, signal) => {
+        const outcome = await attempt.run(task, signal);
+        if (signal.aborted || (outcome.ok && !outcome.log)) return outcome;
+        rmSync(precompiled, { force: true });
+        return { reads: outcome.reads, ok: true };
+      };
+      return { ...attempt, run };
     },
   };
 }
 
-function plan(scope: Scope, like: CompileRequest, name: string, stepFor: StepMaker): PrecompiledHeader {
+function plan(scope: Scope, like: CompileRequest, name: string): PrecompiledHeader {
   const folder = `${cellFolder(scope, "precompiled")}/${name}`;
   const [source, object] = [`${folder}/Python.h`, `${folder}/Python.h.gch`];
   const request = { ...like, source, object, args: [...like.args, ...SHARED_ARGS, "-x", `${like.language}-header`] };
-  const step = discardingTrouble(stepFor(request, { [source]: STAND_IN }), resolve(scope.project.root, object));
+  const command = scope.dialect.compile(request);
+  const files = { ...command.files, [source]: STAND_IN };
+  const step = discardingTrouble(toolStep(scope, { ...command, files }, { derived: folder }), resolve(scope.project.root, object));
   const task: Task = {
     ...taskHead(scope, "compile", `Python.h:${name}`),
     name: "Python.h",
@@ -65,22 +78,19 @@ function plan(scope: Scope, like: CompileRequest, name: string, stepFor: StepMak
       inputs: [],
       outputs: [source],
       optionalOutputs: [object],
-      keyParts: { "the compiler": scope.cell.compiler.identity },
+      keyParts: {}, varies: true,
       cacheable: false,
     },
   };
   return { task, folder, args: ["-iquote", folder, ...SHARED_ARGS] };
 }
 
-type StepMaker = (request: CompileRequest, files: Record<string, string>) => Step;
-
 /** The header for each of these compiles of Cython's output that gets one. Only the plan decides, never the timing. */
 export function planPrecompiledHeaders(
   scope: Scope,
   requests: readonly CompileRequest[],
-  stepFor: StepMaker,
 ): Map<CompileRequest, PrecompiledHeader> {
-  const names = new PortableNames(scope.project.root, scope.folders);
+  const names = new PortableNames(scope.context.observer, scope.folders);
   const alike = new Map<string, CompileRequest[]>();
   for (const request of requests.filter((each) => suits(scope, each))) {
     const settings = JSON.stringify({ ...request, source: "", object: "" });
@@ -90,8 +100,8 @@ export function planPrecompiledHeaders(
   for (const [settings, members] of alike) {
     if (members.length < FEWEST_TO_PAY) continue;
     // The name reaches the compiles' keys, so it is the same in every checkout.
-    const name = hashContent(names.json(JSON.parse(settings))).slice(0, 12);
-    const header = plan(scope, members[0] as CompileRequest, name, stepFor);
+    const portable = JSON.parse(settings, (_, value) => (typeof value === "string" ? names.spell(value) : value));
+    const header = plan(scope, members[0] as CompileRequest, hashValue(portable).slice(0, 12));
     for (const member of members) headers.set(member, header);
   }
   return headers;

@@ -5,12 +5,10 @@ import { detectLanguage, isCxx, LANGUAGES, languageArgs } from "../../model/lang
 import type { Macro } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
 import type { Cell, CompileRequest } from "../../model/toolchain.ts";
-import { includeSearchPath } from "../../toolchain/dialects/search-paths.ts";
-import { compilerTools, filesMentioned } from "../arguments.ts";
-import { commandsStep } from "../commands.ts";
+import { toolStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
 import { hidesSymbols } from "../link/exports.ts";
-import { type CompiledUnit, cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
+import { type CompiledUnit, cellFolder, debugKeyParts, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 import { type PrecompiledHeader, planPrecompiledHeaders } from "./precompiled-header.ts";
 
 const TRACING: readonly Macro[] = [
@@ -98,12 +96,6 @@ const compileHead = (scope: Scope, { unit, request }: Compile) =>
 
 function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader | undefined): Task {
   const { unit, request, isTranslation, needs } = compile;
-  const { c, cxx, cpp } = scope.cell.userFlags;
-  const searchPath = includeSearchPath(
-    scope.cell,
-    [...(request.quoteDirs ?? []), ...request.includeDirs],
-    request.args,
-  );
   const command = scope.dialect.compile({ ...request, args: [...request.args, ...(header?.args ?? [])] });
   return {
     ...compileHead(scope, compile),
@@ -114,16 +106,11 @@ function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader |
     guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
     perKb: isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver],
     work: {
-      step: commandsStep(scope, [command], { launcher: scope.launcher, searchPath, derived: header?.folder }),
-      inputs: [
-        request.source,
-        ...texts(unit.settings.depends),
-        ...filesMentioned([...c, ...cxx, ...cpp, ...request.args]),
-      ],
+      step: toolStep(scope, command, { launcher: scope.launcher, derived: header?.folder }),
+      inputs: [request.source, ...texts(unit.settings.depends)],
       outputs: [request.object],
-      keyParts: compilerTools(scope, request.args),
+      keyParts: debugKeyParts(scope),
       cacheable: true,
-      searchPath,
     },
   };
 }
@@ -168,7 +155,6 @@ export function planCompiles(
   const headers = planPrecompiledHeaders(
     scope,
     compiles.filter(({ isTranslation }) => isTranslation).map(({ request }) => request),
-    (request, files) => commandsStep(scope, [{ ...scope.dialect.compile(request), files }]),
   );
   return {
     tasks: compiles.map((compile) => compileTask(scope, compile, headers.get(compile.request))),

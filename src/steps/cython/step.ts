@@ -1,11 +1,12 @@
 // The step that has a warm Cython translate one module.
+import { plainSpelling } from "../../base/paths.ts";
 import { readFileSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import type { Diagnostic } from "../../base/diagnostics.ts";
 import type { Project } from "../../model/project.ts";
-import type { Step } from "../../model/task.ts";
+import type { Attempt, Discovered, Step } from "../../model/task.ts";
 import type { Cython } from "../../toolchain/python/cython.ts";
-import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
+import type { CythonJob, CythonReply } from "../../toolchain/python/cython-workers.ts";
 import { diagnose } from "../diagnose.ts";
 import type { Scope } from "../scope.ts";
 import { cythonCommand } from "./command-line.ts";
@@ -18,28 +19,48 @@ function refusedSetting(message: string, project: Project, { version }: Cython):
   return { severity: "error", message, ...at, hint: `Correct it in pyproject.toml; this is Cython ${version}.` };
 }
 
-export function cythonStep({ project, cell, workers }: Scope, cython: Cython, job: CythonJob): Step {
-  const { root } = project;
-  const settings = Object.entries({ ...job.globals, ...job.options, ...job.directives });
+/** Cython makes its source's path absolute, and finds the rest from there, from its include path or among packages. */
+function sortOut({ reads, looks }: CythonReply, job: CythonJob, root: string, anchors: readonly string[]): Discovered {
+  const ownOutput = resolve(root, job.output).replace(/\.\w+$/, "");
+  const given = [...anchors, ...job.includePath, dirname(job.source ?? "")].map(plainSpelling);
+  const isExplained = (path: string) => !isAbsolute(path) || given.some((folder) => plainSpelling(path).startsWith(`${folder}/`));
+  const source = job.source && resolve(root, job.source);
+  const isBlind = source && !reads.some((path) => resolve(root, path) === source);
   return {
-    recipe: job,
-    words: [
-      ...job.includePath.map((folder) => `-I${folder}`),
-      ...settings.map(([name, value]) => `${name}=${JSON.stringify(value)}`),
-    ],
+    reads,
+    looks: looks.filter((path) => !resolve(root, path).startsWith(ownOutput)),
+    local: ![...reads, ...looks].every(isExplained),
+    ...(isBlind && { unaccounted: "this Cython opens files in a way that pyxbuild cannot follow" }),
+  };
+}
+
+export function cythonStep({ project, cell, folders, workers }: Scope, cython: Cython, job: CythonJob): Step {
+  const { root } = project;
+  const anchors = [root, resolve(root, folders.build), ...folders.packages];
+  const run: Attempt["run"] = async (task, signal) => {
+    const reply = await workers.translate(job, { root, python: cell.buildPython, cython }, signal);
+    const { ok, log, crash, badSetting } = reply;
+    if (badSetting) return { ok, diagnostics: [refusedSetting(badSetting, project, cython)] };
+    const diagnostics = diagnose(task, "cython", log, ok ? undefined : `Cython ${crash ?? "failed"}`, root);
+    return { ok, log, diagnostics, ...sortOut(reply, job, root, anchors) };
+  };
+  return {
     commandLines: [cythonCommand(job)],
-    async run(task, signal) {
-      const host = { root, python: cell.buildPython, cython };
-      const { ok, log, reads, looks, crash, badSetting } = await workers.translate(job, host, signal);
-      if (badSetting) return { ok, diagnostics: [refusedSetting(badSetting, project, cython)] };
-      const ownOutput = resolve(root, job.output).replace(/\.\w+$/, "");
-      return {
-        ok,
-        log,
-        reads,
-        looks: looks.filter((path) => !path.startsWith(ownOutput)),
-        diagnostics: diagnose(task, "cython", log, ok ? undefined : `Cython ${crash ?? "failed"}`, root),
+    open(portable) {
+      const includePath = job.includePath.map(portable);
+      const recipe = {
+        ...job,
+        source: job.source && portable(job.source),
+        output: portable(job.output),
+        includePath,
+        anonymousFolders: job.anonymousFolders.map(portable),
       };
+      const settings = Object.entries({ ...job.globals, ...job.options, ...job.directives });
+      const words = [
+        ...includePath.map((folder) => `-I${folder}`),
+        ...settings.map(([name, value]) => `${name}=${JSON.stringify(value)}`),
+      ];
+      return { recipe, words, anchors, run };
     },
   };
 }

@@ -42,6 +42,7 @@ export function cythonWork(scope: Scope, cython: Cython, job: CythonJob): Work {
     keyParts: {
       Cython: cython.identity,
       Python: `${implementation} ${version[0]}.${version[1]}`,
+      ...(job.directives.np_pythran === true && { Pythran: scope.cell.buildPython.packages.pythran ?? "" }),
       // Line directives name the C file.
       ...(job.options.emit_linenums === true && { "the build directory": job.output }),
     },

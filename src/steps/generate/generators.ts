@@ -10,8 +10,7 @@ import type { Entry, GenerateSpec } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
 import type { Task } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
-import { filesMentioned } from "../arguments.ts";
-import { commandsStep } from "../commands.ts";
+import { programsStep } from "../commands.ts";
 import { dependenciesFirst } from "../order.ts";
 import { findProgram } from "../programs.ts";
 import { cellFolder, type Scope, taskHead } from "../scope.ts";
@@ -122,13 +121,13 @@ export class Generators {
       env,
     }));
     // A script that the command names is an input, whether or not it is listed.
-    const mentioned = filesMentioned(step.commands.flat()).filter((word) => !word.includes(OUT));
+    const mentioned = step.commands.flat().flatMap((word) => word.split(/[=,@]/)).filter((word) => /^[^-]/.test(word) && !/\{(out|python)\}/.test(word));
     return {
       ...this.#head(step),
       needs: this.#before(step).map((earlier) => this.#head(earlier).id),
       guessMs: 500,
       work: {
-        step: commandsStep(scope, commands),
+        step: programsStep(scope, commands),
         inputs: [
           ...step.inputs.flatMap((input) => this.#expandInput(input)),
           ...mentioned,
@@ -137,6 +136,7 @@ export class Generators {
         outputs: step.outputs.map(({ text }) => inOut(scope, text)),
         keyParts: {
           "the compiler": cell.compiler.identity,
+          SOURCE_DATE_EPOCH: scope.context.observer.env("SOURCE_DATE_EPOCH") ?? "",
           "CFLAGS or its kin": hashValue(cell.userFlags),
           "an installed Python package": hashValue([cell.buildPython.version, cell.buildPython.packages]),
         },

@@ -7,7 +7,7 @@ import { usualSuffix } from "../../model/languages.ts";
 import type { Entry } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
 import { asName } from "../../toolchain/dialects/common.ts";
-import { commandsStep } from "../commands.ts";
+import { programsStep } from "../commands.ts";
 import { findProgram } from "../programs.ts";
 import { type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 
@@ -52,7 +52,7 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
       ...args,
     ],
     ...texts(includeDirs).map((path) => `-I${path}`),
-    ...["-MMD", "-MF", depfile, "-outdir", folder, "-o", wrapper, asName(source.text)],
+    ...["-MD", "-MF", depfile, "-outdir", folder, "-o", wrapper, asName(source.text)],
   ];
   const task: Task = {
     ...taskHead(scope, "generate", `${unit.name}:${source.text}`, unit),
@@ -60,9 +60,7 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
     needs: unit.needs,
     guessMs: 300,
     work: {
-      step: commandsStep(scope, [{ argv, reads: { format: "make", file: depfile } }], {
-        searchPath: texts(includeDirs),
-      }),
+      step: programsStep(scope, [{ argv, reads: { format: "make", file: depfile } }], texts(includeDirs)),
       inputs: [source.text, swig, ...texts(settings.depends)],
       outputs: [wrapper, ...(hasProxy ? [proxy] : [])],
       // For directors.
@@ -70,7 +68,6 @@ function wrap(scope: Scope, unit: PlannedUnit, source: Entry): Stage {
       keyParts: {},
       // `swig` may be a launcher, whose content says nothing of the version.
       cacheable: false,
-      searchPath: texts(includeDirs),
     },
   };
   const sources = settings.sources.map((entry) => (entry === source ? { text: wrapper, at: source.at } : entry));

@@ -5,7 +5,7 @@ import { pythonScript } from "../../base/paths.ts";
 import { isPxi, isPyx, isTemplate, stripTemplateSuffix } from "../../model/file-kinds.ts";
 import type { Product, Task } from "../../model/task.ts";
 import { pathInSitePackages } from "../../sources/packages/names.ts";
-import { commandsStep } from "../commands.ts";
+import { programsStep } from "../commands.ts";
 import { cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
 
 /** Rendered files lie as they would be installed, so that their folder is one more root for cimports. */
@@ -32,7 +32,7 @@ function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[
     needs: [...new Set(users.flatMap(({ needs }) => needs))],
     guessMs: 100,
     work: {
-      step: commandsStep(scope, [{ argv, env: { PYTHONHASHSEED: "0" } }]),
+      step: programsStep(scope, [{ argv, env: { PYTHONHASHSEED: "0" } }]),
       inputs: [
         template,
         stripTemplateSuffix(template),

@@ -3,24 +3,13 @@ import { isObject } from "../../model/file-kinds.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Product, Task } from "../../model/task.ts";
 import type { LinkRequest } from "../../model/toolchain.ts";
-import { librarySearchPath } from "../../toolchain/dialects/search-paths.ts";
-import { compilerTools, filesMentioned } from "../arguments.ts";
-import { commandsStep } from "../commands.ts";
+import { toolStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
-import { type CompiledUnit, cellFolder, type Scope, taskHead, texts } from "../scope.ts";
+import { type CompiledUnit, cellFolder, debugKeyParts, type Scope, taskHead, texts } from "../scope.ts";
 import { planLinkChecks } from "./check.ts";
 import { planExports } from "./export-list.ts";
 import { InstallPaths } from "./install-paths.ts";
 import { LibraryGraph } from "./library-graph.ts";
-
-/** Every file that `-lNAME` could mean: one that appears, changes or goes calls for a new link. */
-function libraryInputs({ cell, dialect }: Scope, request: LinkRequest, ownArgs: readonly string[]): string[] {
-  const args = [...cell.userFlags.link, ...ownArgs];
-  const names = [...request.libraries, ...args.flatMap((arg) => /^-l(.+)/.exec(arg)?.[1] ?? [])];
-  const files = names.flatMap((name) => dialect.libraryCandidates(name));
-  const folders = librarySearchPath(cell, request.libraryDirs, ownArgs);
-  return [...folders.flatMap((folder) => files.map((file) => `${folder}/${file}`)), ...filesMentioned(args)];
-}
 
 /** A static library's settings repeat the defaults of its user; each list counts once, in its last place. */
 function withoutRepeats<Item>(lists: readonly (readonly Item[])[]): Item[] {
@@ -87,9 +76,7 @@ class Linker {
       args: [...exports.linkArgs, ...args],
     };
     const list = exports.file && exports.text !== undefined ? { [exports.file]: exports.text } : {};
-    const commands = scope.dialect
-      .link(request)
-      .map((command) => ({ ...command, files: { ...list, ...command.files } }));
+    const command = scope.dialect.link(request);
     // With an outside library on the line, a symbol that ours hides may well come from there.
     const suppliers =
       request.libraries.length + archives.length > 0 || args.some((arg) => arg.startsWith("-l")) ? [] : shared;
@@ -99,14 +86,10 @@ class Linker {
       needs: [...needs, ...(exports.task ? [exports.task.id] : [])],
       guessMs: 50,
       work: {
-        step: commandsStep(scope, commands),
-        inputs: [
-          ...request.inputs,
-          ...exports.inputs,
-          ...(kind === "static" ? [] : libraryInputs(scope, request, args)),
-        ],
+        step: toolStep(scope, { ...command, files: { ...list, ...command.files } }),
+        inputs: [...request.inputs, ...exports.inputs],
         outputs: [...new Set([output, this.#linkInput(unit)])],
-        keyParts: compilerTools(scope, args),
+        keyParts: debugKeyParts(scope),
         cacheable: true,
         ...(kind !== "static" && { check: this.#checkFor(unit, exports, suppliers) }),
       },

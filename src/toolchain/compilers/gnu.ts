@@ -8,7 +8,8 @@ import type { Compiler, Target } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
 import { isWheelArch, parseTriple } from "../targets/triples.ts";
 import { splitWords } from "../words.ts";
-import { commandIdentity, compilerVariables, type DriverFacts, inspectDriver, programIdentity } from "./inspect.ts";
+import { commandIdentity, compilerVariables, loadedLibraries } from "./identity.ts";
+import { type DriverFacts, inspectDriver } from "./inspect.ts";
 
 const DRIVER = /(?<=^|-)(gcc|clang|cc|icx)(?=(-[\w.-]+)?(\.exe)?$)/;
 const CXX_DRIVERS: Record<string, string> = { gcc: "g++", clang: "clang++", cc: "c++", icx: "icpx" };
@@ -90,6 +91,7 @@ export async function gnuCompiler(
   const archiver =
     givenArchiver.length > 0 ? givenArchiver : (appleArchiver ?? companion("ar", c, own, target, observer));
   const resourceCompiler = target.os === "windows" ? companion("windres", c, own, target, observer) : undefined;
+  const archiverLibraries = await loadedLibraries(archiver.slice(0, 1).flatMap((name) => observer.which(name) ?? []), context);
   return {
     name: target.os === "windows" && own.family === "gcc" ? "mingw" : own.family,
     version: own.version,
@@ -103,14 +105,11 @@ export async function gnuCompiler(
       [driver, cxx.slice(0, cxx.length - aim.length), archiver, resourceCompiler ?? []].map((command) =>
         commandIdentity(command, observer),
       ),
-      working.map((facts) => [
-        facts.version,
-        facts.triple,
-        facts.programs.map((name) => programIdentity(name, observer)),
-      ]),
+      working.map((facts) => facts.identity),
+      archiverLibraries.map((path) => observer.fingerprint(path)),
       compilerVariables(observer),
     ]),
-    systemIncludeDirs: [...new Set(working.flatMap((facts) => facts.includeDirs))],
-    systemLibraryDirs: [...cFacts.libraryDirs, ...(target.native && target.os !== "windows" ? ["/usr/local/lib"] : [])],
+    systemIncludeDirs: [...new Set(working.flatMap((facts) => facts.systemIncludeDirs))],
+    systemLibraryDirs: cFacts.systemLibraryDirs,
   };
 }

@@ -1,113 +1,169 @@
-// Asks a gcc-like driver what it is, whatever it is called.
-import { realpathSync, statSync } from "node:fs";
-import { basename, delimiter, isAbsolute, resolve } from "node:path";
+// Asks a gcc-like driver what it is and what it runs, whatever it is called.
+import { realpathSync } from "node:fs";
+import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
-import { remembered } from "../remembered.ts";
+import { type Option, valuesWith } from "../arguments/option.ts";
+import { parseArguments } from "../arguments/parse.ts";
+import { oncePerBuild, remembered } from "../remembered.ts";
+import { commandIdentity, compilerVariables, isScript, loadedLibraries, programIdentity } from "./identity.ts";
+import { inspectLinker, type LinkerFacts } from "./linker.ts";
 
-export interface DriverFacts {
+/** What the driver itself says. */
+interface Answers {
   readonly family: "gcc" | "clang";
   readonly version: string;
   /** What it compiles for. */
   readonly triple: string;
-  /** The compiler proper, the assembler and the linker: paths, or names to find on PATH. */
+  /** Paths, or names to find on PATH: the driver behind any wrapper, and all that it starts. */
   readonly programs: readonly string[];
+  readonly linker: string;
+  /** What the compiler proper and the linker are told unasked, with `native` resolved. */
+  readonly compileLine: string;
+  readonly linkLine: readonly string[];
+  /** Specs and configuration files. */
+  readonly settingsFiles: readonly string[];
+  /** Also those that do not exist yet. */
   readonly includeDirs: readonly string[];
   readonly libraryDirs: readonly string[];
 }
 
-/** The variables that change what a compiler or a linker makes. */
-const VARIABLES = [
-  ...["CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH", "LIBRARY_PATH", "LD_RUN_PATH"],
-  ...["GCC_EXEC_PREFIX", "COMPILER_PATH", "CCC_OVERRIDE_OPTIONS", "SOURCE_DATE_EPOCH"],
-  ...["SDKROOT", "DEVELOPER_DIR", "MACOSX_DEPLOYMENT_TARGET", "NIX_CFLAGS_COMPILE", "NIX_LDFLAGS"],
-  ...["INCLUDE", "LIB", "CL", "_CL_", "LINK", "_LINK_"],
-];
-
-export function compilerVariables(observer: Observer): string[] {
-  return VARIABLES.flatMap((name) => (observer.env(name) ? [`${name}=${observer.env(name)}`] : []));
+export interface DriverFacts extends Pick<Answers, "family" | "version" | "triple"> {
+  readonly identity: string;
+  readonly systemIncludeDirs: readonly string[];
+  readonly systemLibraryDirs: readonly string[];
+  /** What it links with unasked. */
+  readonly linkOptions: readonly Option[];
+  readonly linkReport: LinkerFacts["report"];
 }
 
-const LARGEST_SCRIPT = 64 * 1024;
-
-function isScript(path: string, observer: Observer): boolean {
-  return statSync(path).size < LARGEST_SCRIPT && observer.read(path)?.toString("latin1", 0, 2) === "#!";
-}
-
-/** Stands for a program without saying where it is: a wrapper script by its content. */
-export function programIdentity(program: string, observer: Observer): string | undefined {
-  const path = observer.which(program);
-  if (!path) return undefined;
-  return isScript(path, observer) ? observer.digest(path) : observer.fingerprint(path);
-}
-
-/** A command's words, with each program among them (`ccache gcc`) replaced by its identity. */
-export function commandIdentity(command: readonly string[], observer: Observer): string[] {
-  const options = command.findIndex((word) => word.startsWith("-"));
-  return command.map((word, at) => ((options < 0 || at < options) && programIdentity(word, observer)) || word);
-}
+/** The words of a command as `-v` and `-###` print it. */
+const splitPrinted = (line = "") =>
+  [...line.matchAll(/"((?:\\.|[^"\\])*)"|\S+/g)].map(([word, quoted]) => quoted?.replace(/\\(.)/g, "$1") ?? word);
 
 /** Reads what `-E -v` prints on stderr. */
 export function parseVerboseOutput(text: string) {
   const lines = text.split(/\r?\n/);
+  const all = (pattern: RegExp) => lines.flatMap((line) => pattern.exec(line)?.[1] ?? []);
   const [, family, version] = /\b(clang|gcc)(?: version|-Version) (\d[\d.]*)/.exec(text) ?? [];
-  const first = lines.findIndex((line) => line.startsWith("#include <...>"));
-  const proper = lines.map((line) => /^ (?:"([^"]+)"|(\S+)) (?:-cc1|-E) /.exec(line)).find(Boolean);
+  const first = lines.findIndex((line) => line.startsWith('#include "..."'));
+  const searched = (first < 0 ? [] : lines.slice(first + 1, lines.indexOf("End of search list.", first)))
+    .filter((line) => line.startsWith(" ") && !line.endsWith("(framework directory)"))
+    .map((line) => line.trim());
   return {
     family: family === "clang" ? ("clang" as const) : ("gcc" as const),
     version: version ?? "",
-    triple: /^Target: (\S+)/m.exec(text)?.[1] ?? "",
-    proper: proper?.[1] ?? proper?.[2],
-    includeDirs: (first < 0 ? [] : lines.slice(first + 1, lines.indexOf("End of search list.", first)))
-      .filter((line) => line.startsWith(" ") && !line.endsWith("(framework directory)"))
-      .map((line) => line.trim()),
+    triple: all(/^Target: (\S+)/)[0] ?? "",
+    driver: all(/^COLLECT_GCC=(.+)/)[0],
+    compileLine: lines.find((line) => /^ (?:"[^"]+"|\S+) (?:-cc1|-E) /.test(line)) ?? "",
+    settingsFiles: all(/^(?:Reading specs from|Configuration file:) (.+)/),
+    // It does not say where in the order a missing folder would come.
+    includeDirs: [...all(/^ignoring nonexistent directory "(.+)"/), ...searched],
   };
 }
 
-/** Throws if the driver cannot preprocess an empty file of this language. Its program must exist. */
-export function inspectDriver(
-  command: readonly string[],
-  language: "c" | "c++",
-  { observer, signal }: Context,
-): Promise<DriverFacts> {
-  const path = observer.which(command[0] as string) as string;
-  // A wrapper finds the real compiler on PATH.
-  const wraps = isScript(path, observer) || /cache|distcc|icecc/.test(basename(realpathSync(path)));
-  const key = [path, command, commandIdentity(command, observer), language, compilerVariables(observer)];
-  return remembered([key, wraps && observer.env("PATH")], observer, async () => {
-    const ask = (...args: string[]) =>
-      runProgram([...command, ...args], { cwd: observer.root, env: { LC_ALL: "C" }, input: "", signal });
-    const [verbose, searchDirs, ...helpers] = await Promise.all([
-      ask("-E", "-v", "-x", language, "-"),
-      ask("-print-search-dirs"),
-      ask("-print-prog-name=as"),
-      ask("-print-prog-name=ld"),
-    ]);
-    signal.throwIfAborted();
-    if (!verbose.ok) {
-      const message = `the compiler '${command.join(" ")}' does not work: it ${verbose.ending} on an empty ${language.toUpperCase()} file`;
-      const hint = "Choose another with --compiler; `pyxbuild doctor` lists those installed.";
-      throw new DiagnosticError({ ...error(message, undefined, hint), detail: verbose.stderr });
-    }
-    const { proper, includeDirs, ...facts } = parseVerboseOutput(verbose.stderr);
-    const programs = [proper, ...helpers.map((answer) => answer.ok && answer.stdout.trim())].filter(
-      (program): program is string => Boolean(program),
-    );
-    const libraryDirs = [
+/** Whether `path` starts some other driver, by rules unknown here. Apple's choice is among the witnesses. */
+function isWrapper(path: string, driver: string, observer: Observer): boolean {
+  if (process.platform === "darwin" && dirname(path) === "/usr/bin") return false;
+  const real = observer.which(driver);
+  return !real || isScript(path, observer) || realpathSync(real) !== realpathSync(path);
+}
+
+export const meansThisProcessor = ({ words }: Option) => words.some((word) => /^-m\w+=native\b/.test(word));
+
+async function askDriver(command: readonly string[], language: "c" | "c++", { observer, signal }: Context) {
+  const ask = (...args: string[]) =>
+    runProgram([...command, ...args], { cwd: observer.root, env: { LC_ALL: "C" }, input: "", signal });
+  const [verbose, link, searchDirs, as, ld] = await Promise.all([
+    ask("-E", "-v", "-x", language, "-"),
+    ask("-###", "-shared", "-Wl,--"),
+    ask("-print-search-dirs"),
+    ask("-print-prog-name=as"),
+    ask("-print-prog-name=ld"),
+  ]);
+  signal.throwIfAborted();
+  if (!verbose.ok) {
+    const message = `the compiler '${command.join(" ")}' does not work: it ${verbose.ending} on an empty ${language.toUpperCase()} file`;
+    const hint = "Choose another with --compiler; `pyxbuild doctor` lists those installed.";
+    throw new DiagnosticError({ ...error(message, undefined, hint), detail: verbose.stderr });
+  }
+  const { driver, compileLine, ...said } = parseVerboseOutput(verbose.stderr);
+  const [proper = ""] = splitPrinted(compileLine);
+  const [first = "", ...linkArgs] = splitPrinted(link.stderr.split(/\r?\n/).findLast((line) => line.startsWith(" ")));
+  const linker = /^collect2|^$/.test(basename(first)) ? ld.stdout.trim() : first;
+  const plugins = linkArgs.map((arg) => arg.replace(/^-plugin-opt=/, "")).filter((arg) => /lto[-_]\w+[.\w]*$/.test(arg));
+  const optimiser = said.family === "gcc" && proper ? [join(dirname(proper), "lto1")] : [];
+  const programs = [driver ?? proper, proper, as.ok ? as.stdout.trim() : "", first, linker, ...plugins, ...optimiser];
+  const value: Answers = {
+    ...said,
+    programs: [...new Set(programs.filter(Boolean))],
+    linker,
+    compileLine: compileLine.replace(/"?-f\w+-compilation-dir[= ].*?(?= "?-|$)/g, ""),
+    linkLine: linkArgs.filter((arg) => arg !== "--" && !arg.includes("-fresolution=")),
+    libraryDirs: [
       ...(observer.env("LIBRARY_PATH") ?? "").split(delimiter),
       ...(/^libraries: =?(.*)/m.exec(searchDirs.stdout)?.[1] ?? "").split(delimiter),
-    ];
-    const tidy = (folders: string[]) => [
-      ...new Set(folders.filter(Boolean).map((folder) => (isAbsolute(folder) ? resolve(folder) : folder))),
-    ];
+    ].filter(Boolean),
+  };
+  return value;
+}
+
+function recallOrAsk(command: readonly string[], language: "c" | "c++", context: Context): Promise<Answers> {
+  const { observer } = context;
+  const path = observer.which(command[0] as string) as string;
+  const responseFiles: string[] = [];
+  const options = parseArguments("gnu", command.slice(1), (file) => {
+    responseFiles.push(file);
+    return observer.read(file)?.toString();
+  });
+  const named = valuesWith(options, "setup", "file").map((value) => value.replace(/^=/, ""));
+  const key = [path, command, commandIdentity(command, observer), language, compilerVariables(observer)];
+  return remembered(key, context, async () => {
+    const value = await askDriver(command, language, context);
+    const apple = process.platform === "darwin" ? ["/var/db/xcode_select_link"] : [];
     return {
-      value: { ...facts, programs, includeDirs: tidy(includeDirs), libraryDirs: tidy(libraryDirs) },
-      witnesses: [
-        ...programs.filter(isAbsolute),
-        ...(process.platform === "darwin" ? ["/var/db/xcode_select_link"] : []),
+      value,
+      witnesses: [...value.programs.filter(isAbsolute), ...named, ...apple],
+      reads: [...value.settingsFiles, ...responseFiles],
+      fleeting: isWrapper(path, value.programs[0] ?? "", observer) || options.some(meansThisProcessor),
+    };
+  });
+}
+
+/** Throws if the driver cannot preprocess an empty file of this language. Its program must exist. */
+export function inspectDriver(command: readonly string[], language: "c" | "c++", context: Context) {
+  const { observer } = context;
+  return oncePerBuild(["driver", command, language], context, async (): Promise<DriverFacts> => {
+    const answers = await recallOrAsk(command, language, context);
+    const { family, version, triple, compileLine, linkLine } = answers;
+    const found = answers.programs.flatMap((program) => observer.which(program) ?? []);
+    const [linker, libraries] = await Promise.all([
+      inspectLinker(answers.linker, linkLine, context),
+      loadedLibraries(found, context),
+    ]);
+    const linkOptions = parseArguments("gnu", linkLine.flatMap((word) => ["-Xlinker", word]));
+    const folders = [...valuesWith(linkOptions, "library-dir"), ...answers.libraryDirs, ...linker.libraryDirs];
+    const present = new Set(valuesWith(linkOptions, "library-dir"));
+    return {
+      family,
+      version,
+      triple,
+      identity: hashValue([
+        [version, triple, compileLine, linkLine],
+        answers.programs.map((program) => programIdentity(program, observer) ?? observer.fingerprint(program)),
+        libraries.map((path) => observer.fingerprint(path)),
+        answers.settingsFiles.map((path) => observer.digest(path)),
+      ]),
+      systemIncludeDirs: answers.includeDirs,
+      // The driver passes on only those of its folders that exist, and any of the others might come first.
+      systemLibraryDirs: [
+        ...new Set([...answers.libraryDirs.filter((folder) => !present.has(folder.replace(/\/$/, ""))), ...folders]),
       ],
+      linkOptions,
+      linkReport: linker.report,
     };
   });
 }

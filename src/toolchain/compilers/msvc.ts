@@ -7,7 +7,7 @@ import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
 import { remembered } from "../remembered.ts";
 import { formatTriple } from "../targets/triples.ts";
-import { commandIdentity, compilerVariables } from "./inspect.ts";
+import { commandIdentity, compilerVariables } from "./identity.ts";
 import { visualStudioVariables } from "./visual-studio.ts";
 
 type Tools = Pick<Compiler, "c" | "archiver" | "linker" | "resourceCompiler" | "assembler">;
@@ -65,7 +65,7 @@ export async function clCompiler(
   if (!tools) return undefined;
   // English messages, which /showIncludes is read by. The tools load DLLs from one another's folders.
   const env = { ...variables, VSLANG: "1033", ...(toolPath && { PATH: toolPath }) };
-  const version = await remembered([name, tools.c], observer, async () => {
+  const version = await remembered([name, tools.c], context, async () => {
     const { output } = await runProgram(name === "msvc" ? tools.c : [...tools.c, "--version"], { env, signal });
     signal.throwIfAborted();
     const value = /\d+\.\d+\.\d+/.exec(output)?.[0];

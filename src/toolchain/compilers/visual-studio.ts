@@ -27,8 +27,9 @@ export function parseVcvars(output: string, pathBefore: string): Variables {
 /** Empty inside a developer prompt for this processor; undefined where Visual Studio's C++ tools are not installed. */
 export async function visualStudioVariables(
   arch: string,
-  { observer, signal }: Context,
+  context: Context,
 ): Promise<Variables | undefined> {
+  const { observer, signal } = context;
   if (process.platform !== "win32") return undefined;
   if (canonicalArch(observer.env("VSCMD_ARG_TGT_ARCH") ?? "") === arch) return {};
   const vswhere = observer.which(
@@ -37,7 +38,7 @@ export async function visualStudioVariables(
   if (!vswhere) return undefined;
   const instances = join(observer.env("ProgramData") ?? "", "Microsoft/VisualStudio/Packages/_Instances");
   const path = observer.env("PATH") ?? "";
-  return remembered<Variables>(["vcvars", arch, path], observer, async () => {
+  return remembered<Variables>(["vcvars", arch, path], context, async () => {
     const component = `Microsoft.VisualStudio.Component.VC.Tools.${arch === "aarch64" ? "ARM64" : "x86.x64"}`;
     const query = ["-latest", "-prerelease", "-utf8", "-products", "*", "-requires", component];
     const installation = (

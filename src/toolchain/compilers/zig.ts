@@ -11,7 +11,8 @@ import type { Compiler, Interpreter, Target } from "../../model/toolchain.ts";
 import { folderHolding } from "../kept-files.ts";
 import { remembered } from "../remembered.ts";
 import { appleArch } from "../targets/triples.ts";
-import { compilerVariables, parseVerboseOutput } from "./inspect.ts";
+import { compilerVariables } from "./identity.ts";
+import { parseVerboseOutput } from "./inspect.ts";
 
 /** The zig of the `ziglang` package, if this Python has it. */
 export function findZigPackage(python: Interpreter, observer: Observer): string | undefined {
@@ -66,7 +67,7 @@ export async function zigCompiler(zig: string, target: Target, context: Context)
   const cache = cacheSection("zig");
   const env = { ZIG_GLOBAL_CACHE_DIR: cache, ZIG_LOCAL_CACHE_DIR: cache };
   const variables = compilerVariables(observer);
-  const facts = await remembered([zig, aim, variables], observer, async () => {
+  const facts = await remembered([zig, aim, variables], context, async () => {
     context.status(
       `zig's first link for ${target.platformTag} builds its runtime libraries; for C++ that takes minutes`,
     );

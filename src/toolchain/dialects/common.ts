@@ -1,7 +1,7 @@
 // What every dialect does alike.
 import { DiagnosticError } from "../../base/diagnostics.ts";
 import type { Macro } from "../../model/project.ts";
-import type { Cell, Command, CompileRequest } from "../../model/toolchain.ts";
+import type { Cell, Command, CompileRequest, Tool } from "../../model/toolchain.ts";
 
 /** Keeps a relative path from being read as an option, a response file or a place in the sysroot. */
 export function asName(path: string): string {
@@ -48,13 +48,14 @@ const GNU_RESPONSE: ResponseSyntax = {
 /** A command, whose arguments move into a response file beside `output` if the line is too long. */
 export function commandLine(
   cell: Cell,
-  program: readonly string[],
+  tool: Tool,
   args: readonly string[],
   output: string,
   syntax: ResponseSyntax = GNU_RESPONSE,
 ): Command {
   const { env } = cell.compiler;
+  const { program } = tool;
   const argv = [...program, ...args];
-  if (argv.reduce((length, arg) => length + arg.length + 3, 0) <= LONGEST_LINE) return { argv, env };
-  return { argv: [...program, `@${output}.rsp`], env, files: { [`${output}.rsp`]: syntax.text(args) } };
+  if (argv.reduce((length, arg) => length + arg.length + 3, 0) <= LONGEST_LINE) return { argv, env, tool };
+  return { argv: [...program, `@${output}.rsp`], env, tool, files: { [`${output}.rsp`]: syntax.text(args) } };
 }

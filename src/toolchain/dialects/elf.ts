@@ -21,11 +21,10 @@ export function elfDialect(cell: Cell): Dialect {
     libraryFileName: (kind, name) => ({ static: `lib${name}.a`, shared: `lib${name}.so`, executable: name })[kind],
     linkInput: (sharedLibrary) => sharedLibrary,
     compile: (request) => gnuCompile(cell, request, ["-fPIC"]),
-    link: (request) => [
+    link: (request) =>
       request.kind === "static"
         ? gnuArchive(cell, request)
         : gnuLink(cell, request, linkFlags(request), request.embedsPython ? embeddingFlags(cell) : []),
-    ],
     exportList: (symbols) => {
       const globals = symbols.length > 0 ? `  global:\n${symbols.map((name) => `    "${name}";\n`).join("")}` : "";
       return { extension: ".map", text: `{\n${globals}  local: *;\n};\n` };

@@ -62,12 +62,13 @@ export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: rea
     ...(depfile ? ["-MD", "-MF", asName(depfile)] : []),
     ...["-c", ...sourceArgs(cell, request), "-o", asName(object)],
   ];
-  const command = commandLine(cell, requireDriver(cell, cxx), args, object);
+  const command = commandLine(cell, { job: "compile", dialect: "gnu", program: requireDriver(cell, cxx), cxx }, args, object);
   return depfile ? { ...command, reads: { format: "make", file: depfile } } : command;
 }
 
 export function gnuArchive(cell: Cell, { output, inputs }: LinkRequest): Command {
-  return commandLine(cell, [...cell.compiler.archiver, "rcsD"], [output, ...inputs].map(asName), output);
+  const tool = { job: "archive", dialect: "archiver", program: [...cell.compiler.archiver, "rcsD"] } as const;
+  return commandLine(cell, tool, [output, ...inputs].map(asName), output);
 }
 
 /** `leading` says what kind of binary to make; `trailing` names libraries that the inputs may need. */
@@ -92,7 +93,7 @@ export function gnuLink(
     ...request.args,
     ...["-o", asName(request.output)],
   ];
-  return commandLine(cell, driver, args, request.output);
+  return commandLine(cell, { job: "link", dialect: "gnu", program: driver, cxx: request.cxx }, args, request.output);
 }
 
 /** `origin` is the loader's word for the folder that holds the binary. */

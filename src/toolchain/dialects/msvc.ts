@@ -31,7 +31,7 @@ function dependencyReport({ compiler }: Cell, object: string): { args: string[];
   if (compiler.name === "clang-cl")
     return { args: ["/clang:-MD", `/clang:-MF${object}.d`], reads: { format: "make", file: `${object}.d` } };
   if (compareVersions(compiler.version, "19.27") < 0)
-    return { args: ["/showIncludes"], reads: { format: "show-includes", prefix: "Note: including file:" } };
+    return { args: ["/showIncludes"], reads: { format: "show-includes" } };
   const file = `${object}.json`;
   return { args: ["/sourceDependencies", asName(file)], reads: { format: "msvc-json", file } };
 }
@@ -73,7 +73,7 @@ function compile(cell: Cell, request: CompileRequest): Command {
     `/Fo${object}`,
     `${cxx ? "/Tp" : "/Tc"}${asName(source)}`,
   ];
-  return { ...commandLine(cell, driver, args, object, RESPONSE), reads: report.reads };
+  return { ...commandLine(cell, { job: "compile", dialect: "cl", program: driver, cxx }, args, object, RESPONSE), reads: report.reads };
 }
 
 function link(cell: Cell, request: LinkRequest): Command {
@@ -84,7 +84,7 @@ function link(cell: Cell, request: LinkRequest): Command {
   if (kind === "static")
     return commandLine(
       cell,
-      archiver,
+      { job: "archive", dialect: "link", program: archiver },
       [...(cell.compiler.name === "msvc" ? ["/Brepro"] : []), ...common],
       output,
       RESPONSE,
@@ -103,7 +103,7 @@ function link(cell: Cell, request: LinkRequest): Command {
     ...[...request.libraries, ...(python.isNeeded ? [python.name] : [])].map((name) => asName(libraryFile(name))),
     ...request.args,
   ];
-  return commandLine(cell, linker, args, output, RESPONSE);
+  return commandLine(cell, { job: "link", dialect: "link", program: linker }, args, output, RESPONSE);
 }
 
 function libraryFile(name: string): string {
@@ -116,7 +116,7 @@ export function msvcDialect(cell: Cell): Dialect {
     libraryFileName: (kind, name) => name + { static: ".lib", shared: ".dll", executable: ".exe" }[kind],
     linkInput: importLibrary,
     compile: (request) => compile(cell, request),
-    link: (request) => [link(cell, request)],
+    link: (request) => link(cell, request),
     exportList: moduleDefinition,
     exportsAllByList: true,
     libraryCandidates: (name) => [libraryFile(name)],

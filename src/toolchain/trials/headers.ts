@@ -7,7 +7,7 @@ import type { Project } from "../../model/project.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Cell } from "../../model/toolchain.ts";
 import { readSource, sourceText } from "../../sources/scan/source-text.ts";
-import { includeSearchPath } from "../dialects/search-paths.ts";
+import { likelyIncludePath } from "../dialects/search-paths.ts";
 import { type CertainInclude, certainIncludes } from "./certain-includes.ts";
 import { developmentPackageHint } from "./system-packages.ts";
 import { EMPTY_PROGRAM, tryToBuild } from "./trial.ts";
@@ -52,7 +52,7 @@ export class HeaderCheck {
     const args = [...settings.extraCompileArgs, ...languageArgs(settings, language)];
     // A sub-build may install any header there.
     if ([...includeDirs, ...args].some((text) => text.includes(`${OUT}/`))) return [];
-    const folders = includeSearchPath(this.#cell, includeDirs, [...args, ...settings.cArgs]);
+    const folders = likelyIncludePath(this.#cell, includeDirs, [...args, ...settings.cArgs]);
 
     const problems: Diagnostic[] = [];
     for (const { text, at } of this.#unfound(unit, folders)) {

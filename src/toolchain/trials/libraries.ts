@@ -4,7 +4,7 @@ import type { Context } from "../../model/events.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Cell } from "../../model/toolchain.ts";
 import { dialectFor } from "../dialects/index.ts";
-import { librarySearchPath } from "../dialects/search-paths.ts";
+import { likelyLibraryPath } from "../dialects/search-paths.ts";
 import { developmentPackageHint } from "./system-packages.ts";
 import { EMPTY_PROGRAM, tryToBuild } from "./trial.ts";
 
@@ -22,7 +22,7 @@ export async function missingLibraries(
   // What a generate step will write cannot be looked for yet.
   if ([...libraryDirs, ...args].some((text) => text.includes(OUT))) return [];
   const ownNames = own.map((library) => library.name);
-  const folders = librarySearchPath(cell, libraryDirs, args);
+  const folders = likelyLibraryPath(cell, libraryDirs, args);
   const candidates = dialectFor(cell).libraryCandidates;
   const links = (libraries: string[]) =>
     tryToBuild({ text: EMPTY_PROGRAM, language: "c", link: { libraries, libraryDirs, args } }, cell, context);

@@ -1,21 +1,26 @@
 // Asks the real compiler whether a small program builds, and remembers the answer until it could change.
 
+import { isDeepStrictEqual } from "node:util";
+import { Dependencies, type Group } from "../../engine/dependencies.ts";
+import { PortableNames } from "../../engine/portable.ts";
+import type { Discovered } from "../../model/task.ts";
+import { type Account, accountFor } from "../reads/account.ts";
+import { everyPlace } from "../reads/compile.ts";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
-import { isInside, toPosix } from "../../base/paths.ts";
+import { systemPath, toPosix } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import type { Context } from "../../model/events.ts";
 import { usualSuffix } from "../../model/languages.ts";
 import type { Macro } from "../../model/project.ts";
-import type { Cell, Command } from "../../model/toolchain.ts";
+import type { Cell, Command, Tool } from "../../model/toolchain.ts";
 import { includesIn } from "../../sources/scan/c-text.ts";
 import { dialectFor } from "../dialects/index.ts";
-import { includeSearchPath, librarySearchPath } from "../dialects/search-paths.ts";
-import { remembered } from "../remembered.ts";
-import { runCommands } from "../run-commands.ts";
+import { memory, oncePerBuild } from "../remembered.ts";
+import { type Ran, runCommand } from "../run-commands.ts";
 
 export interface Trial {
   readonly text: string;
@@ -51,7 +56,7 @@ function commandsIn(folder: string, trial: Trial, cell: Cell): Command[] {
   if (!link) return [compile];
   return [
     compile,
-    ...dialect.link({
+    dialect.link({
       kind: "executable",
       output: `${folder}/${dialect.libraryFileName("executable", "trial")}`,
       inputs: [object],
@@ -67,80 +72,99 @@ function commandsIn(folder: string, trial: Trial, cell: Cell): Command[] {
   ];
 }
 
-async function attempt(trial: Trial, cell: Cell, { observer, signal }: Context): Promise<TrialResult> {
+/** An answer, and the state of all that each of its commands depended on. */
+interface Answer {
+  readonly value: TrialResult;
+  readonly groups: readonly (readonly Group[])[];
+}
+
+/** Stands for the temporary folder in an answer's key. */
+const SOMEWHERE = "pyxbuild-trial";
+
+function accountsIn(folder: string, trial: Trial, cell: Cell, context: Context): Promise<Account[]> {
+  const setting = { cell, context, buildFolder: folder, portable: (path: string) => path };
+  return Promise.all(
+    commandsIn(folder, trial, cell).map((command) =>
+      accountFor({ ...command, tool: command.tool as Tool, env: { ...command.env, LC_ALL: "C" } }, setting),
+    ),
+  );
+}
+
+/** A compiler that misses a header reports nothing, unless it is asked only for its headers, present or not. */
+async function discoverAfterFailure(account: Account, ran: Ran, { observer, signal }: Context): Promise<Discovered> {
+  const { command, searchPath } = account;
+  if (!searchPath) return account.discover(ran);
+  if (command.tool?.dialect !== "gnu" || !command.argv.includes("-MD")) return { unaccounted: "it failed" };
+  const argv = command.argv.flatMap((word) => (word === "-MD" ? ["-M", "-MG"] : word));
+  const listed = ran.reads && !/No such file|not found/.test(ran.log) ? ran : await runCommand({ ...command, argv }, { root: observer.root, signal });
+  const isFile = (path: string) => tryStat(systemPath(observer.root, path))?.isFile();
+  const found = account.discover({ log: "", reads: listed.reads?.filter(isFile) });
+  const folders = [...new Set(found.reads?.map(dirname)), ...searchPath.folders];
+  const missed = (listed.reads ?? []).filter((path) => !isFile(path)).flatMap((name) => everyPlace(name, folders));
+  return { ...found, looks: [...(found.looks ?? []), ...missed] };
+}
+
+/** A compiler that was cut short has given no answer, and "no" must not be remembered for it. */
+function assertFinished({ failure, log }: Ran): void {
+  if (!failure || (/exited with status \d+$/.test(failure) && !/No space left|signal terminated|Killed/.test(log))) return;
+  const hint = `Check free memory and the space in ${tmpdir()}, and build again.`;
+  const problem = error(`a test program could not be finished: ${failure}`, undefined, hint);
+  throw new DiagnosticError({ ...problem, detail: log }, 1);
+}
+
+/** Without `groups` where the answer must not be remembered. */
+async function attempt(trial: Trial, cell: Cell, dependencies: Dependencies, context: Context) {
+  const { observer, signal } = context;
   const folder = toPosix(mkdtempSync(join(tmpdir(), "pyxbuild-trial-")));
+  const lasting = (paths: readonly string[] = []) => paths.filter((path) => !path.startsWith(`${folder}/`));
   try {
     writeFileSync(sourceIn(folder, trial), trial.text);
-    const commands = commandsIn(folder, trial, cell).map((command) => ({
-      ...command,
-      env: { ...command.env, LC_ALL: "C" },
-    }));
-    const { failure, log } = await runCommands(commands, { root: observer.root, signal });
-    signal.throwIfAborted();
-    // A compiler that was cut short has given no answer, and "no" must not be remembered for it.
-    if (failure && (!/exited with status \d+$/.test(failure) || /No space left|signal terminated|Killed/.test(log))) {
-      const hint = `Check free memory and the space in ${tmpdir()}, and build again.`;
-      throw new DiagnosticError(
-        { ...error(`a test program could not be finished: ${failure}`, undefined, hint), detail: log },
-        1,
-      );
+    const groups: Group[][] = [];
+    let isAccounted = true;
+    let value = { ok: true, output: "" };
+    for (const account of await accountsIn(folder, trial, cell, context)) {
+      const startedAt = Date.now();
+      const ran = await runCommand(account.command, { root: observer.root, signal });
+      signal.throwIfAborted();
+      assertFinished(ran);
+      const found = ran.failure ? await discoverAfterFailure(account, ran, context) : account.discover(ran);
+      const reads = lasting(found.reads);
+      const measured = dependencies.record({ ...found, reads, looks: lasting(found.looks) }, { searchPath: account.searchPath });
+      groups.push(measured.map(({ group }) => group));
+      isAccounted &&= !found.unaccounted && account.caution?.serves !== "nothing";
+      isAccounted &&= dependencies.steadySince(reads, measured, startedAt);
+      if (!ran.failure) continue;
+      value = { ok: false, output: ran.log.replaceAll(`${folder}/`, "") };
+      break;
     }
-    return { ok: !failure, output: failure ? log.replaceAll(`${folder}/`, "") : "" };
+    return { value, groups: isAccounted ? groups : undefined };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
 }
 
-/** The headers that the program may reach, and each place where one that it names or missed could appear. */
-function headerWitnesses(trial: Trial, output: string, folders: readonly string[], observer: Observer): string[] {
-  const placesOf = (name: string) => folders.map((folder) => resolve(observer.root, folder, name));
-  const missed = [
-    ...output.matchAll(/error: '?([^\s':]+)(?:: No such file|' file not found)|include file: '([^']+)'/g),
-  ];
-  const named = [...includesIn(trial.text).map(({ name }) => name), ...missed.map((match) => match[1] ?? match[2])];
-  const witnesses = new Set(named.flatMap((name) => (name ? placesOf(name) : [])));
-  const isFile = (path: string) => tryStat(path)?.isFile();
-  for (const path of witnesses) {
-    if (!isFile(path)) continue;
-    for (const { name, system } of includesIn(readFileSync(path, "latin1"))) {
-      const found = [...(system ? [] : [resolve(dirname(path), name)]), ...placesOf(name)].find(isFile);
-      if (found) witnesses.add(found);
-    }
-  }
-  return [...witnesses];
-}
-
-function witnessesOf(trial: Trial, output: string, cell: Cell, observer: Observer): string[] {
-  const { link } = trial;
-  const includePath = includeSearchPath(cell, trial.includeDirs ?? [], trial.args ?? []);
-  const libraryPath = link ? librarySearchPath(cell, link.libraryDirs ?? [], link.args ?? []) : [];
-  const fromArgs = (link?.args ?? []).flatMap((arg) => /^-l(.+)/.exec(arg)?.[1] ?? []);
-  const libraryFiles = [...(link?.libraries ?? []), ...fromArgs].flatMap(dialectFor(cell).libraryCandidates);
-  return [
-    ...headerWitnesses(trial, output, includePath, observer),
-    ...libraryPath.flatMap((folder) => libraryFiles.map((name) => resolve(observer.root, folder, name))),
-    // Installing or upgrading a package changes the time of its folder, which covers what the compiler adds unasked.
-    ...[...includePath, ...libraryPath].filter((folder) => isAbsolute(folder) && !isInside(observer.root, folder)),
-  ];
-}
-
-const underWay = new WeakMap<Context, Map<string, Promise<TrialResult>>>();
-
 export function tryToBuild(trial: Trial, cell: Cell, context: Context): Promise<TrialResult> {
   const { observer } = context;
-  const commands = commandsIn("trial", trial, cell);
-  const folders = [
-    ...includeSearchPath(cell, trial.includeDirs ?? [], trial.args ?? []),
-    ...librarySearchPath(cell, trial.link?.libraryDirs ?? [], trial.link?.args ?? []),
-  ].map((folder) => resolve(observer.root, folder));
-  const key = JSON.stringify(["trial", cell.compiler.identity, commands, folders, trial.text]);
-  const trials = underWay.get(context) ?? new Map<string, Promise<TrialResult>>();
-  const result =
-    trials.get(key) ??
-    remembered(key, observer, async () => {
-      const value = await attempt(trial, cell, context);
-      return { value, witnesses: witnessesOf(trial, value.output, cell, observer) };
-    });
-  underWay.set(context, trials.set(key, result));
-  return result;
+  return oncePerBuild(["trial", cell.compiler.identity, commandsIn(SOMEWHERE, trial, cell), trial.text], context, async () => {
+    const accounts = await accountsIn(SOMEWHERE, trial, cell, context);
+    const known = accounts.map(({ recipe, keyParts, caution, inputs = [] }) => [
+      recipe,
+      keyParts,
+      caution && observer.root,
+      inputs.filter((path) => !path.startsWith(`${SOMEWHERE}/`)).map((path) => [path, observer.digest(path)]),
+    ]);
+    const entry = memory<Answer>(["trial", known, trial.text], context);
+    const dependencies = new Dependencies(observer, new PortableNames(observer, { build: SOMEWHERE, packages: [] }));
+    const holds = (groups: readonly Group[], index: number) =>
+      isDeepStrictEqual(
+        dependencies.remeasure(groups, { searchPath: accounts[index]?.searchPath }).map(({ group }) => group),
+        groups,
+      );
+    const earlier = entry.recall();
+    if (earlier?.groups.every(holds)) return earlier.value;
+    const { value, groups } = await attempt(trial, cell, dependencies, context);
+    if (groups) entry.keep({ value, groups });
+    else observer.distrust();
+    return value;
+  });
 }

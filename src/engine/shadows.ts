@@ -1,0 +1,37 @@
+// The files that a tool would now take in place of those that it read.
+import { isAbsolute } from "node:path";
+import type { SearchPath } from "../model/task.ts";
+import type { PortableNames } from "./portable.ts";
+
+const join = (folder: string, name: string) => (folder === "." ? name : `${folder}/${name}`);
+
+/** `beside` are searched first: a quoted include is sought beside the file that names it. All are plainly spelled. */
+export function findShadows(
+  files: readonly string[],
+  beside: readonly string[],
+  { folders, standInSuffix }: SearchPath,
+  names: PortableNames,
+): string[] {
+  const { listings, fold } = names;
+  const order = [...beside, ...folders];
+  const listed = order.map((folder) => listings.names(folder));
+  const endings = standInSuffix ? ["", standInSuffix] : [""];
+  const found = new Set<string>();
+  for (const [index, folder] of order.entries()) {
+    for (const read of index < beside.length ? [] : files) {
+      const rest = folder === "." ? (isAbsolute(read) ? undefined : read) : names.below(folder, read)?.slice(1);
+      if (!rest) continue;
+      const asked = standInSuffix && rest.endsWith(standInSuffix) ? rest.slice(0, -standInSuffix.length) : rest;
+      for (const name of endings.map((ending) => asked + ending)) {
+        const top = (name.split("/", 1)[0] as string).toLowerCase();
+        for (let earlier = 0; earlier <= index; earlier++) {
+          const rival = (top === ".." || listed[earlier]?.has(top)) && join(order[earlier] as string, name);
+          if (rival && fold(rival) !== fold(read) && listings.exists(rival)) found.add(rival);
+        }
+      }
+    }
+  }
+  // Whatever was found beside its includer has no earlier place, but may still get a stand-in.
+  const standIns = standInSuffix ? files.map((read) => read + standInSuffix) : [];
+  return [...found, ...standIns.filter((path) => listings.exists(path))];
+}

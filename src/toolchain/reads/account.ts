@@ -1,0 +1,193 @@
+// Everything that decides what one command makes, as far as it can be known before it runs and after.
+import { delimiter, dirname, isAbsolute, resolve } from "node:path";
+import { DiagnosticError } from "../../base/diagnostics.ts";
+import { isInside, plainSpelling } from "../../base/paths.ts";
+import type { Context } from "../../model/events.ts";
+import type { Attempt, Caution, Discovered } from "../../model/task.ts";
+import type { Cell, Command, Tool } from "../../model/toolchain.ts";
+import { type Effect, type Option, valuesWith } from "../arguments/option.ts";
+import { parseArguments } from "../arguments/parse.ts";
+import { processorIdentity } from "../compilers/identity.ts";
+import { type DriverFacts, inspectDriver, meansThisProcessor } from "../compilers/inspect.ts";
+import { dialectFor } from "../dialects/index.ts";
+import { includeSearchPath, librarySearchPath, speaksMsvc } from "../dialects/search-paths.ts";
+import { compileDependencies, profileFiles } from "./compile.ts";
+import { linkDependencies } from "./link.ts";
+import type { Told } from "./reports.ts";
+
+export interface Account extends Omit<Attempt, "run"> {
+  /** With the options that make the tool tell what it reads. */
+  readonly command: Command;
+  discover(told: Told): Discovered;
+}
+
+export interface Setting {
+  readonly cell: Cell;
+  readonly context: Context;
+  /** Where the command's own outputs lie. */
+  readonly buildFolder: string;
+  portable(path: string): string;
+}
+
+/** The values of these are paths, which only say where something is; any other value may end up in the output. */
+const LOCATIONS: readonly Effect[] = ["quote-dir", "include-dir", "system-dir", "after-dir", "library-dir", "file", "forced-include", "output"];
+
+const CAUTIONS: readonly (readonly [Effect, Caution["serves"], string])[] = [
+  ["unknown-inputs", "nothing", "may read files that nothing reports"],
+  ["side-outputs", "this build directory", "writes files beside the result"],
+  ["profile", "this checkout", "finds its data by the object's path"],
+  ["names-folder", "this checkout", "puts the object's path into it"],
+  ["unknown", "this checkout", "is not an option that pyxbuild knows"],
+];
+
+function chooseCaution(options: readonly Option[], { context: { observer }, buildFolder }: Setting): Caution | undefined {
+  const isOurs = (path = "") => isInside(resolve(observer.root, buildFolder), resolve(observer.root, path));
+  const effectOf = ({ name, effect, value }: Option) =>
+    effect === "output" && name && !isOurs(value) ? "side-outputs" : effect;
+  for (const [effect, serves, because] of CAUTIONS) {
+    const option = options.find((each) => effectOf(each) === effect);
+    if (option) return { serves, because: `${option.words.join(" ")} ${because}` };
+  }
+  return undefined;
+}
+
+function portableValue({ effect, value }: Option, { portable }: Setting): string | undefined {
+  if (value !== undefined && LOCATIONS.includes(effect)) return portable(value);
+  return effect === "path-map" ? value?.replace(/^.*(?==)/, portable) : value;
+}
+
+/** The files that an option which is not understood may name. */
+function possibleFiles({ words }: Option): string[] {
+  return words.flatMap((word) => [word.slice(2), ...word.split(/[=,:@]/)]).filter((piece) => /^[^-]/.test(piece));
+}
+
+/** Undefined for a compiler that cannot be asked. One that refuses the options is left to say so itself. */
+async function askDriver(tool: Tool, options: readonly Option[], { cell, context }: Setting) {
+  if (tool.job === "archive" || tool.dialect !== "gnu" || cell.compiler.name === "zig") return undefined;
+  const ask = (words: readonly string[]) => inspectDriver([...tool.program, ...words], tool.cxx ? "c++" : "c", context);
+  const withEffect = (...effects: Effect[]) =>
+    options.filter(({ effect, via }) => !via && effects.includes(effect)).flatMap(({ words }) => words);
+  for (const words of [withEffect("setup", "unknown"), withEffect("setup")].filter(({ length }) => length > 0)) {
+    try {
+      return await ask(words);
+    } catch (thrown) {
+      if (!(thrown instanceof DiagnosticError)) throw thrown;
+    }
+  }
+  return ask([]);
+}
+
+function withLinkReport(command: Command, { compiler, target }: Cell, facts: DriverFacts | undefined, output: string): Command {
+  const asking = (reads: Command["reads"], ...args: string[]) => ({ ...command, argv: [...command.argv, ...args], reads });
+  const file = `${output}.d`;
+  if (speaksMsvc(compiler)) return asking({ format: "link-verbose" }, compiler.name === "msvc" ? "/VERBOSE:LIB" : "/verbose");
+  // Earlier releases of zig may refuse the option.
+  const zigReports = compiler.name === "zig" && target.format === "elf" && !/^0\.(\d|1[0-6])\./.test(compiler.version);
+  const format = zigReports ? "linker-rule" : facts?.linkReport;
+  if (format === "linker-rule") return asking({ format, file }, "-Xlinker", `--dependency-file=${file}`);
+  if (format === "ld64") return asking({ format, file }, "-Xlinker", "-dependency_info", "-Xlinker", file);
+  return format ? asking({ format }, "-Wl,-t") : command;
+}
+
+type Particulars = Pick<Account, "command" | "discover" | "searchPath" | "inputs">;
+
+function forLink(command: Command, options: readonly Option[], facts: DriverFacts | undefined, setting: Setting): Particulars {
+  const { cell, context } = setting;
+  const output = options.findLast(({ name }) => /^(-o|[-/]OUT:)$/i.test(name))?.value ?? "";
+  const reporting = withLinkReport(command, cell, facts, output);
+  const added = facts?.linkOptions.filter(({ effect, value = "" }) => effect !== "file" || isAbsolute(value)) ?? [];
+  const search = {
+    options: [...options, ...added],
+    folders: [...(speaksMsvc(cell.compiler) ? ["."] : []), ...librarySearchPath(options, facts ?? cell.compiler)],
+    reportIsWhole: facts?.linkReport === "linker-rule" || facts?.linkReport === "ld64",
+    candidates: dialectFor(cell).libraryCandidates,
+  };
+  return { command: reporting, discover: (told) => linkDependencies(told, search, context.observer) };
+}
+
+function forCompile(command: Command, options: readonly Option[], facts: DriverFacts | undefined, setting: Setting): Particulars {
+  const { compiler } = setting.cell;
+  const { observer } = setting.context;
+  const byGcc = facts?.family === "gcc";
+  const system = facts ?? compiler;
+  const cpath = observer.env("CPATH")?.split(delimiter).map((folder) => folder || ".");
+  const searchPath = { folders: includeSearchPath(options, system, cpath), ...(byGcc && { standInSuffix: ".gch" }) };
+  const isSystem = (path: string) => system.systemIncludeDirs.some((folder) => isInside(folder, path));
+  const discover = ({ reads }: Told): Discovered => {
+    // zig names its own folders relative to where it runs.
+    const spelled = reads?.map((path) =>
+      compiler.name === "zig" && isSystem(resolve(observer.root, path)) ? resolve(observer.root, path) : path,
+    );
+    const found = compileDependencies(spelled ?? [], options, searchPath, system.systemIncludeDirs, observer);
+    if (command.reads && !reads) return { ...found, unaccounted: `${compiler.name} did not report what it read` };
+    // cl.exe makes every path absolute, so one above the project may have been reached from it.
+    const isAccountedFor = (path: string) =>
+      [observer.root, ...searchPath.folders.filter(isAbsolute)].some((folder) => isInside(folder, path));
+    return { ...found, local: compiler.name === "msvc" && !reads?.every(isAccountedFor) };
+  };
+  return {
+    // Otherwise gcc reports a system header by its real path, and a link on the way to it could move unseen.
+    command: byGcc && command.reads ? { ...command, argv: [...command.argv, "-fno-canonical-system-headers"] } : command,
+    searchPath,
+    inputs: profileFiles(options, options.findLast(({ name }) => name === "-o")?.value ?? "", observer),
+    discover,
+  };
+}
+
+export async function accountFor(command: Command & { tool: Tool }, setting: Setting): Promise<Account> {
+  const { tool, argv, env, files = {} } = command;
+  const { cell, context, portable } = setting;
+  const { observer } = context;
+  const responseFiles: string[] = [];
+  const parse = (words: readonly string[]) =>
+    parseArguments(tool.dialect, words, (path) => {
+      responseFiles.push(path);
+      return files[path] ?? readResponseFile(observer.read(path));
+    });
+  const firstOption = tool.program.findIndex((word, index) => index > 0 && /^([-@]|\/\w+(:|$))/.test(word));
+  const programs = firstOption < 0 ? tool.program : tool.program.slice(0, firstOption);
+  const given = parse(argv.slice(tool.program.length));
+  const options = [...parse(tool.program.slice(programs.length)), ...given];
+  const facts = await askDriver(tool, given, setting);
+  const particulars: Particulars =
+    tool.job === "archive"
+      ? { command, discover: () => ({}) }
+      : (tool.job === "link" ? forLink : forCompile)(command, options, facts, setting);
+
+  const isNative = options.some(meansThisProcessor);
+  // No snapshot can tell that the folder is now on another machine.
+  if (isNative) observer.distrust();
+  const written = Object.entries(files).filter(([path]) => !responseFiles.includes(path));
+  const values = options.map((option) => portableValue(option, setting));
+  const notUnderstood = options.filter(({ effect }) => effect === "unknown" || effect === "unknown-inputs");
+  const anchors = [...valuesWith(options, ...LOCATIONS), ...(cell.compiler.name === "zig" ? programs.slice(0, 1).map(dirname) : [])];
+  return {
+    ...particulars,
+    recipe: [
+      programs.map(portable),
+      options.map(({ via, name }, index) => [via, name, values[index]]),
+      env,
+      written.map(([path, text]) => [portable(path), text.replace(/^.+$/gm, portable)]),
+      particulars.command.reads?.format,
+    ],
+    words: options.map(({ words, value }, index) => (value ? words.join(" ").replace(value, () => values[index] ?? "") : words.join(" "))),
+    inputs: [
+      ...[...responseFiles, ...valuesWith(options, "file")].filter((path) => !(path in files)),
+      ...notUnderstood.flatMap(possibleFiles),
+      ...(particulars.inputs ?? []),
+    ],
+    keyParts: {
+      "the compiler": cell.compiler.identity,
+      ...(facts && { "what the compiler runs": facts.identity }),
+      ...(isNative && { "the processor": processorIdentity() }),
+    },
+    commandLines: [particulars.command.argv],
+    anchors: [...anchors, ...(cell.compiler.name === "msvc" ? [observer.root] : [])].filter(isAbsolute).map(plainSpelling),
+    caution: chooseCaution(options, setting),
+  };
+}
+
+/** Microsoft's tools also take UTF-16. */
+function readResponseFile(bytes: Buffer | undefined): string | undefined {
+  return bytes?.toString(bytes[0] === 0xff && bytes[1] === 0xfe ? "utf16le" : "utf8");
+}
