@@ -55,7 +55,11 @@ export class Dependencies {
       ...[...bound, ...root].map((folder) => FOLDER + folder),
     ];
     const unique = [...new Set(names)].sort();
-    return this.#measure(unique.filter((name) => !isOutside(name)), unique.filter(isOutside), search);
+    return this.#measure(
+      unique.filter((name) => !isOutside(name)),
+      unique.filter(isOutside),
+      search,
+    );
   }
 
   /** What an earlier `record` would give now. */

@@ -40,7 +40,9 @@ export class Listings {
     const name = posix.basename(path).toLowerCase();
     if (!name.includes(".cython-*")) return this.exists(path) ? [name] : [];
     const [prefix = "", suffix = ""] = name.split("*");
-    return [...this.names(posix.dirname(path))].filter((other) => other.startsWith(prefix) && other.endsWith(suffix)).sort();
+    return [...this.names(posix.dirname(path))]
+      .filter((other) => other.startsWith(prefix) && other.endsWith(suffix))
+      .sort();
   }
 
   /** As `exists`, for a few names in large folders. */

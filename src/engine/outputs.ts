@@ -78,7 +78,11 @@ export class Outputs {
     const { root } = this.#observer;
     const stale = this.#declared
       .map((output) => ({ output, name: this.#names.name(output) }))
-      .map(({ output, name }) => ({ output, digest: written[name], copy: resolve(root, folder + name.slice(BUILD.length)) }))
+      .map(({ output, name }) => ({
+        output,
+        digest: written[name],
+        copy: resolve(root, folder + name.slice(BUILD.length)),
+      }))
       .filter(({ copy, digest }) => this.#observer.digest(copy) !== digest);
     for (const { output, digest, copy } of stale) {
       if (digest) replaceFile(copy, (partial) => copyFileSync(resolve(root, output), partial));

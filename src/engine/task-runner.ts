@@ -70,7 +70,9 @@ function compareWithClaim({ kind, name }: Task, claim: Claim, made: OutputDigest
   const hint =
     "The new result has taken its place. If its tools read a file unasked, list that in depends; " +
     "if it holds the time, set SOURCE_DATE_EPOCH.";
-  return [error(`--verify: ${kind} ${name} was ${claim.status}, but running it again changed ${listed}`, undefined, hint)];
+  return [
+    error(`--verify: ${kind} ${name} was ${claim.status}, but running it again changed ${listed}`, undefined, hint),
+  ];
 }
 
 export class TaskRunner {
@@ -135,7 +137,10 @@ export class TaskRunner {
   #restore({ task, attempt, key, outputs, dependencies }: Subject): Result | undefined {
     const { store, state } = this.#options;
     for (const result of store?.results(key.digest) ?? []) {
-      const groups = dependencies.remeasure(result.groups.map((id) => store?.group(id)), attempt);
+      const groups = dependencies.remeasure(
+        result.groups.map((id) => store?.group(id)),
+        attempt,
+      );
       if (groups.some(({ id }, index) => id !== result.groups[index])) continue;
       outputs.clear();
       if (!store?.restore(result, outputs.path)) continue;
@@ -179,7 +184,10 @@ export class TaskRunner {
       this.#options.observer.distrust();
     }
     const differences = claim ? compareWithClaim(task, claim, written) : [];
-    return this.#settle(subject, "ran", withCaution(why, caution), { ...result, diagnostics: [...diagnostics, ...differences] });
+    return this.#settle(subject, "ran", withCaution(why, caution), {
+      ...result,
+      diagnostics: [...diagnostics, ...differences],
+    });
   }
 
   /** Refuses if a file was saved while the tool ran: there is then no telling which content the output came from. */

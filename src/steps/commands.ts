@@ -11,13 +11,22 @@ function toOutcome(task: Task, { log, failure }: Ran, discovered: Discovered, ro
 }
 
 /** Programs whose arguments mean nothing to pyxbuild, in order until one fails. The task declares their inputs. */
-export function programsStep({ project: { root } }: Scope, commands: readonly Command[], searched?: readonly string[]): Step {
+export function programsStep(
+  { project: { root } }: Scope,
+  commands: readonly Command[],
+  searched?: readonly string[],
+): Step {
   const commandLines = commands.map(({ argv }) => argv);
   const run = async (task: Task, signal: AbortSignal) => {
     const runs: Ran[] = [];
     for (const command of commands) if (!runs.at(-1)?.failure) runs.push(await runCommand(command, { root, signal }));
     const log = runs.flatMap((ran) => ran.log || []).join("\n");
-    return toOutcome(task, { log, failure: runs.at(-1)?.failure }, { reads: runs.flatMap(({ reads = [] }) => reads) }, root);
+    return toOutcome(
+      task,
+      { log, failure: runs.at(-1)?.failure },
+      { reads: runs.flatMap(({ reads = [] }) => reads) },
+      root,
+    );
   };
   const searchPath = searched && { folders: searched };
   return { commandLines, open: () => ({ recipe: commands, words: commandLines.flat(), searchPath, run }) };
@@ -50,7 +59,12 @@ export function toolStep(scope: Scope, command: Command, { launcher, derived }: 
         async run(task, signal) {
           const ran = await runCommand(account.command, { root, signal, launcher });
           const { reads, looks, ...rest } = account.discover(ran);
-          return toOutcome(task, ran, { ...rest, reads: reads?.filter(isOriginal), looks: looks?.filter(isOriginal) }, root);
+          return toOutcome(
+            task,
+            ran,
+            { ...rest, reads: reads?.filter(isOriginal), looks: looks?.filter(isOriginal) },
+            root,
+          );
         },
       };
     },

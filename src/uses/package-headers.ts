@@ -53,12 +53,13 @@ function refusal(use: Entry, problem: string, { buildPython }: Cell, advise: Adv
 export function askForHeaders(
   use: Entry,
   cell: Cell,
-  { observer, signal }: Context,
+  context: Context,
   advise: Advise = (install) => install,
 ): Promise<string[]> {
+  const { signal } = context;
   const { executable, sysPath, packages } = cell.buildPython;
   const key = ["get_include", use.text, executable, sysPath, packages[normalizeName(use.text)]];
-  return remembered(key, observer, async () => {
+  return remembered(key, context, async () => {
     const result = await runProgram([executable, "-B", pythonScript("package_headers.py"), use.text], { signal });
     signal.throwIfAborted();
     if (!result.ok) {

@@ -21,7 +21,9 @@ export function pathsToWatch(
     .filter(([path, , digest]) => own(path) || (digest && !isOutput(path) && !INSTALLED.test(path)))
     .map(([path]) => resolve(path));
   const paths = new Set([root, ...read, ...more]);
-  const folders = [...read, ...kinds.map(([path]) => path).filter((path) => path !== root && own(path))].map((path) => resolve(path, ".."));
+  const folders = [...read, ...kinds.map(([path]) => path).filter((path) => path !== root && own(path))].map((path) =>
+    resolve(path, ".."),
+  );
   for (let folder of new Set([...folders, ...more.map(dirname), ...directories.map(([path]) => path).filter(own)])) {
     // A missing folder's appearance shows in the nearest one that exists.
     while (folder !== dirname(folder) && !tryStat(folder)?.isDirectory()) folder = dirname(folder);

@@ -9,7 +9,7 @@ import { cellWith, compileOf, GCC, LINUX, linkOf, PYTHON } from "./support.ts";
 const compiled = (cell: Partial<Cell>, request?: Partial<CompileRequest>) =>
   dialectFor(cellWith(cell)).compile(compileOf(request));
 const linked = (cell: Partial<Cell>, request?: Partial<LinkRequest>) =>
-  dialectFor(cellWith(cell)).link(linkOf(request))[0] as Command;
+  dialectFor(cellWith(cell)).link(linkOf(request));
 const line = ({ argv }: Command) => argv.join(" ");
 const MANY_INPUTS = Array.from({ length: 2000 }, (_, at) => `build/objects/file ${at}.o`);
 

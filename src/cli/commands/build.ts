@@ -23,7 +23,13 @@ function rememberNoOp(
   pipedStdout: string,
 ): void {
   const plain =
-    options.outputs.join() === "inplace" && !options.force && !options.verify && !options.buildDir && !json && !explain && !trace;
+    options.outputs.join() === "inplace" &&
+    !options.force &&
+    !options.verify &&
+    !options.buildDir &&
+    !json &&
+    !explain &&
+    !trace;
   const program = resolve(process.argv[1] ?? "");
   const programStat = tryStat(program);
   if (!plain || verbosity === "verbose" || !result.settled || !result.snapshot || !programStat) return;

@@ -1,13 +1,14 @@
 // A precompiled Python.h, for many Cython modules that gcc compiles alike.
-import { toolStep } from "../commands.ts";
-import type { Effect } from "../../toolchain/arguments/option.ts";
-import { parseArguments } from "../../toolchain/arguments/parse.ts";
+
 import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { hashValue } from "../../base/digest.ts";
 import { PortableNames } from "../../engine/portable.ts";
 import type { Attempt, Step, Task } from "../../model/task.ts";
 import type { CompileRequest } from "../../model/toolchain.ts";
+import type { Effect } from "../../toolchain/arguments/option.ts";
+import { parseArguments } from "../../toolchain/arguments/parse.ts";
+import { toolStep } from "../commands.ts";
 import { cellFolder, type Scope, taskHead } from "../scope.ts";
 
 /** It costs about what four compiles save. */
@@ -29,7 +30,15 @@ export interface PrecompiledHeader {
   readonly args: readonly string[];
 }
 
-const HARMLESS: readonly Effect[] = ["plain", "setup", "quote-dir", "include-dir", "system-dir", "after-dir", "path-map"];
+const HARMLESS: readonly Effect[] = [
+  "plain",
+  "setup",
+  "quote-dir",
+  "include-dir",
+  "system-dir",
+  "after-dir",
+  "path-map",
+];
 
 /** Debug information would differ with it, a forced include comes before it, and a launcher may compile elsewhere. */
 function suits({ cell, launcher }: Scope, { args, macros, undefMacros }: CompileRequest): boolean {
@@ -67,7 +76,10 @@ function plan(scope: Scope, like: CompileRequest, name: string): PrecompiledHead
   const request = { ...like, source, object, args: [...like.args, ...SHARED_ARGS, "-x", `${like.language}-header`] };
   const command = scope.dialect.compile(request);
   const files = { ...command.files, [source]: STAND_IN };
-  const step = discardingTrouble(toolStep(scope, { ...command, files }, { derived: folder }), resolve(scope.project.root, object));
+  const step = discardingTrouble(
+    toolStep(scope, { ...command, files }, { derived: folder }),
+    resolve(scope.project.root, object),
+  );
   const task: Task = {
     ...taskHead(scope, "compile", `Python.h:${name}`),
     name: "Python.h",
@@ -78,7 +90,8 @@ function plan(scope: Scope, like: CompileRequest, name: string): PrecompiledHead
       inputs: [],
       outputs: [source],
       optionalOutputs: [object],
-      keyParts: {}, varies: true,
+      keyParts: {},
+      varies: true,
       cacheable: false,
     },
   };

@@ -8,7 +8,16 @@ import type { Cell, CompileRequest } from "../../model/toolchain.ts";
 import { toolStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
 import { hidesSymbols } from "../link/exports.ts";
-import { type CompiledUnit, cellFolder, debugKeyParts, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
+import {
+  type CompiledUnit,
+  cellFolder,
+  debugKeyParts,
+  type PlannedUnit,
+  type Scope,
+  type Stage,
+  taskHead,
+  texts,
+} from "../scope.ts";
 import { type PrecompiledHeader, planPrecompiledHeaders } from "./precompiled-header.ts";
 
 const TRACING: readonly Macro[] = [

@@ -1,8 +1,9 @@
 // The step that has a warm Cython translate one module.
-import { plainSpelling } from "../../base/paths.ts";
+
 import { readFileSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import type { Diagnostic } from "../../base/diagnostics.ts";
+import { plainSpelling } from "../../base/paths.ts";
 import type { Project } from "../../model/project.ts";
 import type { Attempt, Discovered, Step } from "../../model/task.ts";
 import type { Cython } from "../../toolchain/python/cython.ts";
@@ -23,7 +24,8 @@ function refusedSetting(message: string, project: Project, { version }: Cython):
 function sortOut({ reads, looks }: CythonReply, job: CythonJob, root: string, anchors: readonly string[]): Discovered {
   const ownOutput = resolve(root, job.output).replace(/\.\w+$/, "");
   const given = [...anchors, ...job.includePath, dirname(job.source ?? "")].map(plainSpelling);
-  const isExplained = (path: string) => !isAbsolute(path) || given.some((folder) => plainSpelling(path).startsWith(`${folder}/`));
+  const isExplained = (path: string) =>
+    !isAbsolute(path) || given.some((folder) => plainSpelling(path).startsWith(`${folder}/`));
   const source = job.source && resolve(root, job.source);
   const isBlind = source && !reads.some((path) => resolve(root, path) === source);
   return {

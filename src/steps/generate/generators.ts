@@ -121,7 +121,10 @@ export class Generators {
       env,
     }));
     // A script that the command names is an input, whether or not it is listed.
-    const mentioned = step.commands.flat().flatMap((word) => word.split(/[=,@]/)).filter((word) => /^[^-]/.test(word) && !/\{(out|python)\}/.test(word));
+    const mentioned = step.commands
+      .flat()
+      .flatMap((word) => word.split(/[=,@]/))
+      .filter((word) => /^[^-]/.test(word) && !/\{(out|python)\}/.test(word));
     return {
       ...this.#head(step),
       needs: this.#before(step).map((earlier) => this.#head(earlier).id),

@@ -17,7 +17,11 @@ export const GNU_DRIVER = optionTable([
 
   [/-f(profile-(instr-|sample-)?use|auto-profile|profile-dir|memory-profile-use)=/, "joined", "profile"],
   [/-f(profile-(instr-|sample-)?use|auto-profile|branch-probabilities)/, "none", "profile"],
-  [/-f(sanitize(-coverage|-system)?-(ignore|black|allow|white)list|profile-list|profile-remapping-file)=/, "joined", "file"],
+  [
+    /-f(sanitize(-coverage|-system)?-(ignore|black|allow|white)list|profile-list|profile-remapping-file)=/,
+    "joined",
+    "file",
+  ],
   [/-f((cs-)?profile(-instr)?-generate|profile-arcs)/, "joined", "names-folder"],
   [/-f(file|debug|macro|profile|coverage)-prefix-map=/, "joined", "path-map"],
 
@@ -52,7 +56,11 @@ export const GNU_DRIVER = optionTable([
   [/-std=|-[OWgm]/, "joined", "plain"],
   // A switch, or one with a number or a choice of words. Any other value may be a file.
   [/-f[\w+-]+(=\d+)?/, "none", "plain"],
-  [/-f(no-)?(visibility|sanitize(-recover|-trap|-coverage)?|lto(-partition)?|openmp|cf-protection)=/, "joined", "plain"],
+  [
+    /-f(no-)?(visibility|sanitize(-recover|-trap|-coverage)?|lto(-partition)?|openmp|cf-protection)=/,
+    "joined",
+    "plain",
+  ],
   [/-f(fp-\w+|excess-precision|tls-model|\w+-charset|diagnostics-[\w-]+|trivial-auto-var-init)=/, "joined", "plain"],
   [/-f(zero-call-used-regs|\w+-cost-model|profile-update)=/, "joined", "plain"],
 ]);

@@ -13,7 +13,11 @@ export const GNU_LINKER = optionTable([
   [/--?library-path/, "equals", "library-dir"],
   [/--?library/, "equals", "library"],
 
-  [/--?(rpath(-link)?|soname|wrap|defsym|undefined|entry|exclude-(libs|symbols)|export-dynamic-symbol)/, "equals", "plain"],
+  [
+    /--?(rpath(-link)?|soname|wrap|defsym|undefined|entry|exclude-(libs|symbols)|export-dynamic-symbol)/,
+    "equals",
+    "plain",
+  ],
   [/--?(hash-style|unresolved-symbols|icf|compress-debug-sections|sort-section|require-defined)/, "equals", "plain"],
   [/--?(subsystem|stack|image-base|(major|minor)-\w+-version|pack-dyn-relocs)/, "equals", "plain"],
   [/-(install_name|(un)?exported_symbol|(weak_)?framework|\w+_version|arch|[Uhme])/, "next", "plain"],

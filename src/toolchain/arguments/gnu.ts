@@ -43,7 +43,10 @@ function readHandedOn(words: readonly string[], via: Via): Option[] {
 
 /** Response files among `words` are already expanded; `expand` does that for those that other programs get. */
 export function parseGnu(words: readonly string[], expand: Expand): Option[] {
-  const own = readOptions(words, (at) => HANDS_ON(words, at) ?? GNU_DRIVER(words, at) ?? notInTable(words[at] as string));
+  const own = readOptions(
+    words,
+    (at) => HANDS_ON(words, at) ?? GNU_DRIVER(words, at) ?? notInTable(words[at] as string),
+  );
   const options: Option[] = [];
   // An option and its value may come in two `-Wl,` arguments, so each unbroken run of them is read as one.
   let run: string[] = [];

@@ -14,7 +14,11 @@ const COMPILER = optionTable([
   [/[-/]I/, "either", "include-dir"],
   [/[-/]T[cp]/, "either", "file"],
   [/[-/](winsysroot|[DU])/, "either", "plain"],
-  [/[-/](c|nologo|bigobj|Brepro|utf-8|permissive-?|showIncludes|sdl-?|T[CP]|M[DT]d?|MP\d*|FS|J|Z[7lp]\d*)/, "none", "plain"],
+  [
+    /[-/](c|nologo|bigobj|Brepro|utf-8|permissive-?|showIncludes|sdl-?|T[CP]|M[DT]d?|MP\d*|FS|J|Z[7lp]\d*)/,
+    "none",
+    "plain",
+  ],
   [/[-/]([OWwGQ]|EH|RTC|v[dm]|Zc:|std:|arch:|fp:|openmp|guard:|favor:|volatile:)[\w:+.-]*/, "none", "plain"],
   [/[-/](diagnostics|experimental|external|(source|execution)-charset):[\w:+.-]*/, "none", "plain"],
   [/--(target|driver-mode)=/, "joined", "plain"],
@@ -22,14 +26,30 @@ const COMPILER = optionTable([
 
 const LINKER = optionTable([
   [/[-/](USEPROFILE|LTCG:PG[OU]|PGD:)/i, "joined", "unknown-inputs"],
-  [/[-/](DEBUG(?!:NONE)|MAP|PDB|PDBSTRIPPED|MANIFESTFILE|(FAST)?GENPROFILE|LINKREPRO)(?=:|$)/i, "joined", "side-outputs"],
+  [
+    /[-/](DEBUG(?!:NONE)|MAP|PDB|PDBSTRIPPED|MANIFESTFILE|(FAST)?GENPROFILE|LINKREPRO)(?=:|$)/i,
+    "joined",
+    "side-outputs",
+  ],
   [/[-/](OUT|IMPLIB):/i, "joined", "output"],
   [/[-/]LIBPATH:/i, "joined", "library-dir"],
   [/[-/](DEFAULTLIB|WHOLEARCHIVE):/i, "joined", "library"],
   [/[-/]((DEF|MANIFESTINPUT|NATVIS|STUB):|ORDER:@)/i, "joined", "file"],
-  [/[-/](NOLOGO|DLL|Brepro|MACHINE|INCREMENTAL|IGNORE|OPT|LTCG|EXPORT|INCLUDE|NODEFAULTLIB|DEBUG)(?=:|$)/i, "joined", "plain"],
-  [/[-/](SUBSYSTEM|STACK|HEAP|ENTRY|NOENTRY|DELAYLOAD|GUARD|WX|FORCE|RELEASE|MANIFEST(UAC)?)(?=:|$)/i, "joined", "plain"],
-  [/[-/](DYNAMICBASE|NXCOMPAT|HIGHENTROPYVA|LARGEADDRESSAWARE|CETCOMPAT|VERSION|winsysroot)(?=:|$)/i, "joined", "plain"],
+  [
+    /[-/](NOLOGO|DLL|Brepro|MACHINE|INCREMENTAL|IGNORE|OPT|LTCG|EXPORT|INCLUDE|NODEFAULTLIB|DEBUG)(?=:|$)/i,
+    "joined",
+    "plain",
+  ],
+  [
+    /[-/](SUBSYSTEM|STACK|HEAP|ENTRY|NOENTRY|DELAYLOAD|GUARD|WX|FORCE|RELEASE|MANIFEST(UAC)?)(?=:|$)/i,
+    "joined",
+    "plain",
+  ],
+  [
+    /[-/](DYNAMICBASE|NXCOMPAT|HIGHENTROPYVA|LARGEADDRESSAWARE|CETCOMPAT|VERSION|winsysroot)(?=:|$)/i,
+    "joined",
+    "plain",
+  ],
 ]);
 
 /** Where these tools run on Unix, a word that starts with `/` may be a path. */

@@ -57,7 +57,11 @@ export function optionTable(rows: readonly Row[]): Table {
   const known = new Map<string, (typeof anchored)[number] | undefined>();
   return (words, at) => {
     const word = words[at] as string;
-    if (!known.has(word)) known.set(word, anchored.find(([pattern]) => pattern.test(word)));
+    if (!known.has(word))
+      known.set(
+        word,
+        anchored.find(([pattern]) => pattern.test(word)),
+      );
     const [pattern, form, effect] = known.get(word) ?? [];
     const name = pattern?.exec(word)?.[0];
     if (name === undefined || !effect) return undefined;
@@ -68,7 +72,12 @@ export function optionTable(rows: readonly Row[]): Table {
   };
 }
 
-export const operand = (word: string, effect: Effect = "file"): Option => ({ name: "", value: word, effect, words: [word] });
+export const operand = (word: string, effect: Effect = "file"): Option => ({
+  name: "",
+  value: word,
+  effect,
+  words: [word],
+});
 
 export const unknownOption = (word: string): Option => ({ name: word, effect: "unknown", words: [word] });
 

@@ -91,7 +91,10 @@ export async function gnuCompiler(
   const archiver =
     givenArchiver.length > 0 ? givenArchiver : (appleArchiver ?? companion("ar", c, own, target, observer));
   const resourceCompiler = target.os === "windows" ? companion("windres", c, own, target, observer) : undefined;
-  const archiverLibraries = await loadedLibraries(archiver.slice(0, 1).flatMap((name) => observer.which(name) ?? []), context);
+  const archiverLibraries = await loadedLibraries(
+    archiver.slice(0, 1).flatMap((name) => observer.which(name) ?? []),
+    context,
+  );
   return {
     name: target.os === "windows" && own.family === "gcc" ? "mingw" : own.family,
     version: own.version,

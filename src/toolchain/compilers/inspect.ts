@@ -94,7 +94,9 @@ async function askDriver(command: readonly string[], language: "c" | "c++", { ob
   const [proper = ""] = splitPrinted(compileLine);
   const [first = "", ...linkArgs] = splitPrinted(link.stderr.split(/\r?\n/).findLast((line) => line.startsWith(" ")));
   const linker = /^collect2|^$/.test(basename(first)) ? ld.stdout.trim() : first;
-  const plugins = linkArgs.map((arg) => arg.replace(/^-plugin-opt=/, "")).filter((arg) => /lto[-_]\w+[.\w]*$/.test(arg));
+  const plugins = linkArgs
+    .map((arg) => arg.replace(/^-plugin-opt=/, ""))
+    .filter((arg) => /lto[-_]\w+[.\w]*$/.test(arg));
   const optimiser = said.family === "gcc" && proper ? [join(dirname(proper), "lto1")] : [];
   const programs = [driver ?? proper, proper, as.ok ? as.stdout.trim() : "", first, linker, ...plugins, ...optimiser];
   const value: Answers = {
@@ -144,7 +146,10 @@ export function inspectDriver(command: readonly string[], language: "c" | "c++",
       inspectLinker(answers.linker, linkLine, context),
       loadedLibraries(found, context),
     ]);
-    const linkOptions = parseArguments("gnu", linkLine.flatMap((word) => ["-Xlinker", word]));
+    const linkOptions = parseArguments(
+      "gnu",
+      linkLine.flatMap((word) => ["-Xlinker", word]),
+    );
     const folders = [...valuesWith(linkOptions, "library-dir"), ...answers.libraryDirs, ...linker.libraryDirs];
     const present = new Set(valuesWith(linkOptions, "library-dir"));
     return {

@@ -25,10 +25,7 @@ export function parseVcvars(output: string, pathBefore: string): Variables {
 }
 
 /** Empty inside a developer prompt for this processor; undefined where Visual Studio's C++ tools are not installed. */
-export async function visualStudioVariables(
-  arch: string,
-  context: Context,
-): Promise<Variables | undefined> {
+export async function visualStudioVariables(arch: string, context: Context): Promise<Variables | undefined> {
   const { observer, signal } = context;
   if (process.platform !== "win32") return undefined;
   if (canonicalArch(observer.env("VSCMD_ARG_TGT_ARCH") ?? "") === arch) return {};

@@ -62,7 +62,12 @@ export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: rea
     ...(depfile ? ["-MD", "-MF", asName(depfile)] : []),
     ...["-c", ...sourceArgs(cell, request), "-o", asName(object)],
   ];
-  const command = commandLine(cell, { job: "compile", dialect: "gnu", program: requireDriver(cell, cxx), cxx }, args, object);
+  const command = commandLine(
+    cell,
+    { job: "compile", dialect: "gnu", program: requireDriver(cell, cxx), cxx },
+    args,
+    object,
+  );
   return depfile ? { ...command, reads: { format: "make", file: depfile } } : command;
 }
 

@@ -62,7 +62,7 @@ export function machoDialect(cell: Cell): Dialect {
     libraryFileName: (kind, name) => ({ static: `lib${name}.a`, shared: `lib${name}.dylib`, executable: name })[kind],
     linkInput: (sharedLibrary) => sharedLibrary,
     compile: (request) => gnuCompile(cell, request, targetFlags(cell)),
-    link: (request) => request.kind === "static" ? archive(cell, request) : link(cell, request),
+    link: (request) => (request.kind === "static" ? archive(cell, request) : link(cell, request)),
     exportList: (symbols) => ({ extension: ".exports", text: symbols.map((name) => `_${name}\n`).join("") }),
     exportsAllByList: false,
     libraryCandidates: (name) => [`lib${name}.tbd`, `lib${name}.dylib`, `lib${name}.a`],

@@ -49,7 +49,7 @@ export function mingwDialect(cell: Cell): Dialect {
       ({ static: `lib${name}.a`, shared: `${name}.dll`, executable: `${name}.exe` })[kind],
     linkInput: importLibrary,
     compile: (request) => compile(cell, request),
-    link: (request) => request.kind === "static" ? gnuArchive(cell, request) : link(cell, request),
+    link: (request) => (request.kind === "static" ? gnuArchive(cell, request) : link(cell, request)),
     exportList: moduleDefinition,
     exportsAllByList: false,
     libraryCandidates: (name) => [`lib${name}.dll.a`, `${name}.dll.a`, `lib${name}.a`, `${name}.lib`, `${name}.dll`],

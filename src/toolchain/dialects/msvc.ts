@@ -73,7 +73,10 @@ function compile(cell: Cell, request: CompileRequest): Command {
     `/Fo${object}`,
     `${cxx ? "/Tp" : "/Tc"}${asName(source)}`,
   ];
-  return { ...commandLine(cell, { job: "compile", dialect: "cl", program: driver, cxx }, args, object, RESPONSE), reads: report.reads };
+  return {
+    ...commandLine(cell, { job: "compile", dialect: "cl", program: driver, cxx }, args, object, RESPONSE),
+    reads: report.reads,
+  };
 }
 
 function link(cell: Cell, request: LinkRequest): Command {

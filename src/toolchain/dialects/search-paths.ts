@@ -21,7 +21,10 @@ export function includeSearchPath(options: readonly Option[], system: SystemFold
 /** The driver puts its own folders before those that are handed straight to the linker, and the linker's own after. */
 export function librarySearchPath(options: readonly Option[], { systemLibraryDirs }: SystemFolders): string[] {
   const given = (handedOn: boolean) =>
-    valuesWith(options.filter(({ via }) => Boolean(via) === handedOn), "library-dir");
+    valuesWith(
+      options.filter(({ via }) => Boolean(via) === handedOn),
+      "library-dir",
+    );
   const late = given(true);
   return [...given(false), ...systemLibraryDirs, ...late, ...(late.length > 0 ? systemLibraryDirs : [])];
 }

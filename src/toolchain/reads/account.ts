@@ -30,7 +30,16 @@ export interface Setting {
 }
 
 /** The values of these are paths, which only say where something is; any other value may end up in the output. */
-const LOCATIONS: readonly Effect[] = ["quote-dir", "include-dir", "system-dir", "after-dir", "library-dir", "file", "forced-include", "output"];
+const LOCATIONS: readonly Effect[] = [
+  "quote-dir",
+  "include-dir",
+  "system-dir",
+  "after-dir",
+  "library-dir",
+  "file",
+  "forced-include",
+  "output",
+];
 
 const CAUTIONS: readonly (readonly [Effect, Caution["serves"], string])[] = [
   ["unknown-inputs", "nothing", "may read files that nothing reports"],
@@ -40,7 +49,10 @@ const CAUTIONS: readonly (readonly [Effect, Caution["serves"], string])[] = [
   ["unknown", "this checkout", "is not an option that pyxbuild knows"],
 ];
 
-function chooseCaution(options: readonly Option[], { context: { observer }, buildFolder }: Setting): Caution | undefined {
+function chooseCaution(
+  options: readonly Option[],
+  { context: { observer }, buildFolder }: Setting,
+): Caution | undefined {
   const isOurs = (path = "") => isInside(resolve(observer.root, buildFolder), resolve(observer.root, path));
   const effectOf = ({ name, effect, value }: Option) =>
     effect === "output" && name && !isOurs(value) ? "side-outputs" : effect;
@@ -77,10 +89,20 @@ async function askDriver(tool: Tool, options: readonly Option[], { cell, context
   return ask([]);
 }
 
-function withLinkReport(command: Command, { compiler, target }: Cell, facts: DriverFacts | undefined, output: string): Command {
-  const asking = (reads: Command["reads"], ...args: string[]) => ({ ...command, argv: [...command.argv, ...args], reads });
+function withLinkReport(
+  command: Command,
+  { compiler, target }: Cell,
+  facts: DriverFacts | undefined,
+  output: string,
+): Command {
+  const asking = (reads: Command["reads"], ...args: string[]) => ({
+    ...command,
+    argv: [...command.argv, ...args],
+    reads,
+  });
   const file = `${output}.d`;
-  if (speaksMsvc(compiler)) return asking({ format: "link-verbose" }, compiler.name === "msvc" ? "/VERBOSE:LIB" : "/verbose");
+  if (speaksMsvc(compiler))
+    return asking({ format: "link-verbose" }, compiler.name === "msvc" ? "/VERBOSE:LIB" : "/verbose");
   // Earlier releases of zig may refuse the option.
   const zigReports = compiler.name === "zig" && target.format === "elf" && !/^0\.(\d|1[0-6])\./.test(compiler.version);
   const format = zigReports ? "linker-rule" : facts?.linkReport;
@@ -91,7 +113,12 @@ function withLinkReport(command: Command, { compiler, target }: Cell, facts: Dri
 
 type Particulars = Pick<Account, "command" | "discover" | "searchPath" | "inputs">;
 
-function forLink(command: Command, options: readonly Option[], facts: DriverFacts | undefined, setting: Setting): Particulars {
+function forLink(
+  command: Command,
+  options: readonly Option[],
+  facts: DriverFacts | undefined,
+  setting: Setting,
+): Particulars {
   const { cell, context } = setting;
   const output = options.findLast(({ name }) => /^(-o|[-/]OUT:)$/i.test(name))?.value ?? "";
   const reporting = withLinkReport(command, cell, facts, output);
@@ -105,12 +132,20 @@ function forLink(command: Command, options: readonly Option[], facts: DriverFact
   return { command: reporting, discover: (told) => linkDependencies(told, search, context.observer) };
 }
 
-function forCompile(command: Command, options: readonly Option[], facts: DriverFacts | undefined, setting: Setting): Particulars {
+function forCompile(
+  command: Command,
+  options: readonly Option[],
+  facts: DriverFacts | undefined,
+  setting: Setting,
+): Particulars {
   const { compiler } = setting.cell;
   const { observer } = setting.context;
   const byGcc = facts?.family === "gcc";
   const system = facts ?? compiler;
-  const cpath = observer.env("CPATH")?.split(delimiter).map((folder) => folder || ".");
+  const cpath = observer
+    .env("CPATH")
+    ?.split(delimiter)
+    .map((folder) => folder || ".");
   const searchPath = { folders: includeSearchPath(options, system, cpath), ...(byGcc && { standInSuffix: ".gch" }) };
   const isSystem = (path: string) => system.systemIncludeDirs.some((folder) => isInside(folder, path));
   const discover = ({ reads }: Told): Discovered => {
@@ -127,7 +162,8 @@ function forCompile(command: Command, options: readonly Option[], facts: DriverF
   };
   return {
     // Otherwise gcc reports a system header by its real path, and a link on the way to it could move unseen.
-    command: byGcc && command.reads ? { ...command, argv: [...command.argv, "-fno-canonical-system-headers"] } : command,
+    command:
+      byGcc && command.reads ? { ...command, argv: [...command.argv, "-fno-canonical-system-headers"] } : command,
     searchPath,
     inputs: profileFiles(options, options.findLast(({ name }) => name === "-o")?.value ?? "", observer),
     discover,
@@ -160,7 +196,10 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
   const written = Object.entries(files).filter(([path]) => !responseFiles.includes(path));
   const values = options.map((option) => portableValue(option, setting));
   const notUnderstood = options.filter(({ effect }) => effect === "unknown" || effect === "unknown-inputs");
-  const anchors = [...valuesWith(options, ...LOCATIONS), ...(cell.compiler.name === "zig" ? programs.slice(0, 1).map(dirname) : [])];
+  const anchors = [
+    ...valuesWith(options, ...LOCATIONS),
+    ...(cell.compiler.name === "zig" ? programs.slice(0, 1).map(dirname) : []),
+  ];
   return {
     ...particulars,
     recipe: [
@@ -170,7 +209,9 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
       written.map(([path, text]) => [portable(path), text.replace(/^.+$/gm, portable)]),
       particulars.command.reads?.format,
     ],
-    words: options.map(({ words, value }, index) => (value ? words.join(" ").replace(value, () => values[index] ?? "") : words.join(" "))),
+    words: options.map(({ words, value }, index) =>
+      value ? words.join(" ").replace(value, () => values[index] ?? "") : words.join(" "),
+    ),
     inputs: [
       ...[...responseFiles, ...valuesWith(options, "file")].filter((path) => !(path in files)),
       ...notUnderstood.flatMap(possibleFiles),
@@ -182,7 +223,9 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
       ...(isNative && { "the processor": processorIdentity() }),
     },
     commandLines: [particulars.command.argv],
-    anchors: [...anchors, ...(cell.compiler.name === "msvc" ? [observer.root] : [])].filter(isAbsolute).map(plainSpelling),
+    anchors: [...anchors, ...(cell.compiler.name === "msvc" ? [observer.root] : [])]
+      .filter(isAbsolute)
+      .map(plainSpelling),
     caution: chooseCaution(options, setting),
   };
 }

@@ -76,7 +76,9 @@ export function compileDependencies(
       if (!tryStat(systemPath(observer.root, place))?.isFile()) assembled.looks.push(place);
       else if (!assembled.reads.includes(place)) {
         assembled.reads.push(place);
-        pending.push(...scanned(place, observer).assembled.flatMap((inner) => (inner ? { path: place, name: inner } : [])));
+        pending.push(
+          ...scanned(place, observer).assembled.flatMap((inner) => (inner ? { path: place, name: inner } : [])),
+        );
       }
     }
   }

@@ -39,7 +39,10 @@ function thinMembers(archive: string, text: string): string[] {
     const [name, size] = [text.slice(at, at + 16).trim(), Number(text.slice(at + 48, at + 58))];
     if (name === "//") longNames = text.slice(at + MEMBER_HEADER, at + MEMBER_HEADER + size);
     if (/^\/(\/|SYM64\/)?$/.test(name)) at += size + (size % 2);
-    else members.push(name[0] === "/" ? (longNames.slice(Number.parseInt(name.slice(1), 10)).split("\n", 1)[0] ?? "") : name);
+    else
+      members.push(
+        name[0] === "/" ? (longNames.slice(Number.parseInt(name.slice(1), 10)).split("\n", 1)[0] ?? "") : name,
+      );
   }
   return members
     .map((name) => Buffer.from(name.replace(/\/$/, ""), "latin1").toString())
@@ -82,7 +85,9 @@ export function linkDependencies(told: Told, search: LinkSearch, observer: Obser
   const seek = (names: readonly string[], first: readonly string[] = []) => {
     if (sought.has([...first, ...names].join())) return;
     sought.add([...first, ...names].join());
-    const places = [...first, ...folders].map((folder) => names.flatMap((name) => everyPlace(name, [folder])).map(plainSpelling));
+    const places = [...first, ...folders].map((folder) =>
+      names.flatMap((name) => everyPlace(name, [folder])).map(plainSpelling),
+    );
     const last = isWhole ? places.findLastIndex((paths) => paths.some((path) => reads.has(path))) : -1;
     for (const path of places.slice(0, last < 0 ? undefined : last + 1).flat()) {
       // Without a report, whatever the name could mean counts as read.
@@ -98,7 +103,8 @@ export function linkDependencies(told: Told, search: LinkSearch, observer: Obser
   for (const path of reads) {
     const head = readHead(systemPath(observer.root, path));
     if (head.startsWith(THIN)) {
-      for (const member of thinMembers(path, readText(path, observer))) (isFile(member) ? reads : looks).add(plainSpelling(member));
+      for (const member of thinMembers(path, readText(path, observer)))
+        (isFile(member) ? reads : looks).add(plainSpelling(member));
     } else if (!/^!<arch>|\0/.test(head)) {
       const script = parseScript(readText(path, observer));
       folders.push(...script.folders.map(plainSpelling));

@@ -34,7 +34,10 @@ function parseDependencyInfo(text: string): Omit<Told, "log"> {
 function takeLines(output: string, nameIn: (line: string) => string | undefined, noise?: RegExp): Told {
   const lines = output.split(/\r?\n/).map((line) => ({ line, name: nameIn(line) }));
   return {
-    log: lines.flatMap(({ line, name }) => (name || noise?.test(line) ? [] : line)).join("\n").trim(),
+    log: lines
+      .flatMap(({ line, name }) => (name || noise?.test(line) ? [] : line))
+      .join("\n")
+      .trim(),
     reads: lines.flatMap(({ name }) => name ?? []),
   };
 }

@@ -1,24 +1,22 @@
 // Asks the real compiler whether a small program builds, and remembers the answer until it could change.
 
-import { isDeepStrictEqual } from "node:util";
-import { Dependencies, type Group } from "../../engine/dependencies.ts";
-import { PortableNames } from "../../engine/portable.ts";
-import type { Discovered } from "../../model/task.ts";
-import { type Account, accountFor } from "../reads/account.ts";
-import { everyPlace } from "../reads/compile.ts";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { dirname, join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
-import type { Observer } from "../../base/observer.ts";
 import { systemPath, toPosix } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
+import { Dependencies, type Group } from "../../engine/dependencies.ts";
+import { PortableNames } from "../../engine/portable.ts";
 import type { Context } from "../../model/events.ts";
 import { usualSuffix } from "../../model/languages.ts";
 import type { Macro } from "../../model/project.ts";
+import type { Discovered } from "../../model/task.ts";
 import type { Cell, Command, Tool } from "../../model/toolchain.ts";
-import { includesIn } from "../../sources/scan/c-text.ts";
 import { dialectFor } from "../dialects/index.ts";
+import { type Account, accountFor } from "../reads/account.ts";
+import { everyPlace } from "../reads/compile.ts";
 import { memory, oncePerBuild } from "../remembered.ts";
 import { type Ran, runCommand } from "../run-commands.ts";
 
@@ -96,7 +94,10 @@ async function discoverAfterFailure(account: Account, ran: Ran, { observer, sign
   if (!searchPath) return account.discover(ran);
   if (command.tool?.dialect !== "gnu" || !command.argv.includes("-MD")) return { unaccounted: "it failed" };
   const argv = command.argv.flatMap((word) => (word === "-MD" ? ["-M", "-MG"] : word));
-  const listed = ran.reads && !/No such file|not found/.test(ran.log) ? ran : await runCommand({ ...command, argv }, { root: observer.root, signal });
+  const listed =
+    ran.reads && !/No such file|not found/.test(ran.log)
+      ? ran
+      : await runCommand({ ...command, argv }, { root: observer.root, signal });
   const isFile = (path: string) => tryStat(systemPath(observer.root, path))?.isFile();
   const found = account.discover({ log: "", reads: listed.reads?.filter(isFile) });
   const folders = [...new Set(found.reads?.map(dirname)), ...searchPath.folders];
@@ -106,7 +107,8 @@ async function discoverAfterFailure(account: Account, ran: Ran, { observer, sign
 
 /** A compiler that was cut short has given no answer, and "no" must not be remembered for it. */
 function assertFinished({ failure, log }: Ran): void {
-  if (!failure || (/exited with status \d+$/.test(failure) && !/No space left|signal terminated|Killed/.test(log))) return;
+  if (!failure || (/exited with status \d+$/.test(failure) && !/No space left|signal terminated|Killed/.test(log)))
+    return;
   const hint = `Check free memory and the space in ${tmpdir()}, and build again.`;
   const problem = error(`a test program could not be finished: ${failure}`, undefined, hint);
   throw new DiagnosticError({ ...problem, detail: log }, 1);
@@ -129,7 +131,10 @@ async function attempt(trial: Trial, cell: Cell, dependencies: Dependencies, con
       assertFinished(ran);
       const found = ran.failure ? await discoverAfterFailure(account, ran, context) : account.discover(ran);
       const reads = lasting(found.reads);
-      const measured = dependencies.record({ ...found, reads, looks: lasting(found.looks) }, { searchPath: account.searchPath });
+      const measured = dependencies.record(
+        { ...found, reads, looks: lasting(found.looks) },
+        { searchPath: account.searchPath },
+      );
       groups.push(measured.map(({ group }) => group));
       isAccounted &&= !found.unaccounted && account.caution?.serves !== "nothing";
       isAccounted &&= dependencies.steadySince(reads, measured, startedAt);
@@ -145,26 +150,30 @@ async function attempt(trial: Trial, cell: Cell, dependencies: Dependencies, con
 
 export function tryToBuild(trial: Trial, cell: Cell, context: Context): Promise<TrialResult> {
   const { observer } = context;
-  return oncePerBuild(["trial", cell.compiler.identity, commandsIn(SOMEWHERE, trial, cell), trial.text], context, async () => {
-    const accounts = await accountsIn(SOMEWHERE, trial, cell, context);
-    const known = accounts.map(({ recipe, keyParts, caution, inputs = [] }) => [
-      recipe,
-      keyParts,
-      caution && observer.root,
-      inputs.filter((path) => !path.startsWith(`${SOMEWHERE}/`)).map((path) => [path, observer.digest(path)]),
-    ]);
-    const entry = memory<Answer>(["trial", known, trial.text], context);
-    const dependencies = new Dependencies(observer, new PortableNames(observer, { build: SOMEWHERE, packages: [] }));
-    const holds = (groups: readonly Group[], index: number) =>
-      isDeepStrictEqual(
-        dependencies.remeasure(groups, { searchPath: accounts[index]?.searchPath }).map(({ group }) => group),
-        groups,
-      );
-    const earlier = entry.recall();
-    if (earlier?.groups.every(holds)) return earlier.value;
-    const { value, groups } = await attempt(trial, cell, dependencies, context);
-    if (groups) entry.keep({ value, groups });
-    else observer.distrust();
-    return value;
-  });
+  return oncePerBuild(
+    ["trial", cell.compiler.identity, commandsIn(SOMEWHERE, trial, cell), trial.text],
+    context,
+    async () => {
+      const accounts = await accountsIn(SOMEWHERE, trial, cell, context);
+      const known = accounts.map(({ recipe, keyParts, caution, inputs = [] }) => [
+        recipe,
+        keyParts,
+        caution && observer.root,
+        inputs.filter((path) => !path.startsWith(`${SOMEWHERE}/`)).map((path) => [path, observer.digest(path)]),
+      ]);
+      const entry = memory<Answer>(["trial", known, trial.text], context);
+      const dependencies = new Dependencies(observer, new PortableNames(observer, { build: SOMEWHERE, packages: [] }));
+      const holds = (groups: readonly Group[], index: number) =>
+        isDeepStrictEqual(
+          dependencies.remeasure(groups, { searchPath: accounts[index]?.searchPath }).map(({ group }) => group),
+          groups,
+        );
+      const earlier = entry.recall();
+      if (earlier?.groups.every(holds)) return earlier.value;
+      const { value, groups } = await attempt(trial, cell, dependencies, context);
+      if (groups) entry.keep({ value, groups });
+      else observer.distrust();
+      return value;
+    },
+  );
 }

@@ -1,15 +1,14 @@
-import { readFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
 import { type ProgramResult, runProgram } from "../../base/process.ts";
 import { asciiLiteral } from "../../base/python-literal.ts";
-import { tryStat } from "../../base/snapshot.ts";
 import type { Context } from "../../model/events.ts";
 import type { Entry } from "../../model/project.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Cell } from "../../model/toolchain.ts";
+import { compilerVariables, isScript } from "../../toolchain/compilers/identity.ts";
 import { installHint } from "../../toolchain/install-hints.ts";
 import { remembered } from "../../toolchain/remembered.ts";
 import { developmentPackageHint } from "../../toolchain/trials/system-packages.ts";
@@ -64,18 +63,11 @@ function toolFor(use: Entry, { target }: Cell, observer: Observer) {
   return { program, args, env };
 }
 
-/** Each place where the package's `.pc` file, or that of one it requires, is or could come to be. */
-function pcFiles(name: string, folders: readonly string[]): string[] {
-  const names = new Set([name]);
-  const files: string[] = [];
-  for (const next of names) {
-    const places = folders.map((folder) => join(folder, `${next}.pc`));
-    files.push(...places);
-    const found = places.find((path) => tryStat(path)?.isFile());
-    for (const [, list = ""] of (found ? readFileSync(found, "utf8") : "").matchAll(/^Requires(?:\.\w+)?:(.*)/gm))
-      for (const required of list.replace(/[<>=!]+\s*[^\s,]+/g, "").match(/[^\s,]+/g) ?? []) names.add(required);
-  }
-  return files;
+/** One package may require or provide any other, so every file on the search path counts. */
+function pcFiles(folders: readonly string[], observer: Observer): string[] {
+  return folders.flatMap((folder) =>
+    observer.list(folder).flatMap(({ name }) => (name.endsWith(".pc") ? join(folder, name) : [])),
+  );
 }
 
 function refusal(
@@ -114,8 +106,9 @@ function askPkgConfig(
   use: Entry,
   request: Request,
   cell: Cell,
-  { observer, signal }: Context,
+  context: Context,
 ): Promise<{ cflags: string; libs: string }> {
+  const { observer, signal } = context;
   const { program, args, env } = toolFor(use, cell, observer);
   const pathOf = (list: string | undefined) =>
     (list ?? "")
@@ -123,8 +116,8 @@ function askPkgConfig(
       .filter(Boolean)
       .map((folder) => resolve(observer.root, folder));
   const chosenFolders = [...pathOf(env.PKG_CONFIG_PATH), ...pathOf(env.PKG_CONFIG_LIBDIR)];
-  const key = ["pkg-config", request, program, args, env, chosenFolders, cell.compiler.systemIncludeDirs];
-  return remembered(key, observer, async () => {
+  const key = ["pkg-config", request, program, args, env, chosenFolders, compilerVariables(observer)];
+  return remembered(key, context, async () => {
     const ask = (...words: string[]) => runProgram([program, ...args, ...words], { cwd: observer.root, env, signal });
     const wanted = [request.name, ...request.bounds.map((bound) => `${request.name} ${bound}`)];
     const [cflags, libs, usual, version] = await Promise.all([
@@ -138,7 +131,9 @@ function askPkgConfig(
     const folders = [...chosenFolders, ...(env.PKG_CONFIG_LIBDIR === undefined ? pathOf(usual.stdout.trim()) : [])];
     return {
       value: { cflags: cflags.stdout, libs: libs.stdout },
-      witnesses: [program, ...pcFiles(request.name, folders)],
+      witnesses: [program, ...folders],
+      reads: pcFiles(folders, observer),
+      fleeting: isScript(program, observer),
     };
   });
 }
