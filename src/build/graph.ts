@@ -45,6 +45,7 @@ export async function planGraph(
     folders: {
       build: `${buildDir}/${options.profile}/${cell.label}`,
       packages: packageFolders(cell.buildPython, project.root),
+      standard: cython?.includes,
     },
   });
 

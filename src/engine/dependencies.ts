@@ -5,7 +5,7 @@ import type { Observer } from "../base/observer.ts";
 import { plainSpelling, systemPath } from "../base/paths.ts";
 import { tryStat } from "../base/snapshot.ts";
 import type { Attempt, Discovered } from "../model/task.ts";
-import { PACKAGES, type PortableNames, ROOT } from "./portable.ts";
+import { type PortableNames, ROOT } from "./portable.ts";
 import { findShadows } from "./shadows.ts";
 
 /**
@@ -27,7 +27,7 @@ const VARIABLE = "?$";
 const FOLDER = "?@";
 const PRESENT = "present";
 
-const isOutside = (name: string) => /^\??(?:\/|[A-Za-z]:|<packages>)/.test(name);
+const isOutside = (name: string) => /^\??(?:\/|[A-Za-z]:|<packages>|<standard>)/.test(name);
 
 /** A file's own name must not pass for one of the marks. */
 const unmarked = (name: string) => (/^[?$@]/.test(name) ? `./${name}` : name);
@@ -128,7 +128,7 @@ export class Dependencies {
     if (name === marked) return this.#observer.digest(path) ?? "";
     if (path.includes("*")) return listings.matches(path).join();
     // The system's folders are large, and few names are sought in each.
-    const isPresent = isAbsolute(path) && !name.startsWith(PACKAGES) ? listings.stats(path) : listings.exists(path);
+    const isPresent = isAbsolute(name) ? listings.stats(path) : listings.exists(path);
     return isPresent ? PRESENT : "";
   }
 }

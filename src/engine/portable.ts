@@ -7,6 +7,7 @@ import { Listings } from "./listings.ts";
 
 export const BUILD = "<build>";
 export const PACKAGES = "<packages>";
+const STANDARD = "<standard>";
 export const ROOT = "<root>";
 
 interface LocalFolder {
@@ -35,6 +36,7 @@ export class PortableNames {
       { path: toPosix(resolve(root, folders.build)), token: BUILD },
       { path: toPosix(root), token: ROOT },
       ...folders.packages.map((folder) => ({ path: plainSpelling(folder), token: PACKAGES })),
+      ...(folders.standard ? [{ path: plainSpelling(folders.standard), token: STANDARD }] : []),
     ];
     const nearestFirst = this.localFolders.toSorted((a, b) => b.path.length - a.path.length);
     this.#nearestFirst = [{ path: folders.build, token: BUILD }, ...nearestFirst];
@@ -77,6 +79,7 @@ export class PortableNames {
   /** Undefined for a file of a package that is not installed. */
   locate(name: string): string | undefined {
     if (name.startsWith(`${BUILD}/`)) return this.#folders.build + name.slice(BUILD.length);
+    if (name.startsWith(`${STANDARD}/`)) return this.#folders.standard + name.slice(STANDARD.length);
     if (!name.startsWith(`${PACKAGES}/`)) return name;
     const [holder] = this.holders(name);
     return holder && holder + name.slice(PACKAGES.length);

@@ -93,6 +93,8 @@ export interface LocalFolders {
   readonly build: string;
   /** Where the tools' Python finds installed packages, in order. */
   readonly packages: readonly string[];
+  /** The declarations that come with the translator, wherever it is installed. */
+  readonly standard?: string;
 }
 
 export interface Task {

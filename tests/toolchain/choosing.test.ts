@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, statSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { Observer } from "../../src/base/observer.ts";
@@ -111,16 +111,17 @@ describe.skipIf(process.platform !== "linux" || lacks("gcc"))("the compiler", ()
   test("is not started once it is known, and is asked again when the cache is damaged", async () => {
     const project = plainProject();
     vi.stubEnv("PYXBUILD_CACHE_DIR", project.path("cache"));
-    vi.stubEnv("CC", script(project, "logging-cc", `echo >> '${project.path("log")}'; exec '${gcc}' "$@"`));
+    vi.stubEnv("CC", gcc);
+    const answers = () => readdirSync(project.path("cache/compilers")).map((name) => `cache/compilers/${name}`);
+    const written = () => answers().map((path) => statSync(project.path(path)).ino);
     const { cell } = await cellsOf(project);
     expect(cell.compiler).toMatchObject({ name: "gcc", systemIncludeDirs: expect.arrayContaining(["/usr/include"]) });
-    project.remove("log");
+    const first = written();
     expect((await cellsOf(project)).cell.compiler).toEqual(cell.compiler);
-    expect(project.exists("log")).toBe(false);
-    for (const name of readdirSync(project.path("cache/compilers")))
-      writeFileSync(project.path(`cache/compilers/${name}`), '{"version":1,"content":{"value":{},"witnesses":[]}}');
+    expect(written()).toEqual(first);
+    for (const path of answers()) project.write({ [path]: project.read(path).replaceAll("/usr/include", "/damaged") });
     expect((await cellsOf(project)).cell.compiler).toEqual(cell.compiler);
-    expect(project.exists("log")).toBe(true);
+    expect(written()).not.toEqual(first);
   });
 
   test("is identified by a wrapper's content and by its variables, not by where it lies", async () => {

@@ -38,7 +38,7 @@ function sortOut({ reads, looks }: CythonReply, job: CythonJob, root: string, an
 
 export function cythonStep({ project, cell, folders, workers }: Scope, cython: Cython, job: CythonJob): Step {
   const { root } = project;
-  const anchors = [root, resolve(root, folders.build), ...folders.packages];
+  const anchors = [root, resolve(root, folders.build), ...folders.packages, cython.includes];
   const run: Attempt["run"] = async (task, signal) => {
     const reply = await workers.translate(job, { root, python: cell.buildPython, cython }, signal);
     const { ok, log, crash, badSetting } = reply;

@@ -200,8 +200,14 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
     ...valuesWith(options, ...LOCATIONS),
     ...(cell.compiler.name === "zig" ? programs.slice(0, 1).map(dirname) : []),
   ];
+  const discover = (told: Told) => {
+    const found = particulars.discover(told);
+    // What the command itself writes beforehand is in its recipe.
+    return { ...found, reads: found.reads?.filter((path) => !(path in files)) };
+  };
   return {
     ...particulars,
+    discover,
     recipe: [
       programs.map(portable),
       options.map(({ via, name }, index) => [via, name, values[index]]),

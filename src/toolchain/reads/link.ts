@@ -63,11 +63,14 @@ function parseScript(text: string): { inputs: string[]; folders: string[] } {
 }
 
 /** lld shortens `a/../b` to `b`, which after a symbolic link is another file. */
-function spellingsBefore(reported: string, given: readonly string[]): string[] {
-  return given.flatMap((path) => {
-    const short = posix.normalize(path);
-    return reported === short || reported.startsWith(`${short}/`) ? path + reported.slice(short.length) : [];
-  });
+function spellingsBefore(reported: string, given: readonly string[], root: string): string[] {
+  const inode = (path: string) => tryStat(systemPath(root, path))?.ino;
+  return given
+    .flatMap((path) => {
+      const short = posix.normalize(path);
+      return reported === short || reported.startsWith(`${short}/`) ? path + reported.slice(short.length) : [];
+    })
+    .filter((path) => !isAbsolute(path) || inode(path) !== inode(reported));
 }
 
 export function linkDependencies(told: Told, search: LinkSearch, observer: Observer): Discovered {
@@ -76,7 +79,7 @@ export function linkDependencies(told: Told, search: LinkSearch, observer: Obser
   const folders = search.folders.map(plainSpelling);
   const named = valuesWith(search.options, "file").map(plainSpelling);
   const winding = [...folders, ...named].filter(goesUpOnTheWay);
-  const reported = (told.reads ?? []).map(plainSpelling).flatMap((path) => [path, ...spellingsBefore(path, winding)]);
+  const reported = (told.reads ?? []).map(plainSpelling).flatMap((path) => [path, ...spellingsBefore(path, winding, observer.root)]);
   // Link-time optimisation reports its temporary objects too.
   const reads = new Set([...named, ...reported].filter(isFile));
   const looks = new Set(told.looks);
