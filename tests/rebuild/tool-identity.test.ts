@@ -112,7 +112,7 @@ test("with a Cython whose reading cannot be followed, nothing of it is cached", 
   });
   const site = new TestProject();
   const home = await project.python("import Cython; print(Cython.__path__[0])");
-  cpSync(home, site.path("Cython"), { recursive: true, filter: (path) => !/Scanning.*\.so$/.test(path) });
+  cpSync(home, site.path("Cython"), { recursive: true, filter: (path) => !path.endsWith(".so") });
   const scanner = "Cython/Compiler/Scanning.py";
   site.write({
     [scanner]: site.read(scanner).replace(/Utils\.open_source_file\(self\.filename.*?\)/g, "open(self.filename)"),

@@ -1,4 +1,5 @@
 // Asks a gcc-like driver what it is and what it runs, whatever it is called.
+import { plainSpelling } from "../../base/paths.ts";
 import { realpathSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
@@ -35,6 +36,9 @@ export interface DriverFacts extends Pick<Answers, "family" | "version" | "tripl
   readonly identity: string;
   readonly systemIncludeDirs: readonly string[];
   readonly systemLibraryDirs: readonly string[];
+  /** Those of them that a wrapper or an option adds, which may come before the command's own. */
+  readonly addedIncludeDirs: readonly string[];
+  readonly addedLibraryDirs: readonly string[];
   /** What it links with unasked. */
   readonly linkOptions: readonly Option[];
   readonly linkReport: LinkerFacts["report"];
@@ -152,7 +156,12 @@ export function inspectDriver(command: readonly string[], language: "c" | "c++",
     );
     const folders = [...valuesWith(linkOptions, "library-dir"), ...answers.libraryDirs, ...linker.libraryDirs];
     const present = new Set(valuesWith(linkOptions, "library-dir"));
+    const compileOptions = parseArguments("gnu", splitPrinted(compileLine).slice(1));
+    const usual = new Set(answers.libraryDirs.map(plainSpelling));
+    const movesFolders = compileOptions.some(({ name }) => /^-iwith|^-I$/.test(name));
     return {
+      addedIncludeDirs: movesFolders ? answers.includeDirs : valuesWith(compileOptions, "quote-dir", "system-dir"),
+      addedLibraryDirs: [...present].filter((folder) => !usual.has(plainSpelling(folder))),
       family,
       version,
       triple,
