@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, statSync, realpathSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, realpathSync, statSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeEach, describe, expect, test, vi } from "vitest";
 import { Observer } from "../../src/base/observer.ts";

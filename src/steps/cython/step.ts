@@ -60,7 +60,10 @@ export function cythonStep({ project, cell, folders, workers }: Scope, cython: C
       const settings = Object.entries({ ...job.globals, ...job.options, ...job.directives });
       const words = [
         ...includePath.map((folder) => `-I${folder}`),
-        ...settings.map(([name, value]) => `${name}=${typeof value === "object" && value && "number" in value ? value.number : JSON.stringify(value)}`),
+        ...settings.map(
+          ([name, value]) =>
+            `${name}=${typeof value === "object" && value && "number" in value ? value.number : JSON.stringify(value)}`,
+        ),
       ];
       return { recipe, words, anchors, run };
     },

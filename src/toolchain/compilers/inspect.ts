@@ -1,10 +1,11 @@
 // Asks a gcc-like driver what it is and what it runs, whatever it is called.
-import { plainSpelling } from "../../base/paths.ts";
+
 import { realpathSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
+import { plainSpelling } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import { type Option, valuesWith } from "../arguments/option.ts";

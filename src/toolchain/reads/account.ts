@@ -125,7 +125,11 @@ function forLink(
   const added = facts?.linkOptions.filter(({ effect, value = "" }) => effect !== "file" || isAbsolute(value)) ?? [];
   const search = {
     options: [...options, ...added],
-    folders: [...(speaksMsvc(cell.compiler) ? ["."] : []), ...(facts?.addedLibraryDirs ?? []), ...librarySearchPath(options, facts ?? cell.compiler)],
+    folders: [
+      ...(speaksMsvc(cell.compiler) ? ["."] : []),
+      ...(facts?.addedLibraryDirs ?? []),
+      ...librarySearchPath(options, facts ?? cell.compiler),
+    ],
     reportIsWhole: facts?.linkReport === "linker-rule" || facts?.linkReport === "ld64",
     candidates: dialectFor(cell).libraryCandidates,
   };
@@ -146,7 +150,10 @@ function forCompile(
     .env("CPATH")
     ?.split(delimiter)
     .map((folder) => folder || ".");
-  const searchPath = { folders: [...(facts?.addedIncludeDirs ?? []), ...includeSearchPath(options, system, cpath)], ...(byGcc && { standInSuffix: ".gch" }) };
+  const searchPath = {
+    folders: [...(facts?.addedIncludeDirs ?? []), ...includeSearchPath(options, system, cpath)],
+    ...(byGcc && { standInSuffix: ".gch" }),
+  };
   const isSystem = (path: string) => system.systemIncludeDirs.some((folder) => isInside(folder, path));
   const discover = ({ reads }: Told): Discovered => {
     // zig names its own folders relative to where it runs.

@@ -79,7 +79,9 @@ export function linkDependencies(told: Told, search: LinkSearch, observer: Obser
   const folders = search.folders.map(plainSpelling);
   const named = valuesWith(search.options, "file").map(plainSpelling);
   const winding = [...folders, ...named].filter(goesUpOnTheWay);
-  const reported = (told.reads ?? []).map(plainSpelling).flatMap((path) => [path, ...spellingsBefore(path, winding, observer.root)]);
+  const reported = (told.reads ?? [])
+    .map(plainSpelling)
+    .flatMap((path) => [path, ...spellingsBefore(path, winding, observer.root)]);
   // Link-time optimisation reports its temporary objects too.
   const reads = new Set([...named, ...reported].filter(isFile));
   const looks = new Set(told.looks);
