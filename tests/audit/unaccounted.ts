@@ -15,8 +15,9 @@ const OF_THE_SYSTEM =
 /** clang's driver reads these to choose its defaults, and those are in its identity. */
 const DECIDES_DEFAULTS = /\/(os-release|lsb-release|debian_version)$|\/cuda[^/]*\/.*(cuda\.h|version\.\w+)$/;
 
-/** Python and Cython themselves, whose versions and sources are in the key. */
-const PYTHON_CODE = /\.(pyc?|pth|so(\.\d+)*)$|\/(pyvenv\.cfg|python[\d.]*)$|\/Cython\/Utility\//;
+/** Python and Cython themselves, whose versions and sources are in the key, and what their standard library opens. */
+const PYTHON_CODE =
+  /\.(pyc?|pth|so(\.\d+)*)$|\/(pyvenv\.cfg|python[\d.]*)$|\/Cython\/Utility\/|\/openssl[\w-]*\.cnf$|\/uname$/;
 
 function isExcused(path: string, kind: TaskKind, root: string): boolean {
   // A generate step runs programs of the project's choice, and only its declared inputs are followed.
@@ -41,8 +42,8 @@ export function unaccountedFiles(
       return path;
     }
   };
-  // Programs are known by size and time. A library that they load may also have been hashed for a link.
-  const isIdentity = ([path, , digest]: Sighting) => !digest || /^(\/usr)?\/lib.*\.so\.\d/.test(path);
+  // Programs are known by size and time. A small one is also read, as it may be a script, and a library may be linked.
+  const isIdentity = ([path, , digest]: Sighting) => !digest || /^(\/usr)?\/(bin\/|lib.*\.so\.\d)/.test(path);
   const identity = new Set(snapshot.files.filter(isIdentity).map(([path]) => real(path)));
   return tasks.flatMap(({ id, kind, name }) => {
     const record = state.record(id);

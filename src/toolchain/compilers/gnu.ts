@@ -8,7 +8,7 @@ import type { Compiler, Target } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
 import { isWheelArch, parseTriple } from "../targets/triples.ts";
 import { splitWords } from "../words.ts";
-import { commandIdentity, compilerVariables, loadedLibraries } from "./identity.ts";
+import { commandIdentity, compilerVariables } from "./identity.ts";
 import { type DriverFacts, inspectDriver } from "./inspect.ts";
 
 const DRIVER = /(?<=^|-)(gcc|clang|cc|icx)(?=(-[\w.-]+)?(\.exe)?$)/;
@@ -91,10 +91,6 @@ export async function gnuCompiler(
   const archiver =
     givenArchiver.length > 0 ? givenArchiver : (appleArchiver ?? companion("ar", c, own, target, observer));
   const resourceCompiler = target.os === "windows" ? companion("windres", c, own, target, observer) : undefined;
-  const archiverLibraries = await loadedLibraries(
-    archiver.slice(0, 1).flatMap((name) => observer.which(name) ?? []),
-    context,
-  );
   return {
     name: target.os === "windows" && own.family === "gcc" ? "mingw" : own.family,
     version: own.version,
@@ -109,7 +105,6 @@ export async function gnuCompiler(
         commandIdentity(command, observer),
       ),
       working.map((facts) => facts.identity),
-      archiverLibraries.map((path) => observer.fingerprint(path)),
       compilerVariables(observer),
     ]),
     systemIncludeDirs: [...new Set(working.flatMap((facts) => facts.systemIncludeDirs))],

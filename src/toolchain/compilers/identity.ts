@@ -1,6 +1,9 @@
 // What tells one compiler from another, wherever each is installed.
-import { readFileSync, statSync } from "node:fs";
+
+import { readFileSync, realpathSync, statSync } from "node:fs";
 import { cpus } from "node:os";
+import { dirname, join } from "node:path";
+import { hashValue } from "../../base/digest.ts";
 import type { Observer } from "../../base/observer.ts";
 import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
@@ -48,6 +51,26 @@ export async function loadedLibraries(programs: readonly string[], context: Cont
     const value = [...new Set(stdout.match(/(?<=^\t(?:\S+ => )?)\/.*(?= \(0x)/gm))];
     return { value, witnesses: [...programs, ...value] };
   });
+}
+
+/** GNU ar indexes objects made for link-time optimisation with whatever plug-ins are installed beside it. */
+export async function archiverIdentity(program: string, context: Context): Promise<string> {
+  const { observer } = context;
+  const path = observer.which(program);
+  if (!path) return "";
+  const libraries = await loadedLibraries([path], context);
+  const homes = [
+    join(realpathSync(path), "../../lib"),
+    ...libraries.filter((file) => file.includes("libbfd")).map(dirname),
+  ];
+  const plugins = homes
+    .map((home) => join(home, "bfd-plugins"))
+    .flatMap((folder) =>
+      observer.fingerprint(folder) ? observer.list(folder).map(({ name }) => join(folder, name)) : [],
+    )
+    .sort();
+  const all = [...libraries, ...plugins, ...(plugins.length > 0 ? await loadedLibraries(plugins, context) : [])];
+  return hashValue(all.map((file) => observer.fingerprint(file)));
 }
 
 /** What `native` stands for. A virtual machine may hide some of its model's instructions. */

@@ -82,12 +82,11 @@ export const meansThisProcessor = ({ words }: Option) => words.some((word) => /^
 async function askDriver(command: readonly string[], language: "c" | "c++", { observer, signal }: Context) {
   const ask = (...args: string[]) =>
     runProgram([...command, ...args], { cwd: observer.root, env: { LC_ALL: "C" }, input: "", signal });
-  const [verbose, link, searchDirs, as, ld] = await Promise.all([
+  const [verbose, link, searchDirs, as] = await Promise.all([
     ask("-E", "-v", "-x", language, "-"),
     ask("-###", "-shared", "-Wl,--"),
     ask("-print-search-dirs"),
     ask("-print-prog-name=as"),
-    ask("-print-prog-name=ld"),
   ]);
   signal.throwIfAborted();
   if (!verbose.ok) {
@@ -98,7 +97,12 @@ async function askDriver(command: readonly string[], language: "c" | "c++", { ob
   const { driver, compileLine, ...said } = parseVerboseOutput(verbose.stderr);
   const [proper = ""] = splitPrinted(compileLine);
   const [first = "", ...linkArgs] = splitPrinted(link.stderr.split(/\r?\n/).findLast((line) => line.startsWith(" ")));
-  const linker = /^collect2|^$/.test(basename(first)) ? ld.stdout.trim() : first;
+  // gcc starts the linker through collect2, which is told its flavour.
+  const flavour = linkArgs.findLast((arg) => arg.startsWith("-fuse-ld="))?.replace("-fuse-ld=", ".") ?? "";
+  const linker = /^collect2|^$/.test(basename(first))
+    ? (await ask(`-print-prog-name=ld${flavour}`)).stdout.trim()
+    : first;
+  signal.throwIfAborted();
   const plugins = linkArgs
     .map((arg) => arg.replace(/^-plugin-opt=/, ""))
     .filter((arg) => /lto[-_]\w+[.\w]*$/.test(arg));

@@ -7,7 +7,7 @@ import type { Attempt, Caution, Discovered } from "../../model/task.ts";
 import type { Cell, Command, Tool } from "../../model/toolchain.ts";
 import { type Effect, type Option, valuesWith } from "../arguments/option.ts";
 import { parseArguments } from "../arguments/parse.ts";
-import { processorIdentity } from "../compilers/identity.ts";
+import { archiverIdentity, processorIdentity } from "../compilers/identity.ts";
 import { type DriverFacts, inspectDriver, meansThisProcessor } from "../compilers/inspect.ts";
 import { dialectFor } from "../dialects/index.ts";
 import { includeSearchPath, librarySearchPath, speaksMsvc } from "../dialects/search-paths.ts";
@@ -233,6 +233,7 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
     keyParts: {
       "the compiler": cell.compiler.identity,
       ...(facts && { "what the compiler runs": facts.identity }),
+      ...(tool.job === "archive" && { "the archiver": await archiverIdentity(programs[0] ?? "", context) }),
       ...(isNative && { "the processor": processorIdentity() }),
     },
     commandLines: [particulars.command.argv],
