@@ -5,7 +5,6 @@ import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Task } from "../model/task.ts";
 import { anyHolds, planOutputs } from "../outputs/table.ts";
-import { isRepair } from "../outputs/wheel.ts";
 import { type CellPlan, planCell } from "../steps/cell-plan.ts";
 import { withCoveragePlugin } from "../steps/cython/coverage.ts";
 import { Translations } from "../steps/cython/tasks.ts";
@@ -68,6 +67,6 @@ export async function planGraph(
     plans,
     scopes: parts.map(({ scope }) => scope),
     tasks: [...aids, ...building, ...packing],
-    packing: packing.filter((task) => !isRepair(task)),
+    packing: packing.filter(({ stages }) => !stages),
   };
 }

@@ -1,9 +1,10 @@
 // Brings one task up to date: leaves it, restores it from the cache, or runs it and records what it read.
-import { withCheck } from "./check.ts";
+
 import { type Diagnostic, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import type { TaskResult } from "../model/events.ts";
 import type { Attempt, Caution, LocalFolders, Outcome, Task, Work } from "../model/task.ts";
+import { withCheck } from "./check.ts";
 import { Dependencies } from "./dependencies.ts";
 import { computeKey, declaredInputs, describeChange, describeKeyChange, type Key } from "./key.ts";
 import { type OutputDigests, Outputs } from "./outputs.ts";

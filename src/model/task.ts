@@ -114,6 +114,8 @@ export interface Task {
   readonly perKb?: { readonly ms: number; readonly memoryMb: number };
   /** Other cells' build folders that get a copy of the outputs. */
   readonly mirrors?: readonly string[];
+  /** It packs into the build directory. Every task that publishes waits for it, so a failure publishes nothing. */
+  readonly stages?: boolean;
   /** A task that only makes this one quicker. It is run first, and only if a task that names it has to run. */
   readonly aid?: Task;
   /** A function is called once `needs` are done. */

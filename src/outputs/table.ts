@@ -4,7 +4,7 @@ import type { Task } from "../model/task.ts";
 import { inPlaceTasks } from "./in-place.ts";
 import type { Packaging } from "./packaging.ts";
 import { sdistTasks } from "./sdist.ts";
-import { afterRepairs, wheelTasks } from "./wheel.ts";
+import { wheelTasks } from "./wheel.ts";
 
 interface OutputKind {
   readonly holds: "sources" | "binaries";
@@ -28,5 +28,8 @@ export async function planOutputs(packaging: Packaging): Promise<Task[]> {
   const tasks: Task[] = [];
   for (const [output, { plan }] of Object.entries(OUTPUTS))
     if (packaging.options.outputs.includes(output as Output)) tasks.push(...(await plan(packaging)));
-  return afterRepairs(tasks.sort((a, b) => a.cells.join().localeCompare(b.cells.join())));
+  tasks.sort((a, b) => a.cells.join().localeCompare(b.cells.join()));
+  const staging = tasks.filter(({ stages }) => stages);
+  const ids = staging.map(({ id }) => id);
+  return [...staging, ...tasks.flatMap((task) => (task.stages ? [] : { ...task, needs: [...task.needs, ...ids] }))];
 }

@@ -15,7 +15,6 @@ import { texts } from "../steps/scope.ts";
 import { archiveWork, type Packaging, packageHead } from "./packaging.ts";
 
 const PURE_TAG = "py3-none-any";
-const REPAIR = ":repair";
 
 const expectedTag = (plan?: CellPlan) =>
   plan?.products.some(({ binary }) => binary) ? wheelTag(plan.scope.cell).tag : PURE_TAG;
@@ -91,19 +90,9 @@ function repairedWheelTasks(
     return { step: inProcess(to, run), inputs: [from], outputs: [to], published: true, keyParts: {}, cacheable: false };
   };
   return [
-    { ...packing, id: packing.id + REPAIR, name: `${packing.name} (repair)` },
+    { ...packing, id: `${packing.id}:repair`, stages: true, name: `${packing.name} (repair)` },
     { ...packing, work: publish },
   ];
-}
-
-/** Such a task writes no artifact. */
-export const isRepair = ({ id }: Task) => id.endsWith(REPAIR);
-
-/** Makes every output wait for every repair, so that one that fails leaves the output folder as it was. */
-export function afterRepairs(tasks: readonly Task[]): Task[] {
-  const repairs = tasks.filter(isRepair);
-  const ids = repairs.map(({ id }) => id);
-  return [...repairs, ...tasks.flatMap((task) => (isRepair(task) ? [] : { ...task, needs: [...task.needs, ...ids] }))];
 }
 
 /** A wheel for each cell. Those that could come to share a name go to folders named after their cells. */
