@@ -59,3 +59,14 @@ export function byHandArchives(space: Workspace, table: string): Promise<Archive
     return tree;
   });
 }
+
+/** Builds a fresh tree, from the cache where it can, and has `--verify` run every task again. Throws if one differs. */
+export async function verifyResults(space: Workspace): Promise<string> {
+  const tree = await migratedTree(space, space.path("verified"));
+  const count = async (status: string, ...flags: string[]) => {
+    const { tasks } = JSON.parse(await runPyxbuild(space, tree, ["build", "--json", ...flags]));
+    return (tasks as { status: string }[]).filter((task) => task.status === status).length;
+  };
+  const cached = await count("cached");
+  return `${await count("ran", "--verify")} tasks gave the same again; ${cached} of them had come from the cache`;
+}

@@ -1,6 +1,8 @@
-// npm run corpus -- [--work DIR] [--time] [--again] [PROJECT...]
+// npm run corpus -- [--work DIR] [--time | --verify] [--again] [PROJECT...]
+
 import { parseArgs } from "node:util";
 import { PROJECTS, projectNamed } from "./projects.ts";
+import { verifyResults } from "./pyxbuild-build.ts";
 import { rewriteTables } from "./tables.ts";
 import { time } from "./timing.ts";
 import { verify } from "./verify.ts";
@@ -8,7 +10,12 @@ import { DEFAULT_WORK, Workspace } from "./workspace.ts";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { work: { type: "string", default: DEFAULT_WORK }, time: { type: "boolean" }, again: { type: "boolean" } },
+  options: {
+    work: { type: "string", default: DEFAULT_WORK },
+    time: { type: "boolean" },
+    verify: { type: "boolean" },
+    again: { type: "boolean" },
+  },
 });
 
 // Leaving through exit() also ends the build that is running.
@@ -20,6 +27,7 @@ async function report(space: Workspace): Promise<{ ok: boolean; lines: string[] 
     const { ownSeconds, pyxbuildSeconds } = await time(space);
     return { ok: true, lines: [`own build ${ownSeconds.toFixed(1)} s, pyxbuild ${pyxbuildSeconds.toFixed(1)} s`] };
   }
+  if (values.verify) return { ok: true, lines: [await verifyResults(space)] };
   if (values.again) for (const step of ["migrated-tests", "by-hand-tests"]) space.forget(step);
   const problems = await verify(space);
   return { ok: problems.length === 0, lines: problems };

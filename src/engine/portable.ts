@@ -6,7 +6,7 @@ import type { LocalFolders } from "../model/task.ts";
 import { Listings } from "./listings.ts";
 
 export const BUILD = "<build>";
-export const PACKAGES = "<packages>";
+const PACKAGES = "<packages>";
 const STANDARD = "<standard>";
 export const ROOT = "<root>";
 

@@ -7,9 +7,6 @@ import type { Settings } from "./settings.ts";
 /** Leads a path that a `generate` step writes. */
 export const OUT = "{out}";
 
-/** Where an sdist with `generated-c` keeps Cython's output, as `<module/path>.c`, `.cpp`, `.h` and `_api.h`. */
-export const SHIPPED_C = "_cython_c";
-
 export interface Package {
   readonly name: string;
   readonly folder: string;

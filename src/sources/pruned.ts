@@ -1,10 +1,11 @@
 // What is never a source and never ships, whatever the rules say.
+
 import { posix } from "node:path";
 import { isPartialName } from "../base/atomic.ts";
 import type { Observer } from "../base/observer.ts";
 import { projectPath } from "../base/paths.ts";
 import type { Project } from "../model/project.ts";
-import { SHIPPED_C } from "../model/sources.ts";
+import { shippedFolders } from "./generated-c.ts";
 import { generatedInPlace } from "./in-place-record.ts";
 
 export const PKG_INFO = "PKG-INFO";
@@ -24,8 +25,7 @@ export interface Prunes {
 
 /** `inUse` holds the output and build directories. */
 export function fixedPrunes(project: Project, observer: Observer, inUse: readonly string[] = []): Prunes {
-  const folders = new Set(inUse.map((folder) => projectPath(project.root, folder)));
-  if (project.manifest.generatedC) folders.add(SHIPPED_C);
+  const folders = new Set([...inUse, ...shippedFolders(project)].map((folder) => projectPath(project.root, folder)));
   const libraries = new Set(
     project.libraries
       .filter(({ kind }) => kind === "shared")

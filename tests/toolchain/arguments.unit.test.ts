@@ -3,8 +3,10 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import type { ArgumentDialect } from "../../src/model/toolchain.ts";
 import { parseArguments } from "../../src/toolchain/arguments/parse.ts";
+import { dialectFor } from "../../src/toolchain/dialects/index.ts";
 import { takeReport } from "../../src/toolchain/reads/reports.ts";
 import { TestProject } from "../support/project.ts";
+import { cellWith, compileOf, GCC, LINUX, linkOf } from "./support.ts";
 
 const RESPONSES: Record<string, string> = {
   outer: `-I'a b' "-DX=\\"1\\"" @inner`,
@@ -43,6 +45,33 @@ test.for<[ArgumentDialect, string, string]>([
   ],
 ])("%s reads %s", ([dialect, line, expected]) => {
   expect(meaning(dialect, line)).toBe(expected);
+});
+
+test.for([
+  ["elf", "linux", "gcc"],
+  ["macho", "darwin", "clang"],
+  ["pe", "windows", "mingw"],
+  ["pe", "windows", "msvc"],
+  ["pe", "windows", "clang-cl"],
+] as const)("all that pyxbuild itself asks for on %s, %s, of %s is understood", ([format, os, name]) => {
+  const target = { ...LINUX, format, os, oldest: "11.0" };
+  const dialect = dialectFor(
+    cellWith({ target, compiler: { ...GCC, name, linker: os === "windows" ? ["link"] : undefined } }),
+  );
+  const link = {
+    exportFile: "out/list",
+    libraries: ["z"],
+    libraryDirs: ["lib"],
+    relativeRuntimeDirs: ["."],
+    cxx: true,
+  };
+  const commands = [
+    dialect.compile(compileOf({ hideSymbols: true, quoteDirs: ["src"], pathMaps: [["/here", "."]] })),
+    ...(["extension", "shared", "executable"] as const).map((kind) => dialect.link(linkOf({ ...link, kind }))),
+  ];
+  const options = commands.flatMap(({ tool, argv }) => parseArguments(tool?.dialect ?? "archiver", argv.slice(1)));
+  expect(options.filter(({ effect }) => /unknown|side-outputs/.test(effect))).toEqual([]);
+  expect(options.filter(({ effect }) => effect === "library").length).toBeGreaterThan(2);
 });
 
 test("each linker's report is read, and kept out of its log", () => {

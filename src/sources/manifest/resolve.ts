@@ -4,10 +4,10 @@ import { statSync } from "node:fs";
 import { throwIfErrors } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
-import { isCythonFile } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, Manifest, ManifestStep } from "../../model/sources.ts";
 import { isInProject, isListed, isUnpackedSdist, tidyPath } from "../folders.ts";
+import { isReplacedByShippedC } from "../generated-c.ts";
 import { declaredWheelFiles } from "../packages/wheel-files.ts";
 import { fixedPrunes } from "../pruned.ts";
 import { draftsForEveryPlatform } from "../units/every-platform.ts";
@@ -74,9 +74,8 @@ export async function resolveManifest(
     options;
   const weigh = () => (sizes ??= files.map(sizeOf));
 
-  const standsIn = (path: string) => project.manifest.generatedC && isCythonFile(path);
   const lost = [...required]
-    .filter(([path]) => !holds(files, path) && !standsIn(path))
+    .filter(([path]) => !holds(files, path) && !isReplacedByShippedC(project, path))
     .map(([path, user]) => ({ path, user, remover: replay(path).findLast(({ effect }) => effect === "removed") }));
   const diagnostics = [
     ...ignoredRules,

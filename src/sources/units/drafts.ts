@@ -11,13 +11,13 @@ import {
   isPyx,
   stripSuffix,
   stripTemplateSuffix,
-  TRANSLATION_SUFFIXES,
   templatePath,
 } from "../../model/file-kinds.ts";
 import type { Entry, ExtensionSpec, LibrarySpec } from "../../model/project.ts";
 import { buildSettings, combineSettings, NO_SETTINGS, type Settings } from "../../model/settings.ts";
-import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
+import type { Layout, Unit } from "../../model/sources.ts";
 import { childPath, isListed, isUnpackedSdist, listFolder } from "../folders.ts";
+import { hasShippedC } from "../generated-c.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import { deriveModuleName, isModuleName } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
@@ -160,9 +160,7 @@ function scanSource(source: Entry, name: string, settings: Settings, drafting: D
   const { project, layout, observer, target, scanners } = drafting;
   if (isGenerated(source.text)) return UNREAD;
   if (observer.kind(source.text) !== "file") {
-    const shipped = `${SHIPPED_C}/${name.replaceAll(".", "/")}`;
-    if (!TRANSLATION_SUFFIXES.some((suffix) => observer.kind(shipped + suffix) === "file"))
-      drafting.problems.push(nothingAt(source, drafting));
+    if (!hasShippedC(name, observer)) drafting.problems.push(nothingAt(source, drafting));
     return UNREAD;
   }
   const folders = [...project.cython.includePath, ...settings.includeDirs]

@@ -2,7 +2,8 @@ import { type Diagnostic, error, throwIfErrors } from "../../base/diagnostics.ts
 import type { Context } from "../../model/events.ts";
 import { usualSuffix } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
-import { type Layout, SHIPPED_C, type Unit } from "../../model/sources.ts";
+import type { Layout, Unit } from "../../model/sources.ts";
+import { shippedStem } from "../../sources/generated-c.ts";
 import { draftUnits } from "../../sources/units/drafts.ts";
 import { gatherFacts } from "../../sources/units/resolve.ts";
 
@@ -42,7 +43,7 @@ export function shippedCFiles(project: Project, layout: Layout, { observer }: Co
       ...(facts.declaresPublic ? [".h"] : []),
       ...(facts.declaresApi ? ["_api.h"] : []),
     ];
-    const paths = suffixes.map((suffix) => `${SHIPPED_C}/${name.replaceAll(".", "/")}${suffix}`);
+    const paths = suffixes.map((suffix) => shippedStem(name) + suffix);
     modules.set(name, { unit: { kind, name, at, settings, cython: facts }, paths });
   }
   throwIfErrors([...problems.values()]);

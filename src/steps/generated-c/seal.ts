@@ -6,7 +6,8 @@ import { expandGlob } from "../../base/glob.ts";
 import type { Context } from "../../model/events.ts";
 import { isCythonFile } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
-import { type Layout, SHIPPED_C } from "../../model/sources.ts";
+import type { Layout } from "../../model/sources.ts";
+import { SHIPPED_C } from "../../sources/generated-c.ts";
 import { resolveManifest } from "../../sources/manifest/resolve.ts";
 import { type ShippedModule, shippedCFiles } from "./modules.ts";
 

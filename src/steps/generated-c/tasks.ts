@@ -2,8 +2,9 @@
 
 import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
-import { type ArchiveFile, SHIPPED_C } from "../../model/sources.ts";
+import type { ArchiveFile } from "../../model/sources.ts";
 import type { Task } from "../../model/task.ts";
+import { SHIPPED_C } from "../../sources/generated-c.ts";
 import {
   cythonizeTask,
   cythonJob,

@@ -1,25 +1,19 @@
 // Everything that decides what one command makes, as far as it can be known before it runs and after.
-import { delimiter, dirname, isAbsolute, resolve } from "node:path";
+import { dirname, isAbsolute, resolve } from "node:path";
 import { DiagnosticError } from "../../base/diagnostics.ts";
 import { isInside, plainSpelling } from "../../base/paths.ts";
 import type { Context } from "../../model/events.ts";
-import type { Attempt, Caution, Discovered } from "../../model/task.ts";
+import type { Attempt, Caution } from "../../model/task.ts";
 import type { Cell, Command, Tool } from "../../model/toolchain.ts";
 import { type Effect, type Option, valuesWith } from "../arguments/option.ts";
 import { parseArguments } from "../arguments/parse.ts";
 import { archiverIdentity, processorIdentity } from "../compilers/identity.ts";
-import { type DriverFacts, inspectDriver, meansThisProcessor } from "../compilers/inspect.ts";
-import { dialectFor } from "../dialects/index.ts";
-import { includeSearchPath, librarySearchPath, speaksMsvc } from "../dialects/search-paths.ts";
-import { compileDependencies, profileFiles } from "./compile.ts";
-import { linkDependencies } from "./link.ts";
-import type { Told } from "./reports.ts";
+import { inspectDriver, meansThisProcessor } from "../compilers/inspect.ts";
+import { trackCompile } from "./compile.ts";
+import { trackLink } from "./link.ts";
+import type { Told, Tracking } from "./reports.ts";
 
-export interface Account extends Omit<Attempt, "run"> {
-  /** With the options that make the tool tell what it reads. */
-  readonly command: Command;
-  discover(told: Told): Discovered;
-}
+export type Account = Omit<Attempt, "run"> & Tracking;
 
 export interface Setting {
   readonly cell: Cell;
@@ -89,94 +83,6 @@ async function askDriver(tool: Tool, options: readonly Option[], { cell, context
   return ask([]);
 }
 
-function withLinkReport(
-  command: Command,
-  { compiler, target }: Cell,
-  facts: DriverFacts | undefined,
-  output: string,
-): Command {
-  const asking = (reads: Command["reads"], ...args: string[]) => ({
-    ...command,
-    argv: [...command.argv, ...args],
-    reads,
-  });
-  const file = `${output}.d`;
-  if (speaksMsvc(compiler))
-    return asking({ format: "link-verbose" }, compiler.name === "msvc" ? "/VERBOSE:LIB" : "/verbose");
-  // Earlier releases of zig may refuse the option.
-  const zigReports = compiler.name === "zig" && target.format === "elf" && !/^0\.(\d|1[0-6])\./.test(compiler.version);
-  const format = zigReports ? "linker-rule" : facts?.linkReport;
-  if (format === "linker-rule") return asking({ format, file }, "-Xlinker", `--dependency-file=${file}`);
-  if (format === "ld64") return asking({ format, file }, "-Xlinker", "-dependency_info", "-Xlinker", file);
-  return format ? asking({ format }, "-Wl,-t") : command;
-}
-
-type Particulars = Pick<Account, "command" | "discover" | "searchPath" | "inputs">;
-
-function forLink(
-  command: Command,
-  options: readonly Option[],
-  facts: DriverFacts | undefined,
-  setting: Setting,
-): Particulars {
-  const { cell, context } = setting;
-  const output = options.findLast(({ name }) => /^(-o|[-/]OUT:)$/i.test(name))?.value ?? "";
-  const reporting = withLinkReport(command, cell, facts, output);
-  const added = facts?.linkOptions.filter(({ effect, value = "" }) => effect !== "file" || isAbsolute(value)) ?? [];
-  const search = {
-    options: [...options, ...added],
-    folders: [
-      ...(speaksMsvc(cell.compiler) ? ["."] : []),
-      ...(facts?.addedLibraryDirs ?? []),
-      ...librarySearchPath(options, facts ?? cell.compiler),
-    ],
-    reportIsWhole: facts?.linkReport === "linker-rule" || facts?.linkReport === "ld64",
-    candidates: dialectFor(cell).libraryCandidates,
-  };
-  return { command: reporting, discover: (told) => linkDependencies(told, search, context.observer) };
-}
-
-function forCompile(
-  command: Command,
-  options: readonly Option[],
-  facts: DriverFacts | undefined,
-  setting: Setting,
-): Particulars {
-  const { compiler } = setting.cell;
-  const { observer } = setting.context;
-  const byGcc = facts?.family === "gcc";
-  const system = facts ?? compiler;
-  const cpath = observer
-    .env("CPATH")
-    ?.split(delimiter)
-    .map((folder) => folder || ".");
-  const searchPath = {
-    folders: [...(facts?.addedIncludeDirs ?? []), ...includeSearchPath(options, system, cpath)],
-    ...(byGcc && { standInSuffix: ".gch" }),
-  };
-  const isSystem = (path: string) => system.systemIncludeDirs.some((folder) => isInside(folder, path));
-  const discover = ({ reads }: Told): Discovered => {
-    // zig names its own folders relative to where it runs.
-    const spelled = reads?.map((path) =>
-      compiler.name === "zig" && isSystem(resolve(observer.root, path)) ? resolve(observer.root, path) : path,
-    );
-    const found = compileDependencies(spelled ?? [], options, searchPath, system.systemIncludeDirs, observer);
-    if (command.reads && !reads) return { ...found, unaccounted: `${compiler.name} did not report what it read` };
-    // cl.exe makes every path absolute, so one above the project may have been reached from it.
-    const isAccountedFor = (path: string) =>
-      [observer.root, ...searchPath.folders.filter(isAbsolute)].some((folder) => isInside(folder, path));
-    return { ...found, local: compiler.name === "msvc" && !reads?.every(isAccountedFor) };
-  };
-  return {
-    // Otherwise gcc reports a system header by its real path, and a link on the way to it could move unseen.
-    command:
-      byGcc && command.reads ? { ...command, argv: [...command.argv, "-fno-canonical-system-headers"] } : command,
-    searchPath,
-    inputs: profileFiles(options, options.findLast(({ name }) => name === "-o")?.value ?? "", observer),
-    discover,
-  };
-}
-
 export async function accountFor(command: Command & { tool: Tool }, setting: Setting): Promise<Account> {
   const { tool, argv, env, files = {} } = command;
   const { cell, context, portable } = setting;
@@ -192,10 +98,10 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
   const given = parse(argv.slice(tool.program.length));
   const options = [...parse(tool.program.slice(programs.length)), ...given];
   const facts = await askDriver(tool, given, setting);
-  const particulars: Particulars =
+  const tracking: Tracking =
     tool.job === "archive"
       ? { command, discover: () => ({}) }
-      : (tool.job === "link" ? forLink : forCompile)(command, options, facts, setting);
+      : (tool.job === "link" ? trackLink : trackCompile)(command, options, facts, cell, observer);
 
   const isNative = options.some(meansThisProcessor);
   // No snapshot can tell that the folder is now on another machine.
@@ -208,19 +114,19 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
     ...(cell.compiler.name === "zig" ? programs.slice(0, 1).map(dirname) : []),
   ];
   const discover = (told: Told) => {
-    const found = particulars.discover(told);
+    const found = tracking.discover(told);
     // What the command itself writes beforehand is in its recipe.
     return { ...found, reads: found.reads?.filter((path) => !(path in files)) };
   };
   return {
-    ...particulars,
+    ...tracking,
     discover,
     recipe: [
       programs.map(portable),
       options.map(({ via, name }, index) => [via, name, values[index]]),
       env,
       written.map(([path, text]) => [portable(path), text.replace(/^.+$/gm, portable)]),
-      particulars.command.reads?.format,
+      tracking.command.reads?.format,
     ],
     words: options.map(({ words, value }, index) =>
       value ? words.join(" ").replace(value, () => values[index] ?? "") : words.join(" "),
@@ -228,7 +134,7 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
     inputs: [
       ...[...responseFiles, ...valuesWith(options, "file")].filter((path) => !(path in files)),
       ...notUnderstood.flatMap(possibleFiles),
-      ...(particulars.inputs ?? []),
+      ...(tracking.inputs ?? []),
     ],
     keyParts: {
       "the compiler": cell.compiler.identity,
@@ -236,7 +142,7 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
       ...(tool.job === "archive" && { "the archiver": await archiverIdentity(programs[0] ?? "", context) }),
       ...(isNative && { "the processor": processorIdentity() }),
     },
-    commandLines: [particulars.command.argv],
+    commandLines: [tracking.command.argv],
     anchors: [...anchors, ...(cell.compiler.name === "msvc" ? [observer.root] : [])]
       .filter(isAbsolute)
       .map(plainSpelling),

@@ -1,18 +1,25 @@
 // All that a compile depended on: the compiler's report, and what that leaves out.
+
 import { readdirSync } from "node:fs";
-import { isAbsolute, posix } from "node:path";
+import { delimiter, isAbsolute, posix, resolve } from "node:path";
 import type { Observer } from "../../base/observer.ts";
-import { plainSpelling, systemPath } from "../../base/paths.ts";
+import { isInside, plainSpelling, systemPath } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import type { Discovered, SearchPath } from "../../model/task.ts";
+import type { Cell, Command } from "../../model/toolchain.ts";
 import { type Option, valuesWith } from "../arguments/option.ts";
-import { headerLikeNames, includedNames, onceForEachFile, scanText } from "./source-text.ts";
+import type { DriverFacts } from "../compilers/inspect.ts";
+import { includeSearchPath } from "../dialects/search-paths.ts";
+import type { Told, Tracking } from "./reports.ts";
+import { headerLikeNames, includedNames, onceForEachFile, scanText, type Unreported } from "./source-text.ts";
 
 const scanned = onceForEachFile(scanText);
 const possibleHeaders = onceForEachFile(headerLikeNames);
 const included = onceForEachFile(includedNames);
 
 const unique = (items: readonly string[]) => [...new Set(items)];
+
+const isFile = (path: string, { root }: Observer) => tryStat(systemPath(root, path))?.isFile() === true;
 
 export const everyPlace = (name: string, folders: readonly string[]) =>
   isAbsolute(name) ? [name] : folders.map((folder) => `${folder}/${name}`);
@@ -43,14 +50,36 @@ function precompiledHeaders(
   return { reads, looks };
 }
 
-export function compileDependencies(
+/** What the assembler takes in by `.incbin` and `.include`, which no compiler reports. */
+function assembledFiles(
+  scans: readonly (Unreported & { path: string })[],
+  near: (path: string) => string[],
+  observer: Observer,
+): Discovered {
+  const pending = scans.flatMap(({ path, assembled }) => assembled.flatMap((name) => (name ? { path, name } : [])));
+  const [reads, looks] = [new Set<string>(), new Set<string>()];
+  for (const { path, name } of pending) {
+    for (const place of everyPlace(name, [".", ...near(path)]).map(plainSpelling)) {
+      if (!isFile(place, observer)) looks.add(place);
+      else if (!reads.has(place)) {
+        reads.add(place);
+        for (const inner of scanned(place, observer).assembled) if (inner) pending.push({ path: place, name: inner });
+      }
+    }
+  }
+  const byMacro = scans.find(({ assembled }) => assembled.includes(undefined));
+  const unaccounted = byMacro && `${byMacro.path} has an .incbin whose file a macro names`;
+  return { reads: [...reads], looks: [...looks], unaccounted };
+}
+
+function compileDependencies(
   reported: readonly string[],
   options: readonly Option[],
   searchPath: SearchPath,
   systemFolders: readonly string[],
   observer: Observer,
 ): Discovered {
-  const sources = valuesWith(options, "file");
+  const sources = valuesWith(options, "file").filter((path) => isFile(path, observer));
   const files = unique([...sources, ...reported].map(plainSpelling));
   const macros = options.flatMap(({ name, value }) => (/^[-/]D$|^--define/.test(name) ? `#define ${value}` : []));
   const scans = files.map((path) => ({ path, ...scanned(path, observer) }));
@@ -68,32 +97,18 @@ export function compileDependencies(
     ),
   );
 
-  const assembled = { reads: [] as string[], looks: [] as string[], unaccounted: undefined as string | undefined };
-  const pending = all.flatMap(({ path, assembled: names }) => names.map((name) => ({ path, name })));
-  for (const { path, name } of pending) {
-    if (name === undefined) assembled.unaccounted = `${path} has an .incbin whose file a macro names`;
-    for (const place of name === undefined ? [] : everyPlace(name, [".", ...near(path)])) {
-      if (!tryStat(systemPath(observer.root, place))?.isFile()) assembled.looks.push(place);
-      else if (!assembled.reads.includes(place)) {
-        assembled.reads.push(place);
-        pending.push(
-          ...scanned(place, observer).assembled.flatMap((inner) => (inner ? { path: place, name: inner } : [])),
-        );
-      }
-    }
-  }
-
+  const assembled = assembledFiles(all, near, observer);
   const precompiled = precompiledHeaders(own, options, searchPath, observer);
   return {
-    reads: [...files, ...assembled.reads, ...(precompiled.reads ?? [])],
-    looks: unique([...asked, ...guessed, ...assembled.looks, ...(precompiled.looks ?? [])]),
+    reads: [...files, ...(assembled.reads ?? []), ...(precompiled.reads ?? [])],
+    looks: unique([...asked, ...guessed, ...(assembled.looks ?? []), ...(precompiled.looks ?? [])]),
     variables: all.some(({ readsDate }) => readsDate) ? ["SOURCE_DATE_EPOCH"] : [],
     unaccounted: assembled.unaccounted,
   };
 }
 
 /** The profile data that these options may have the compiler read. */
-export function profileFiles(options: readonly Option[], object: string, observer: Observer): string[] {
+function profileFiles(options: readonly Option[], object: string, observer: Observer): string[] {
   const below = (folder: string, depth: number): string[] =>
     observer.list(folder).flatMap((entry) => {
       const path = `${folder}/${entry.name}`;
@@ -109,4 +124,45 @@ export function profileFiles(options: readonly Option[], object: string, observe
       const depth = systemPath(observer.root, object).split(/[\\/]/).length;
       return [...usual, ...(observer.kind(value) === "directory" ? below(value, depth).sort() : [value])];
     });
+}
+
+export function trackCompile(
+  command: Command,
+  options: readonly Option[],
+  facts: DriverFacts | undefined,
+  cell: Cell,
+  observer: Observer,
+): Tracking {
+  const { compiler } = cell;
+  const byGcc = facts?.family === "gcc";
+  const system = facts ?? compiler;
+  const cpath = observer
+    .env("CPATH")
+    ?.split(delimiter)
+    .map((folder) => folder || ".");
+  const searchPath = {
+    folders: [...(facts?.addedIncludeDirs ?? []), ...includeSearchPath(options, system, cpath)],
+    ...(byGcc && { standInSuffix: ".gch" }),
+  };
+  const isSystem = (path: string) => system.systemIncludeDirs.some((folder) => isInside(folder, path));
+  const discover = ({ reads }: Told): Discovered => {
+    // zig names its own folders relative to where it runs.
+    const spelled = reads?.map((path) =>
+      compiler.name === "zig" && isSystem(resolve(observer.root, path)) ? resolve(observer.root, path) : path,
+    );
+    const found = compileDependencies(spelled ?? [], options, searchPath, system.systemIncludeDirs, observer);
+    if (command.reads && !reads) return { ...found, unaccounted: `${compiler.name} did not report what it read` };
+    // cl.exe makes every path absolute, so one above the project may have been reached from it.
+    const isAccountedFor = (path: string) =>
+      [observer.root, ...searchPath.folders.filter(isAbsolute)].some((folder) => isInside(folder, path));
+    return { ...found, local: compiler.name === "msvc" && !reads?.every(isAccountedFor) };
+  };
+  return {
+    // Otherwise gcc reports a system header by its real path, and a link on the way to it could move unseen.
+    command:
+      byGcc && command.reads ? { ...command, argv: [...command.argv, "-fno-canonical-system-headers"] } : command,
+    searchPath,
+    inputs: profileFiles(options, options.findLast(({ name }) => name === "-o")?.value ?? "", observer),
+    discover,
+  };
 }

@@ -1,16 +1,21 @@
 // All that a link depended on: the linker's report, what those files lead to, and the places searched in vain.
+
 import { closeSync, openSync, readSync } from "node:fs";
 import { isAbsolute, posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { goesUpOnTheWay, plainSpelling, systemPath } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import type { Discovered } from "../../model/task.ts";
+import type { Cell, Command } from "../../model/toolchain.ts";
 import { type Option, valuesWith } from "../arguments/option.ts";
+import type { DriverFacts } from "../compilers/inspect.ts";
+import { dialectFor } from "../dialects/index.ts";
+import { librarySearchPath, speaksMsvc } from "../dialects/search-paths.ts";
 import { everyPlace } from "./compile.ts";
-import type { Told } from "./reports.ts";
+import type { Told, Tracking } from "./reports.ts";
 import { readText } from "./source-text.ts";
 
-export interface LinkSearch {
+interface LinkSearch {
   /** The command's, and those that the driver adds. */
   readonly options: readonly Option[];
   readonly folders: readonly string[];
@@ -73,7 +78,7 @@ function spellingsBefore(reported: string, given: readonly string[], root: strin
     .filter((path) => !isAbsolute(path) || inode(path) !== inode(reported));
 }
 
-export function linkDependencies(told: Told, search: LinkSearch, observer: Observer): Discovered {
+function linkDependencies(told: Told, search: LinkSearch, observer: Observer): Discovered {
   const isFile = (path: string) => tryStat(systemPath(observer.root, path))?.isFile() === true;
   const isWhole = search.reportIsWhole && told.reads !== undefined;
   const folders = search.folders.map(plainSpelling);
@@ -120,4 +125,49 @@ export function linkDependencies(told: Told, search: LinkSearch, observer: Obser
     }
   }
   return { reads: [...reads], looks: [...looks] };
+}
+
+function withLinkReport(
+  command: Command,
+  { compiler, target }: Cell,
+  facts: DriverFacts | undefined,
+  output: string,
+): Command {
+  const asking = (reads: Command["reads"], ...args: string[]) => ({
+    ...command,
+    argv: [...command.argv, ...args],
+    reads,
+  });
+  const file = `${output}.d`;
+  if (speaksMsvc(compiler))
+    return asking({ format: "link-verbose" }, compiler.name === "msvc" ? "/VERBOSE:LIB" : "/verbose");
+  // Earlier releases of zig may refuse the option.
+  const zigReports = compiler.name === "zig" && target.format === "elf" && !/^0\.(\d|1[0-6])\./.test(compiler.version);
+  const format = zigReports ? "linker-rule" : facts?.linkReport;
+  if (format === "linker-rule") return asking({ format, file }, "-Xlinker", `--dependency-file=${file}`);
+  if (format === "ld64") return asking({ format, file }, "-Xlinker", "-dependency_info", "-Xlinker", file);
+  return format ? asking({ format }, "-Wl,-t") : command;
+}
+
+export function trackLink(
+  command: Command,
+  options: readonly Option[],
+  facts: DriverFacts | undefined,
+  cell: Cell,
+  observer: Observer,
+): Tracking {
+  const output = options.findLast(({ name }) => /^(-o|[-/]OUT:)$/i.test(name))?.value ?? "";
+  const reporting = withLinkReport(command, cell, facts, output);
+  const added = facts?.linkOptions.filter(({ effect, value = "" }) => effect !== "file" || isAbsolute(value)) ?? [];
+  const search = {
+    options: [...options, ...added],
+    folders: [
+      ...(speaksMsvc(cell.compiler) ? ["."] : []),
+      ...(facts?.addedLibraryDirs ?? []),
+      ...librarySearchPath(options, facts ?? cell.compiler),
+    ],
+    reportIsWhole: facts?.linkReport === "linker-rule" || facts?.linkReport === "ld64",
+    candidates: dialectFor(cell).libraryCandidates,
+  };
+  return { command: reporting, discover: (told) => linkDependencies(told, search, observer) };
 }

@@ -1,9 +1,11 @@
 // What each tool says that it read.
+
 import { readFileSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { systemPath } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
-import type { ReadsReport } from "../../model/toolchain.ts";
+import type { Attempt, Discovered } from "../../model/task.ts";
+import type { Command, ReadsReport } from "../../model/toolchain.ts";
 import { parseDepfile } from "./depfile.ts";
 
 export interface Told {
@@ -13,6 +15,13 @@ export interface Told {
   readonly reads?: readonly string[];
   /** What it sought in vain, where it tells. */
   readonly looks?: readonly string[];
+}
+
+/** How one command's reading is followed. */
+export interface Tracking extends Pick<Attempt, "searchPath" | "inputs"> {
+  /** With the options that make the tool tell what it reads. */
+  readonly command: Command;
+  discover(told: Told): Discovered;
 }
 
 /** Each linker writes the rule in its own way, but all follow it with a line for each file. Only lld escapes names. */
