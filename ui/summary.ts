@@ -4,6 +4,7 @@ import { formatDuration, formatSize, plural, printable } from "./format.ts";
 import type { Palette } from "./palette.ts";
 
 const MOST_BINARIES = 8;
+const WORTH_SAVING_BYTES = 1_000_000;
 const STATUSES: readonly TaskStatus[] = ["failed", "ran", "cached", "fresh", "skipped"];
 
 function fileLine(size: number, label: string, paint: Palette): string {
@@ -68,9 +69,15 @@ export function outcomeLine(result: BuildResult, title: string, paint: Palette):
   return `${paint.bold(paint.good(verb))} ${title && `${title} `}in ${time}${tally}`;
 }
 
+function savingLines({ repeatedRuntimeBytes = 0 }: BuildResult, paint: Palette): string[] {
+  if (repeatedRuntimeBytes <= WORTH_SAVING_BYTES) return [];
+  const saving = `about ${formatSize(repeatedRuntimeBytes)} once installed`;
+  return [paint.dim(`cython.shared-runtime = true would save ${saving}`)];
+}
+
 export function summaryLines(result: BuildResult, title: string, paint: Palette, verbose: boolean): string[] {
   // A mistake found before any task has said all that there is to say.
   if (result.tasks.length === 0 && (result.exitCode === 1 || result.exitCode === 2)) return [];
   const { modules, archives } = fileLines(result, paint, verbose);
-  return [...modules, ...archives, outcomeLine(result, title, paint)];
+  return [...modules, ...archives, ...savingLines(result, paint), outcomeLine(result, title, paint)];
 }

@@ -42,11 +42,6 @@ export const EXPLANATIONS: readonly Explanation[] = [
     why: "setuptools takes sources that are in the sdist for package data. pyxbuild ships those that `modules.data` names.",
   },
   {
-    matches: /^\+wheel .*\/_cyruntime\.[^/]*(so|pyd)$/,
-    what: "A `_cyruntime` module in the wheel",
-    why: "The Cython modules share one copy of Cython's helper code. `cython.shared-runtime = false` turns that off.",
-  },
-  {
     matches: /^\+wheel (.*\.pxd|yaml\/_yaml\.h|pyroaring\/roaring\.h)$/,
     what: "More `.pxd` files in the wheel, with the headers that they name",
     why: "They ship so that others can cimport them, unless `modules.exclude-data` names them.",

@@ -140,12 +140,15 @@ function compareBinary(before: BinaryInterface, after: BinaryInterface, sizes: b
   ];
 }
 
+/** A separate runtime was never for others to use, so it may go. */
+const RUNTIME = /(^|\.)_cyruntime$/;
+
 /** `unknown` are binaries that were built but could not be described; they are not called removed. */
 export function compareSnapshots(before: AbiSnapshot, after: AbiSnapshot, unknown: readonly string[] = []): Change[] {
   const sizes = before.platform === after.platform;
   const names = new Set([...Object.keys(before.binaries), ...Object.keys(after.binaries)]);
   return [...names]
-    .filter((name) => !unknown.includes(name))
+    .filter((name) => !unknown.includes(name) && (Object.hasOwn(after.binaries, name) || !RUNTIME.test(name)))
     .flatMap((binary) => {
       const only = ({ binaries }: AbiSnapshot) =>
         Object.hasOwn(binaries, binary) ? { [binary]: binaries[binary] as BinaryInterface } : {};

@@ -55,10 +55,8 @@ function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
         : [],
     );
     // Translations may be planned late, or copied from another cell.
-    const stems =
-      plans
-        .find(({ scope }) => scope.folders.build === folders.build)
-        ?.units.map((unit) => translationStem({ folders }, unit)) ?? [];
+    const plan = plans.find(({ scope }) => scope.folders.build === folders.build);
+    const stems = [...(plan?.units ?? []), ...(plan?.parts ?? [])].map((unit) => translationStem({ folders }, unit));
     const translations = stems.flatMap((stem) => CYTHON_OUTPUT_ENDINGS.map((ending) => stem + ending));
     removeObsoleteOutputs(root, folders.build, [...own, ...translations]);
   }
@@ -80,7 +78,10 @@ function builtFiles({ plans, packing }: Graph, runner: TaskRunner, root: string)
     .flatMap(({ products }) => products)
     .filter(({ task, binary }) => !binary && runner.outputsLeftBy(task).length > 0)
     .map(({ path, installPath }) => ({ path, installPath }));
-  return { artifacts: packing.flatMap(({ id }) => runner.outputsLeftBy(id).map(built)), binaries, companions };
+  const artifacts = packing.flatMap(({ id }) => runner.outputsLeftBy(id).map(built));
+  const inWheels = artifacts.some(({ path }) => path.endsWith(".whl")) ? plans : [];
+  const repeatedRuntimeBytes = Math.max(0, ...inWheels.map((plan) => plan.repeatedRuntimeBytes()));
+  return { artifacts, binaries, companions, repeatedRuntimeBytes };
 }
 
 export async function runTasks(

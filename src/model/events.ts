@@ -61,6 +61,8 @@ export interface BuildResult {
   /** Archives, and modules placed beside their sources. */
   readonly artifacts: readonly BuiltFile[];
   readonly binaries: readonly BuiltBinary[];
+  /** About how much smaller a wheel's modules would be with `shared-runtime = true`. */
+  readonly repeatedRuntimeBytes?: number;
   readonly tasks: readonly TaskResult[];
   readonly diagnostics: readonly Diagnostic[];
   readonly ms: number;

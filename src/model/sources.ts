@@ -37,6 +37,8 @@ export interface CythonFacts {
   readonly declaresPublic: boolean;
   readonly declaresApi: boolean;
   readonly usesMemoryviews: boolean;
+  /** `yield`, or what looks like a generator expression. */
+  readonly usesGenerators: boolean;
   /** `prange` or `parallel`. */
   readonly usesParallel: boolean;
   /** The `# cython:` comments at the top of the source. */

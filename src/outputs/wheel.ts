@@ -10,6 +10,7 @@ import type { WheelFile } from "../model/sources.ts";
 import type { Task, Work } from "../model/task.ts";
 import { wheelFiles } from "../sources/packages/wheel-files.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
+import { withFreezerHook } from "../steps/cython/runtime/freezer-hook.ts";
 import { inProcess } from "../steps/in-process.ts";
 import { texts } from "../steps/scope.ts";
 import { archiveWork, type Packaging, packageHead } from "./packaging.ts";
@@ -23,7 +24,8 @@ const isRepaired = ({ options }: Packaging, plan?: CellPlan) => options.repair &
 
 function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder: string, plan?: CellPlan): Task {
   const { project, options, context } = packaging;
-  const { root, metadata } = project;
+  const { root } = project;
+  const { metadata, files: hooks } = withFreezerHook(project.metadata, plan?.separateRuntime);
   const cell = plan?.scope.cell;
   const epoch = sourceDateEpoch(context.observer);
   const work = async (succeeded: (id: string) => boolean) => {
@@ -36,7 +38,7 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
       }),
     );
     const replaced = new Set(made.map(({ scheme, path }) => `${scheme}/${path}`));
-    const files = [...declared.filter(({ scheme, path }) => !replaced.has(`${scheme}/${path}`)), ...made];
+    const files = [...declared.filter(({ scheme, path }) => !replaced.has(`${scheme}/${path}`)), ...made, ...hooks];
     const expected = expectedTag(plan);
     const path = `${folder}/${wheelName(metadata, expected)}`;
     const repaired = isRepaired(packaging, plan);

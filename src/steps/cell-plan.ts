@@ -1,10 +1,14 @@
 // One cell's graph, from its sources to its binaries.
+import { hashValue } from "../base/digest.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Product, Task } from "../model/task.ts";
 import { shippedHeaders } from "../sources/packages/package-data.ts";
 import { type CompileCommand, planCompiles } from "./compile/tasks.ts";
 import { annotationTasks } from "./cython/annotations.ts";
-import { chooseSharedRuntime, runtimeTask, type SharedRuntime } from "./cython/shared-runtime.ts";
+import { chooseRuntimeGroups, type RuntimeGroup } from "./cython/runtime/groups.ts";
+import { LinkedRuntime, memberTranslation } from "./cython/runtime/linked.ts";
+import { planPartTranslation } from "./cython/runtime/parts.ts";
+import { chooseSeparateRuntime, type SeparateRuntime, separateRuntimeTask } from "./cython/runtime/separate.ts";
 import { cythonizeTask, cythonJob, type Translations, translationIdentity, translationStem } from "./cython/tasks.ts";
 import { planSources } from "./generate/tasks.ts";
 import { unpackShippedTask } from "./generated-c/tasks.ts";
@@ -19,50 +23,68 @@ export interface CellPlan {
   readonly tasks: readonly Task[];
   readonly products: readonly Product[];
   readonly compileCommands: readonly CompileCommand[];
+  /** Those of a linked runtime, which are translated and compiled but are no binaries. */
+  readonly parts: readonly PlannedUnit[];
+  readonly separateRuntime?: SeparateRuntime;
+  /** Once it is built: about how many bytes a separate runtime would save. */
+  repeatedRuntimeBytes(): number;
 }
 
 function planTranslations(
   scope: Scope,
   units: readonly PlannedUnit[],
-  runtime: SharedRuntime | undefined,
+  separate: SeparateRuntime | undefined,
+  groups: readonly RuntimeGroup[],
   shared: Translations,
 ) {
+  const { cython } = scope;
   const translated = new Map<PlannedUnit, string>();
   const identities = new Map<PlannedUnit, string>();
-  const members = new Set(runtime?.members);
-  for (const unit of units.filter(({ cython }) => cython)) {
-    const job = cythonJob(scope, unit, members.has(unit) ? runtime?.unit.name : undefined);
-    const identity = translationIdentity(scope, unit, job);
+  const importers = new Set(separate?.members);
+  const groupOf = new Map(groups.flatMap((group) => group.members.map((unit) => [unit, group] as const)));
+  for (const unit of units.filter((each) => each.cython)) {
+    const job = cythonJob(scope, unit, importers.has(unit) ? separate?.unit.name : undefined);
+    const group = groupOf.get(unit);
+    const identity = translationIdentity(scope, unit, job) + (group?.parts.map(({ kind }) => kind).join() ?? "");
     identities.set(unit, identity);
-    translated.set(
-      unit,
-      shared.add(
-        identity,
-        scope.cython ? cythonizeTask(scope, scope.cython, unit, job) : unpackShippedTask(scope, unit),
-      ),
-    );
+    const task = !cython
+      ? unpackShippedTask(scope, unit)
+      : group
+        ? memberTranslation(scope, cython, unit, group)
+        : cythonizeTask(scope, cython, unit, job);
+    translated.set(unit, shared.add(identity, task));
   }
-  if (runtime) {
-    const task = runtimeTask(
-      scope,
-      runtime,
-      runtime.members.map((unit) => translated.get(unit) as string),
-    );
+  if (separate) {
+    const memberTasks = separate.members.map((unit) => translated.get(unit) as string);
+    const task = separateRuntimeTask(scope, separate, memberTasks);
     const identity =
-      task.needs.length > 0 ? runtime.members.map((unit) => identities.get(unit)).join() : scope.cython?.identity;
-    translated.set(runtime.unit, shared.add(`${runtime.unit.name} ${identity}`, task));
+      task.needs.length > 0 ? separate.members.map((unit) => identities.get(unit)).join() : cython?.identity;
+    translated.set(separate.unit, shared.add(`${separate.unit.name} ${identity}`, task));
   }
-  return translated;
+  const tasks = groups.flatMap(({ parts }) =>
+    parts.flatMap((part) => {
+      const { translation, writing } = planPartTranslation(scope, part, parts);
+      translated.set(
+        part.unit,
+        shared.add(hashValue([part.unit.name, cython?.identity, translation.needs]), translation),
+      );
+      return writing;
+    }),
+  );
+  return { translated, tasks };
 }
 
-export function planCell(scope: Scope, resolved: readonly Unit[], translations: Translations): CellPlan {
+export function planCell(scope: Scope, resolved: readonly Unit[], shared: Translations): CellPlan {
   const sources = planSources(scope, resolved);
   const libraries = planLibraries(scope, sources.units);
-  const runtime = chooseSharedRuntime(scope, libraries.units);
-  const units = [...(runtime ? [runtime.unit] : []), ...libraries.units];
-  const translated = planTranslations(scope, units, runtime, translations);
-  const compiles = planCompiles(scope, units, translated);
-  const links = planLinks(scope, compiles.units);
+  const separate = chooseSeparateRuntime(scope, libraries.units);
+  const groups = chooseRuntimeGroups(scope, libraries.units);
+  const parts = groups.flatMap((group) => group.parts.map(({ unit }) => unit));
+  const units = [...(separate ? [separate.unit] : []), ...libraries.units];
+  const { translated, tasks: partSources } = planTranslations(scope, units, separate, groups, shared);
+  const compiles = planCompiles(scope, [...parts, ...units], translated);
+  const linked = new LinkedRuntime(scope, groups, compiles.units, translated);
+  const links = planLinks(scope, linked.units);
   const headers = shippedHeaders(scope.project, scope.layout, units).map(({ unit, suffix, path }) => ({
     path: translationStem(scope, unit) + suffix,
     installPath: path,
@@ -72,8 +94,15 @@ export function planCell(scope: Scope, resolved: readonly Unit[], translations: 
   return {
     scope,
     units,
-    tasks: [...stages.flatMap(({ tasks }) => tasks), ...annotationTasks(scope, translated)],
+    tasks: [
+      ...partSources,
+      ...linked.adapt(stages.flatMap(({ tasks }) => tasks)),
+      ...annotationTasks(scope, translated),
+    ],
     products: [...stages.flatMap(({ products = [] }) => products), ...headers],
     compileCommands: compiles.commands,
+    parts,
+    separateRuntime: separate,
+    repeatedRuntimeBytes: () => linked.repeatedBytes(),
   };
 }

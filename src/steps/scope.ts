@@ -33,6 +33,8 @@ export interface PlannedUnit extends Unit {
 
 export interface CompiledUnit extends PlannedUnit {
   readonly objects: readonly { readonly path: string; readonly task: string; readonly cxx: boolean }[];
+  /** Parts of Cython's runtime to link in. They export nothing. */
+  readonly runtimeObjects?: readonly { readonly path: string }[];
 }
 
 /** What one stage of planning adds. */

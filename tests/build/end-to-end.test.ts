@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { archiveNames, install, projectWith, pyproject, TestProject, unpackSdist } from "../support/project.ts";
 import { cModule, DEV, extension, moduleNames, QUICK, tasksThat } from "../support/sources.ts";
-import { cythonIs, lacks } from "../support/tools.ts";
+import { lacks } from "../support/tools.ts";
 
 test("the demo's wheel installs and works, and its sdist builds the same modules", async () => {
   const project = TestProject.fixture("demo");
@@ -118,32 +118,6 @@ test("plan prints the commands that a build runs, and writes nothing", async () 
   const [entry] = JSON.parse(project.read("build/pyxbuild/compile_commands.json"));
   expect(entry).toMatchObject({ directory: project.root, file: "m.c", arguments: plan.tasks[0].commands[0] });
   expect((await project.run(["plan"])).stdout).toContain("-c m.c");
-});
-
-test("the shared runtime serves memoryviews that no source spells out", async ({ skip }) => {
-  skip(await cythonIs("<3.2.6"), "this Cython has no shared runtime that is safe by default");
-  const project = new TestProject({
-    "pyproject.toml": pyproject(),
-    "pkg/__init__.py": "",
-    "pkg/a.pyx": "def f():\n    return 1\n",
-    "pkg/b.pyx": "def f():\n    return 2\n",
-    "pkg/c.pyx": "def f():\n    return 3\n",
-  });
-  expect(tasksThat(await project.build(QUICK), "ran", "cached")).toContain("link pkg._cyruntime");
-  expect(await project.python("from pkg import a, b, c; print(a.f() + b.f() + c.f())")).toBe("6");
-
-  project.write({
-    "pkg/c.pyx":
-      "cimport cython\ndef f(cython.floating x):\n    return x\nfrom cython cimport view\ndef g():\n    return view.array((4,), 1, 'B').shape\n",
-  });
-  await project.build(QUICK);
-  expect(await project.python("from pkg import c; print(c.f(1.5), c.g())")).toBe("1.5 (4,)");
-
-  project.write({ "pyproject.toml": pyproject("[tool.pyxbuild.cython]\nshared-runtime = false\n") });
-  project.write({ "pkg/c.pyx": "def f():\n    return 3\n" });
-  await project.build(QUICK);
-  expect(moduleNames(readdirSync(project.path("pkg"))).sort()).toEqual(["a", "b", "c"]);
-  expect(await project.python("from pkg import c; print(c.f())")).toBe("3");
 });
 
 test("files named like options or response files, or holding quotes and dollars, build", async () => {

@@ -18,6 +18,7 @@ export interface CythonText {
   declaresPublic: boolean;
   declaresApi: boolean;
   usesMemoryviews: boolean;
+  usesGenerators: boolean;
   usesParallel: boolean;
 }
 
@@ -121,6 +122,7 @@ export function scanCythonText(text: string): CythonText {
     declaresPublic: false,
     declaresApi: false,
     usesMemoryviews: false,
+    usesGenerators: false,
     usesParallel: false,
   };
   const { statements, strings } = splitStatements(text);
@@ -156,6 +158,7 @@ export function scanCythonText(text: string): CythonText {
       else if (/^cdef ?(?:nogil ?)?:$/.test(code)) blockIndent = indent;
     }
     found.usesMemoryviews ||= MEMORYVIEW_TYPE.test(code) || /^ctypedef .*\[ ?:/.test(code);
+    found.usesGenerators ||= /\byield\b/.test(code) || (code.includes(" for ") && code.endsWith(")"));
     found.usesParallel ||= PARALLEL.test(code);
   }
   return found;

@@ -8,6 +8,8 @@ import type { Task, Work } from "../../model/task.ts";
 import type { Cython } from "../../toolchain/python/cython.ts";
 import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
 import { cellFolder, type PlannedUnit, type Scope, taskHead, texts } from "../scope.ts";
+import { rewriting } from "./rewrite.ts";
+import { LIGHTER_SETUP } from "./setup-code.ts";
 import { cythonStep } from "./step.ts";
 
 /** Declarations that come with Cython, and so are the same in every environment. */
@@ -34,7 +36,7 @@ export function translationPath(scope: Pick<Scope, "folders">, unit: Unit): stri
 export function cythonWork(scope: Scope, cython: Cython, job: CythonJob): Work {
   const stem = job.output.replace(/\.\w+$/, "");
   const { implementation, version } = scope.cell.buildPython;
-  return {
+  const work = {
     step: cythonStep(scope, cython, job),
     inputs: job.source ? [job.source] : [],
     outputs: [job.output],
@@ -48,6 +50,10 @@ export function cythonWork(scope: Scope, cython: Cython, job: CythonJob): Work {
     },
     cacheable: true,
   };
+  // More lines would put the line directives wrong.
+  return job.options.emit_linenums || job.globals.emit_linenums
+    ? work
+    : rewriting(work, scope.project.root, LIGHTER_SETUP);
 }
 
 export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: string): CythonJob {
@@ -59,7 +65,7 @@ export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: strin
   );
   const generatedFolders = [cellFolder(scope, "out"), cellFolder(scope, "rendered")];
   return {
-    module: unit.kind === "extension" ? unit.name : unit.name.replace(/\W/g, "_"),
+    module: unit.kind === "extension" ? unit.name.replace(/\.__init__$/, "") : unit.name.replace(/\W/g, "_"),
     source: unit.cython?.source,
     output: translationPath(scope, unit),
     includePath: [
@@ -92,7 +98,12 @@ export function translationIdentity(scope: Scope, unit: PlannedUnit, job: Cython
   return hashValue([scope.cython?.identity, settings, environment, unit.needs]);
 }
 
-export function cythonizeTask(scope: Scope, cython: Cython, unit: PlannedUnit, job: CythonJob): Task {
+export function cythonizeTask(
+  scope: Scope,
+  cython: Cython,
+  unit: PlannedUnit,
+  job: CythonJob,
+): Task & { readonly work: Work } {
   return {
     ...taskHead(scope, "cythonize", unit.name, unit),
     name: unit.cython?.source ?? unit.name,

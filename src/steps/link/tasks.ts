@@ -60,7 +60,7 @@ class Linker {
       kind,
       output,
       inputs: [
-        ...objects.map(({ path }) => path),
+        ...[...objects, ...(unit.runtimeObjects ?? [])].map(({ path }) => path),
         ...looseObjects,
         ...inLinkOrder.map((library) => this.#linkInput(library)),
         ...archives,
@@ -151,6 +151,11 @@ class Linker {
   #linkInput(unit: CompiledUnit): string {
     return unit.kind === "shared" ? this.#scope.dialect.linkInput(this.#outputPath(unit)) : this.#outputPath(unit);
   }
+}
+
+/** The link of `unit` alone, which may be a changed copy of one of `units`. */
+export function planLink(scope: Scope, units: readonly CompiledUnit[], unit: CompiledUnit): Task {
+  return new Linker(scope, units).plan(unit).at(-1) as Task;
 }
 
 export function planLinks(scope: Scope, units: readonly CompiledUnit[]): { tasks: Task[]; products: Product[] } {
