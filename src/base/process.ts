@@ -1,5 +1,5 @@
 // The one place that starts programs. execa loads on first use, since many builds start none.
-import type { Readable, Writable } from "node:stream";
+import type { Duplex, Readable, Writable } from "node:stream";
 import { announceStart, tellWatchdog } from "./watchdog.ts";
 
 export interface ProgramOptions {
@@ -102,6 +102,23 @@ export async function runProgram(
     stderr: result.stderr ?? "",
     output: result.all ?? "",
   };
+}
+
+/** Runs a program to its end, with a socket to `converse` on as its file 3. Not for Windows. */
+export async function runWithSocket(
+  [program = "", ...args]: readonly string[],
+  options: ProgramOptions,
+  converse: (socket: Duplex) => void,
+): Promise<Exit & { readonly output: string }> {
+  const { execa } = await import("execa");
+  const { child, ended } = supervised(
+    (marker) =>
+      execa(program, args, { ...spawnOptions(options, marker), stdio: ["ignore", "pipe", "pipe", "pipe"], all: true }),
+    options.signal,
+  );
+  if (child.pid !== undefined) converse(child.stdio[3] as Duplex);
+  const result = await ended;
+  return { ...describeExit(result), output: result.all ?? "" };
 }
 
 /** Runs a program on this process's own terminal. */

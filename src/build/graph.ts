@@ -1,6 +1,8 @@
 // The whole task graph of one build.
+
 import { resolve } from "node:path";
 import { projectPath } from "../base/paths.ts";
+import { SpareSlots } from "../engine/slots.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Task } from "../model/task.ts";
@@ -22,6 +24,7 @@ export interface Graph {
   readonly tasks: readonly Task[];
   /** Those of the tasks that write the artifacts, in the order to list them. */
   readonly packing: readonly Task[];
+  readonly spareSlots: SpareSlots;
 }
 
 export async function planGraph(
@@ -31,6 +34,7 @@ export async function planGraph(
   context: Context,
   workers = new CythonWorkers(),
 ): Promise<Graph> {
+  const spareSlots = new SpareSlots();
   const openScope = ({ cell, cython, holds }: PreparedCell): Scope => ({
     project,
     layout,
@@ -39,6 +43,7 @@ export async function planGraph(
     holds,
     context,
     workers,
+    spareSlots,
     launcher: options.launcher ?? project.launcher,
     dialect: dialectFor(cell),
     folders: {
@@ -65,6 +70,7 @@ export async function planGraph(
   const packing = await planOutputs({ project, layout, options, context, buildDir, outDir, plans, shippedC, needs });
   return {
     plans,
+    spareSlots,
     scopes: parts.map(({ scope }) => scope),
     tasks: [...aids, ...building, ...packing],
     packing: packing.filter(({ stages }) => !stages),

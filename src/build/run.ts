@@ -130,6 +130,7 @@ export async function runTasks(
       ...limits,
       root,
       runner,
+      spareSlots: graph.spareSlots,
       keepGoing,
       strict,
       signal,

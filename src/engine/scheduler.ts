@@ -4,12 +4,13 @@ import { type Diagnostic, error, toDiagnostics } from "../base/diagnostics.ts";
 import { tryStat } from "../base/snapshot.ts";
 import type { BuildEvent, TaskResult } from "../model/events.ts";
 import type { Task, Work } from "../model/task.ts";
-import { type Demand, type Limits, Slots } from "./slots.ts";
+import { type Demand, type Limits, Slots, type SpareSlots } from "./slots.ts";
 import type { Pending, Settled, TaskRunner } from "./task-runner.ts";
 
 export interface SchedulerOptions extends Limits {
   readonly root: string;
   readonly runner: Pick<TaskRunner, "examine">;
+  readonly spareSlots?: SpareSlots;
   readonly keepGoing: boolean;
   readonly strict: boolean;
   readonly signal: AbortSignal;
@@ -60,14 +61,18 @@ class Scheduler {
   }
 
   async run(): Promise<void> {
-    const { signal } = this.#options;
+    const { signal, spareSlots } = this.#options;
     for (;;) {
       for (let task = this.#unexamined.shift(); task && !signal.aborted; task = this.#unexamined.shift())
         await this.#examine(task);
       this.#ready.sort((a, b) => b.priority - a.priority);
       for (const ready of signal.aborted ? [] : [...this.#ready]) if (this.#mayStart(ready)) this.#start(ready);
       if (this.#running.size === 0) break;
-      await Promise.race(this.#running);
+      spareSlots?.lend(this.#slots);
+      const change = new Promise<void>((wake) => {
+        if (spareSlots) spareSlots.onChange = wake;
+      });
+      await Promise.race([...this.#running, change]);
     }
     for (const aid of signal.aborted ? [] : this.#idleAids)
       this.#finish(

@@ -39,3 +39,36 @@ export class Slots {
     return () => add(-1);
   }
 }
+
+/** Gets one more slot, and the function that gives it back. */
+type Borrower = (release: () => void) => void;
+
+const BORROWED: Demand = { remote: false, memoryMb: 150 };
+
+/** Lends the slots that no ready task can use to running tasks that can divide their work. */
+export class SpareSlots {
+  readonly #borrowers = new Map<Borrower, { room: number }>();
+  /** Called when there may be a slot to lend, or to start a task in. */
+  onChange = () => {};
+
+  /** Offers `borrower` up to `most` slots at a time, until the function that this returns is called. */
+  borrow(most: number, borrower: Borrower): () => void {
+    this.#borrowers.set(borrower, { room: most });
+    this.onChange();
+    return () => this.#borrowers.delete(borrower);
+  }
+
+  lend(slots: Slots): void {
+    for (const [borrower, account] of this.#borrowers) {
+      while (account.room > 0 && slots.fits(BORROWED)) {
+        const release = slots.take(BORROWED);
+        account.room--;
+        borrower(() => {
+          account.room++;
+          release();
+          this.onChange();
+        });
+      }
+    }
+  }
+}

@@ -1,3 +1,4 @@
+import type { SpareSlots } from "../engine/slots.ts";
 import type { Context, TaskKind } from "../model/events.ts";
 import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
@@ -17,6 +18,7 @@ export interface Scope {
   readonly folders: LocalFolders;
   readonly context: Context;
   readonly workers: CythonWorkers;
+  readonly spareSlots: SpareSlots;
   /** What compiles are run through. */
   readonly launcher?: readonly string[];
   /** Whether a `when` marker holds in this cell. */

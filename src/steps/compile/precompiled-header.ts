@@ -6,10 +6,9 @@ import { hashValue } from "../../base/digest.ts";
 import { PortableNames } from "../../engine/portable.ts";
 import type { Attempt, Step, Task } from "../../model/task.ts";
 import type { CompileRequest } from "../../model/toolchain.ts";
-import type { Effect } from "../../toolchain/arguments/option.ts";
-import { parseArguments } from "../../toolchain/arguments/parse.ts";
 import { toolStep } from "../commands.ts";
 import { cellFolder, type Scope, taskHead } from "../scope.ts";
+import { hasOnlyOrdinaryOptions } from "./ordinary-options.ts";
 
 /** It costs about what four compiles save. */
 const FEWEST_TO_PAY = 8;
@@ -30,26 +29,18 @@ export interface PrecompiledHeader {
   readonly args: readonly string[];
 }
 
-const HARMLESS: readonly Effect[] = [
-  "plain",
-  "setup",
-  "quote-dir",
-  "include-dir",
-  "system-dir",
-  "after-dir",
-  "path-map",
-];
-
-/** Debug information would differ with it, a forced include comes before it, and a launcher may compile elsewhere. */
-function suits({ cell, launcher }: Scope, { args, macros, undefMacros }: CompileRequest): boolean {
-  const { c, cxx, cpp } = cell.userFlags;
-  const words = [...c, ...cxx, ...cpp, ...args];
+function suits(scope: Scope, request: CompileRequest): boolean {
+  const { compiler, userFlags } = scope.cell;
+  const words = [
+    ...Object.values(userFlags).flat(),
+    ...request.args,
+    ...request.macros.map(({ name }) => name),
+    ...request.undefMacros,
+  ];
   return (
-    cell.compiler.name === "gcc" &&
-    cell.profile !== "debug" &&
-    !launcher &&
-    parseArguments("gnu", words).every(({ name, effect }) => HARMLESS.includes(effect) && !/^-(g|x|flto)/.test(name)) &&
-    ![...words, ...macros.map(({ name }) => name), ...undefMacros].some((word) => word.includes("PY_SSIZE_T_CLEAN"))
+    compiler.name === "gcc" &&
+    hasOnlyOrdinaryOptions(scope, request) &&
+    !words.some((word) => word.includes("PY_SSIZE_T_CLEAN"))
   );
 }
 

@@ -18,6 +18,7 @@ import {
   taskHead,
   texts,
 } from "../scope.ts";
+import { isPartitioned, partitionedStep } from "./partitions.ts";
 import { type PrecompiledHeader, planPrecompiledHeaders } from "./precompiled-header.ts";
 
 const TRACING: readonly Macro[] = [
@@ -89,6 +90,7 @@ interface Compile {
   readonly unit: PlannedUnit;
   readonly request: CompileRequest;
   readonly isTranslation: boolean;
+  readonly inParts: boolean;
   readonly needs: readonly string[];
 }
 
@@ -115,7 +117,9 @@ function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader |
     guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
     perKb: isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver],
     work: {
-      step: toolStep(scope, command, { launcher: scope.launcher, derived: header?.folder }),
+      step: compile.inParts
+        ? partitionedStep(scope, unit, request)
+        : toolStep(scope, command, { launcher: scope.launcher, derived: header?.folder }),
       inputs: [request.source, ...texts(unit.settings.depends)],
       outputs: [request.object],
       keyParts: debugKeyParts(scope),
@@ -148,10 +152,12 @@ export function planCompiles(
       const request = requestFor(scope, unit, source, isRuntime ? [] : headerDirs);
       const { depends, optional } = unit.settings;
       const identity = JSON.stringify([request, texts(depends), unit.needs, optional && unit.name]);
+      const whole = { ...request, object: objectPath(scope, unit, source) };
       const compile = planned.get(identity) ?? {
         unit,
-        request: { ...request, object: objectPath(scope, unit, source) },
+        request: whole,
         isTranslation,
+        inParts: isTranslation && isPartitioned(scope, unit, whole),
         needs: [...unit.needs, ...(isTranslation ? [translation] : []), ...(isRuntime ? [] : headerTasks)],
       };
       planned.set(identity, compile);
@@ -163,7 +169,7 @@ export function planCompiles(
   const compiles = [...planned.values()];
   const headers = planPrecompiledHeaders(
     scope,
-    compiles.filter(({ isTranslation }) => isTranslation).map(({ request }) => request),
+    compiles.filter(({ isTranslation, inParts }) => isTranslation && !inParts).map(({ request }) => request),
   );
   return {
     tasks: compiles.map((compile) => compileTask(scope, compile, headers.get(compile.request))),
