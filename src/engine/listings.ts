@@ -1,8 +1,7 @@
 // Which files exist, answered from folder listings: most names sought are absent, and one listing vouches for them all.
 import { readdirSync } from "node:fs";
-import { posix, resolve } from "node:path";
+import { posix, resolve, sep } from "node:path";
 import type { Observer } from "../base/observer.ts";
-import { isInside } from "../base/paths.ts";
 import { INCIDENTAL_NAME, tryStat } from "../base/snapshot.ts";
 
 export class Listings {
@@ -14,7 +13,7 @@ export class Listings {
 
   constructor(observer: Observer, buildFolder: string) {
     this.#observer = observer;
-    this.#buildFolder = resolve(observer.root, buildFolder);
+    this.#buildFolder = resolve(observer.root, buildFolder) + sep;
   }
 
   /** In lower case, for file systems that ignore it. */
@@ -32,7 +31,7 @@ export class Listings {
     const name = posix.basename(path);
     // A snapshot's listings leave these out.
     const isListed = INCIDENTAL_NAME.test(name) || this.names(posix.dirname(path)).has(name.toLowerCase());
-    return isListed && this.stats(path);
+    return isListed && this.#isThere(path);
   }
 
   /** The names that a path means. Cython looks for versioned `name.cython-*.pxd` files with a wildcard. */
@@ -47,8 +46,12 @@ export class Listings {
 
   /** As `exists`, for a few names in large folders. */
   stats(path: string): boolean {
-    if (this.#isBuilt(path)) return tryStat(resolve(this.#observer.root, path)) !== undefined;
-    return this.#observer.kind(posix.dirname(path)) === "directory" && this.#observer.kind(path) !== "missing";
+    return this.#isThere(posix.dirname(path)) && this.#isThere(path);
+  }
+
+  #isThere(path: string): boolean {
+    const { root } = this.#observer;
+    return this.#isBuilt(path) ? tryStat(resolve(root, path)) !== undefined : this.#observer.kind(path) !== "missing";
   }
 
   /** A task has just written or removed files in the build directory. */
@@ -57,7 +60,7 @@ export class Listings {
   }
 
   #isBuilt(path: string): boolean {
-    return isInside(this.#buildFolder, resolve(this.#observer.root, path));
+    return (resolve(this.#observer.root, path) + sep).startsWith(this.#buildFolder);
   }
 
   #read(folder: string, isBuilt: boolean): string[] {

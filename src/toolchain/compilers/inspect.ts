@@ -159,7 +159,6 @@ export function inspectDriver(command: readonly string[], language: "c" | "c++",
       "gnu",
       linkLine.flatMap((word) => ["-Xlinker", word]),
     );
-    const folders = [...valuesWith(linkOptions, "library-dir"), ...answers.libraryDirs, ...linker.libraryDirs];
     const present = new Set(valuesWith(linkOptions, "library-dir"));
     const compileOptions = parseArguments("gnu", splitPrinted(compileLine).slice(1));
     const usual = new Set(answers.libraryDirs.map(plainSpelling));
@@ -177,10 +176,8 @@ export function inspectDriver(command: readonly string[], language: "c" | "c++",
         answers.settingsFiles.map((path) => observer.digest(path)),
       ]),
       systemIncludeDirs: answers.includeDirs,
-      // The driver passes on only those of its folders that exist, and any of the others might come first.
-      systemLibraryDirs: [
-        ...new Set([...answers.libraryDirs.filter((folder) => !present.has(folder.replace(/\/$/, ""))), ...folders]),
-      ],
+      // gcc names its folders in order, whether or not they exist; clang may pass on more than it names.
+      systemLibraryDirs: [...new Set([...usual, ...present, ...linker.libraryDirs].map(plainSpelling))],
       linkOptions,
       linkReport: linker.report,
     };

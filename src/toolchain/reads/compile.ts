@@ -84,8 +84,8 @@ function compileDependencies(
   const macros = options.flatMap(({ name, value }) => (/^[-/]D$|^--define/.test(name) ? `#define ${value}` : []));
   const scans = files.map((path) => ({ path, ...scanned(path, observer) }));
   const all = [...scans, { path: "", ...scanText(macros.join("\n")) }];
-  const isSystem = (path: string) => systemFolders.some((folder) => path.startsWith(`${plainSpelling(folder)}/`));
-  const own = files.filter((path) => !isSystem(path));
+  const prefixes = systemFolders.map((folder) => `${plainSpelling(folder)}/`);
+  const own = files.filter((path) => !prefixes.some((prefix) => path.startsWith(prefix)));
 
   const near = (path: string) => [posix.dirname(path), ...searchPath.folders];
   const asked = all.flatMap(({ path, asked }) => asked.flatMap((name) => everyPlace(name, near(path))));
@@ -150,7 +150,13 @@ export function trackCompile(
     const spelled = reads?.map((path) =>
       compiler.name === "zig" && isSystem(resolve(observer.root, path)) ? resolve(observer.root, path) : path,
     );
-    const found = compileDependencies(spelled ?? [], options, searchPath, system.systemIncludeDirs, observer);
+    const found = compileDependencies(
+      spelled ?? [],
+      options,
+      searchPath,
+      [...system.systemIncludeDirs, ...cell.python.includeDirs],
+      observer,
+    );
     if (command.reads && !reads) return { ...found, unaccounted: `${compiler.name} did not report what it read` };
     // cl.exe makes every path absolute, so one above the project may have been reached from it.
     const isAccountedFor = (path: string) =>
