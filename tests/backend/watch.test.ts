@@ -2,10 +2,10 @@ import { readdirSync, renameSync, statSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually } from "../support/processes.ts";
+import { eventually, onLinux, processIn } from "../support/processes.ts";
 import { cli, pyproject, TestProject } from "../support/project.ts";
-import { cModule } from "../support/sources.ts";
-import { python } from "../support/tools.ts";
+import { cModule, QUICK } from "../support/sources.ts";
+import { missing, python } from "../support/tools.ts";
 
 function startWatch(project: TestProject, args: string[]) {
   const options = { cwd: project.root, env: project.env, reject: false } as const;
@@ -124,3 +124,20 @@ test("runs the command after each good build and each edit of a test, and not fo
   await ran(3);
   expect(stdout).toEqual(["first 1", "first 2", "second 2"]);
 });
+
+test.skipIf(missing("/proc", onLinux))(
+  "loads Cython before the first save, though the opening build had no use for it",
+  async () => {
+    const project = new TestProject({ "pyproject.toml": pyproject(), "pkg/__init__.py": "", "pkg/m.pyx": "V = 1\n" });
+    await project.build(QUICK);
+    const { stdout } = startWatch(project, ["--json"]);
+    const worker = await processIn(project.root, /cython_worker/);
+    project.write({ "pkg/m.pyx": `V = ${worker}\n` });
+    await eventually(() =>
+      expect(stdout.at(-1)).toMatch(/"ok":true.*"kind":"cythonize","name":"pkg.m.pyx","status":"ran"/),
+    );
+    expect(await project.python("from pkg.m import V; print(V)")).toBe(
+      `${await processIn(project.root, /cython_worker/)}`,
+    );
+  },
+);

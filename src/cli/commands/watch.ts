@@ -46,6 +46,7 @@ export async function run(invocation: Invocation): Promise<number> {
       build: () => runBuild(invocation, { outputs: ["inplace"], force }, { workers }),
       async afterBuild(result, news) {
         force = false;
+        workers.warmUp();
         const ok = result.exitCode === 0;
         if (invocation.json) process.stdout.write(`${JSON.stringify({ ok, ms: result.ms, ...jsonReport(result) })}\n`);
         else say(`${ok ? "ready" : "failed"} after ${formatDuration(result.ms)}; waiting for changes`);

@@ -39,8 +39,10 @@ function sortOut({ reads, looks }: CythonReply, job: CythonJob, root: string, an
 export function cythonStep({ project, cell, folders, workers }: Scope, cython: Cython, job: CythonJob): Step {
   const { root } = project;
   const anchors = [root, resolve(root, folders.build), ...folders.packages, cython.includes];
+  const host = { root, python: cell.buildPython, cython };
+  if (job.source) workers.expect(job, host);
   const run: Attempt["run"] = async (task, signal) => {
-    const reply = await workers.translate(job, { root, python: cell.buildPython, cython }, signal);
+    const reply = await workers.translate(job, host, signal);
     const { ok, log, crash, badSetting } = reply;
     if (badSetting) return { ok, diagnostics: [refusedSetting(badSetting, project, cython)] };
     const diagnostics = diagnose(task, "cython", log, ok ? undefined : `Cython ${crash ?? "failed"}`, root);

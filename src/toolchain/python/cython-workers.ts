@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { pythonScript } from "../../base/paths.ts";
 import { type RunningProgram, startProgram } from "../../base/process.ts";
@@ -77,19 +80,57 @@ class Worker {
   }
 }
 
+/** Cython loads most of itself, and its support code, only when it first has a use for them. */
+const WARM_UP = "cdef class C:\n    def f(self, double[:] values):\n        return values[0]\n";
+
+const workerKind = ({ root, python, cython }: CythonHost, globals: CythonJob["globals"]) =>
+  JSON.stringify([root, python.executable, python.sysPath, cython.identity, globals]);
+
 /** Cython processes kept warm: starting one costs more than translating most modules. */
 export class CythonWorkers {
   /** Cython's option globals outlive a call, so a worker serves one set of them. */
   readonly #idle = new Map<string, Worker[]>();
 
+  #expected?: { readonly host: CythonHost; readonly globals: CythonJob["globals"] };
+  #warming?: Promise<unknown>;
+  #stopWarming = new AbortController();
+
+  /** Tells of a job that a later build may bring. */
+  expect({ globals }: CythonJob, host: CythonHost): void {
+    this.#expected = { host, globals };
+  }
+
+  /** Loads Cython for the expected jobs, if the builds so far have had no need to. */
+  warmUp(): void {
+    if (!this.#expected || this.#warming) return;
+    const { host, globals } = this.#expected;
+    if (this.#idle.get(workerKind(host, globals))?.some(({ alive }) => alive)) return;
+    const folder = mkdtempSync(join(tmpdir(), "pyxbuild-warm-"));
+    const [source, output] = [join(folder, "warm.pyx"), join(folder, "warm.c")];
+    writeFileSync(source, WARM_UP);
+    const job = {
+      module: "warm",
+      source,
+      output,
+      includePath: [],
+      directives: {},
+      options: {},
+      globals,
+      anonymousFolders: [],
+    };
+    this.#warming = this.#run(job, host, this.#stopWarming.signal).finally(() => {
+      this.#warming = undefined;
+      rmSync(folder, { recursive: true, force: true });
+    });
+  }
+
   async translate(job: CythonJob, host: CythonHost, signal: AbortSignal): Promise<CythonReply> {
-    const kind = JSON.stringify([
-      host.root,
-      host.python.executable,
-      host.python.sysPath,
-      host.cython.identity,
-      job.globals,
-    ]);
+    await this.#warming;
+    return this.#run(job, host, signal);
+  }
+
+  async #run(job: CythonJob, host: CythonHost, signal: AbortSignal): Promise<CythonReply> {
+    const kind = workerKind(host, job.globals);
     const idle = this.#idle.get(kind)?.filter((worker) => worker.alive) ?? [];
     this.#idle.set(kind, idle);
     const worker = idle.pop() ?? (await startWorker(host));
@@ -104,6 +145,9 @@ export class CythonWorkers {
   }
 
   async close(): Promise<void> {
+    this.#stopWarming.abort();
+    await this.#warming;
+    this.#stopWarming = new AbortController();
     const workers = [...this.#idle.values()].flatMap((idle) => idle.splice(0));
     await Promise.all(workers.map((worker) => worker.stop()));
   }
