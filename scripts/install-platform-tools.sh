@@ -10,7 +10,7 @@ case "$(dpkg --print-architecture)" in
 esac
 
 missing=""
-for package in g++ clang lld llvm "g++-$cross" g++-mingw-w64-x86-64-win32 qemu-user distcc pypy3 pypy3-dev \
+for package in g++ clang lld llvm "g++-$cross" g++-mingw-w64-x86-64-win32 qemu-user distcc redis-server pypy3 pypy3-dev \
   pypy3-venv python3-dev $emulators; do
   dpkg-query --show --showformat '${Status}' "$package" 2>/dev/null | grep -q "ok installed" || missing="$missing $package"
 done

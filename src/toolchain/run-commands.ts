@@ -20,7 +20,8 @@ export async function runCommand(
   }
   if (reads && "file" in reads) rmSync(resolve(root, reads.file), { force: true });
   // Compilers name their folder as PWD does, which may lead through a link that no prefix map knows.
-  const options = { cwd: root, env: { PWD: root, ...env }, signal };
+  // ccache's direct mode misses a header that appears earlier on the search path, and its answer would be kept.
+  const options = { cwd: root, env: { PWD: root, CCACHE_NODIRECT: "1", ...env }, signal };
   let ran = launcher && (await runProgram([...launcher, ...argv], options));
   if (!ran?.ok) ran = await runProgram(argv, options);
   return { ...takeReport(reads, ran.output, root), ...(!ran.ok && { failure: `${argv[0]} ${ran.ending}` }) };

@@ -1,11 +1,13 @@
 import { once } from "node:events";
+import { rmSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
+import { join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
 import { eventually } from "../support/processes.ts";
 import { install, pyproject, scratchFolder, TestProject } from "../support/project.ts";
-import { cModule } from "../support/sources.ts";
-import { lacks } from "../support/tools.ts";
+import { cModule, extension, QUICK } from "../support/sources.ts";
+import { lacks, toolPath } from "../support/tools.ts";
 
 const LOOPBACK = "127.0.0.1";
 
@@ -92,5 +94,53 @@ test.skipIf(lacks("distcc", "distccd"))(
     expect(tasks.filter(({ kind }) => kind === "compile").map(({ status }) => status)).toEqual(Array(5).fill("ran"));
     expect(daemon.compiled()).toEqual(["early1.c", "early2.c", "m.c"]);
     expect(await (await install(project.artifact(".whl"))).run("import m; print(m.value())")).toBe("40");
+  },
+);
+
+test.skipIf(lacks("redis-server", toolPath("sccache")))(
+  "two machines share compiles through sccache and one Redis",
+  async () => {
+    const port = await freePort();
+    const redis = execa("redis-server", ["--bind", LOOPBACK, "--port", `${port}`, "--save", ""], {
+      cwd: scratchFolder(),
+      reject: false,
+    });
+    onTestFinished(async () => void (redis.kill() && (await redis)));
+    let log = "";
+    redis.stdout.on("data", (chunk) => {
+      log += chunk;
+    });
+    await eventually(() => expect(log).toContain("Ready to accept connections"));
+
+    // sccache's keys hold the checkout's folder, so the machines agree on that, as those of a CI service do.
+    const root = join(scratchFolder(), "project");
+    const buildOnNewMachine = async () => {
+      rmSync(root, { recursive: true, force: true });
+      const files = { "m.c": cModule("m", "V", '#include "v.h"'), "v.h": "#define V 1\n" };
+      const project = new TestProject({ ...files, "pyproject.toml": pyproject(extension("m", ["m.c"])) }, root);
+      Object.assign(project.env, {
+        PYXBUILD_CACHE_DIR: scratchFolder(),
+        SCCACHE_DIR: scratchFolder(),
+        SCCACHE_CONF: join(scratchFolder(), "none"),
+        SCCACHE_SERVER_PORT: `${await freePort()}`,
+        SCCACHE_REDIS_ENDPOINT: `redis://${LOOPBACK}:${port}`,
+      });
+      const sccache = (...args: string[]) => execa(toolPath("sccache"), args, { env: project.env });
+      const build = () => project.build([...QUICK, "--launcher", `'${toolPath("sccache")}'`]);
+      await sccache("--start-server");
+      try {
+        await build();
+        const { stats } = JSON.parse((await sccache("--show-stats", "--stats-format", "json")).stdout);
+        project.write({ "v.h": "#define V 2\n" });
+        await build();
+        const total = ({ counts }: { counts: Record<string, number> }) =>
+          Object.values(counts).reduce((a, b) => a + b, 0);
+        return [total(stats.cache_hits), total(stats.cache_misses), await project.python("import m; print(m.value())")];
+      } finally {
+        await sccache("--stop-server");
+      }
+    };
+    expect(await buildOnNewMachine()).toEqual([0, 1, "2"]);
+    expect(await buildOnNewMachine()).toEqual([1, 0, "2"]);
   },
 );
