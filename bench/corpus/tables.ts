@@ -27,7 +27,18 @@ function resultsTable(results: readonly { space: Workspace; comparison: Comparis
   });
   const machines = [...new Set(timings.flatMap((timing) => timing?.machine ?? []))];
   const header = ["Project", "Edits after `init`", "Tests passed", "Cold wheel, s", "Wheel, kB"];
-  return table(header, rows) + (machines.length > 0 ? `\n\nTimes are single runs on ${machines.join("; ")}.` : "");
+  if (machines.length === 0) return table(header, rows);
+  const gains = timings.flatMap((timing) => (timing ? Math.log(timing.ownSeconds / timing.pyxbuildSeconds) : []));
+  const mean = Math.exp(gains.reduce((sum, gain) => sum + gain) / gains.length);
+  const workloads = results.flatMap(({ space }, index) => {
+    const ratio = timings[index]?.workloadRatio;
+    return ratio ? `${space.project.name} ${Math.round(100 * ratio)}%` : [];
+  });
+  return `${table(header, rows)}
+
+Times are single runs on ${machines.join("; ")}.
+The geometric mean of the ${gains.length} ratios is ${mean.toFixed(2)}.
+With pyxbuild's wheel, the best time for a workload is this share of the project's own: ${workloads.join(", ")}.`;
 }
 
 function differencesTable(results: readonly { space: Workspace; comparison: Comparison }[]): string {

@@ -1,7 +1,9 @@
 // Wheels from nothing, and the speed of the modules in them.
+
 import { appendFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { estimateSeconds } from "../estimate.ts";
 import {
   emptyCache,
   exercise,
@@ -42,6 +44,20 @@ async function moduleSpeed(): Promise<Row[]> {
   }));
 }
 
+async function estimates(): Promise<Row[]> {
+  emptyCache();
+  const cwd = writeProject(join(work, "estimated"), "pyxbuild");
+  const tasks = async (...args: string[]) => JSON.parse((await run(pyxbuild(...args, "--json"), { cwd })).stdout).tasks;
+  const start = performance.now();
+  const ran = await tasks("build", "--wheel");
+  const build = { seconds: (performance.now() - start) / 1000, ran, planned: await tasks("plan") };
+  return [8, 32].map((cores) => ({
+    work: `Cold wheel on ${cores} cores`,
+    ours: estimateSeconds(build, cores, availableParallelism()),
+    remark: "an estimate",
+  }));
+}
+
 export const cold: Section = async (runs) => {
   const { stdout: flags } = await run([python, "-c", "import sysconfig; print(sysconfig.get_config_var('CFLAGS'))"]);
   const tuned = { JOBS: `${availableParallelism()}`, CFLAGS: `${flags} -g0` };
@@ -78,6 +94,7 @@ export const cold: Section = async (runs) => {
       peer: "setuptools as it comes",
       theirs: time.setuptools,
     },
+    ...(await estimates()),
     ...(await moduleSpeed()),
   ];
 };

@@ -77,6 +77,11 @@ export const editing: Section = async (runs) => {
     pyxbuild: () => rebuild(inPlace, ours, "benchpkg.kernel_0", "src"),
     ninja: () => rebuild(ninja, theirs, "kernel_0", "build"),
   });
+  await run(["meson", "setup", "debug", "--buildtype=debug"], { cwd: theirs });
+  const debugNinja = ["ninja", "-C", "debug"];
+  await run(debugNinja, { cwd: theirs });
+  const { debug } = await medians(2 * runs + 1, { debug: () => rebuild(debugNinja, theirs, "kernel_0", "debug") });
+  await run(ninja, { cwd: theirs });
   const idle = await noOpAndNode(ours, { ninja: () => timed(ninja, { cwd: theirs }) });
   const nothing = "Nothing changed, `--inplace`";
   return [
@@ -84,8 +89,8 @@ export const editing: Section = async (runs) => {
     {
       work: "The same edit under `watch --profile dev`",
       ours: await watchLatency(ours, 2 * runs + 1),
-      peer: "Meson's ninja (release)",
-      theirs: edit.ninja,
+      peer: "Meson's ninja, debug build",
+      theirs: debug,
     },
     { work: nothing, ours: idle.noOp as number, peer: "`node -e 0`", theirs: idle.node },
     { work: nothing, ours: idle.noOp as number, peer: "Meson's ninja", theirs: idle.ninja },
