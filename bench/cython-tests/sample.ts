@@ -30,10 +30,12 @@ function testsIn(tests: string, folder: string): CythonTest[] {
 }
 
 export function sampleTests(tests: string, seed: string, count: number, only: RegExp): CythonTest[] {
+  // Cython miscompiles these, so they may do anything.
+  const knownBugs = readFileSync(join(tests, "bugs.txt"), "utf8").replace(/#.*/g, "").split(/\s+/);
   const shuffled = (folders: readonly string[]) =>
     folders
       .flatMap((folder) => testsIn(tests, folder))
-      .filter(({ path }) => only.test(path))
+      .filter(({ name, path }) => only.test(path) && !knownBugs.includes(name))
       .map((test) => ({ test, rank: hashContent(`${seed} ${test.path}`) }))
       .sort((a, b) => Number(a.rank > b.rank) - Number(a.rank < b.rank))
       .map(({ test }) => test);
