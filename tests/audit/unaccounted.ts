@@ -42,14 +42,22 @@ export function unaccountedFiles(
       return path;
     }
   };
-  // Programs are known by size and time. A small one is also read, as it may be a script, and a library may be linked.
-  const isIdentity = ([path, , digest]: Sighting) => !digest || /^(\/usr)?\/(bin\/|lib.*\.so\.\d)/.test(path);
+  // Programs are known by size and time. A small one is also read, as are specs and a library that is linked.
+  const isIdentity = ([path, , digest]: Sighting) => !digest || /^(\/usr)?\/(bin\/|lib.*\.(so\.\d|spec$))/.test(path);
   const identity = new Set(snapshot.files.filter(isIdentity).map(([path]) => real(path)));
   return tasks.flatMap(({ id, kind, name }) => {
     const record = state.record(id);
     const groups = record?.groups.map((group) => state.group(group) ?? {}) ?? [];
     const names = [record?.key.parts ?? {}, ...groups].flatMap(Object.keys).filter((each) => !dropped?.test(each));
-    const inputs = new Set(names.map((each) => real(each.replace("<build>", record?.folder ?? ""))));
+    // gcc opens a header that `__has_include` asks about, but only its presence counts.
+    const asked =
+      kind === "compile"
+        ? groups
+            .slice(0, 2)
+            .flatMap(Object.keys)
+            .flatMap((each) => /^\?(.*)/.exec(each)?.[1] ?? [])
+        : [];
+    const inputs = new Set([...names, ...asked].map((each) => real(each.replace("<build>", record?.folder ?? ""))));
     const installed = names.flatMap((each) => /^<(?:packages|standard)>(.*)/.exec(each)?.[1] ?? []);
     return [...(opened.get(id)?.read ?? [])]
       .map(real)

@@ -27,6 +27,7 @@ test.for<[ArgumentDialect, string, string]>([
   ["gnu", "-Wl,-Bstatic,-lf,--library,g,--version-script=map", "plain, library:f, library:g, file:map"],
   ["gnu", "-undefined dynamic_lookup -u f /Users/me/libx.a", "plain:dynamic_lookup, plain:f, file:/Users/me/libx.a"],
   ["gnu", "@outer @absent", 'include-dir:a b, plain:X="1", library:f g, file:@absent'],
+  ["gnu", "-fopenmp -Xpreprocessor -fopenmp -Wp,-nostdinc", "setup, setup, unknown-inputs"],
   ["gnu", "@loop", "file:@loop"],
   ["gnu", "-march=native -march=x86-64 --sysroot /r", "setup:native, plain:arch=x86-64, setup:/r"],
   ["gnu", "-fwrapv -flto=4 -fnew=file --new", "plain, plain, unknown, unknown"],

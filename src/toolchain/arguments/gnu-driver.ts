@@ -30,6 +30,9 @@ export const GNU_DRIVER = optionTable([
   [/-target|-arch/, "next", "setup"],
   [/-B|-isysroot|-iprefix|-iwithprefixbefore|-iwithprefix|-iwithsysroot|-imultilib/, "either", "setup"],
   [/-fuse-ld=|--ld-path=|--?stdlib=|--?rtlib=|--?unwindlib=|-m(arch|cpu|tune)=(?=native)/, "joined", "setup"],
+  // These bring in a runtime library, through a specs file of its own.
+  [/-f(openmp|openacc|gnu-tm)/, "none", "setup"],
+  [/-f(sanitize|tree-parallelize-loops)=/, "joined", "setup"],
   [/-nostd(lib)?inc(\+\+)?|-nobuiltininc|-m(32|64|x32)|-f(no-)?integrated-as/, "none", "setup"],
 
   [/-iquote/, "either", "quote-dir"],

@@ -36,7 +36,8 @@ function readHandedOn(words: readonly string[], via: Via): Option[] {
   return readOptions(words, (at): Option => {
     const option = TABLES[via](words, at) ?? notInTable(words[at] as string);
     // Behind the driver's back, these change the search or the report in ways that it cannot be asked about.
-    const hidden = option.effect === "setup" || (via !== "linker" && option.name.startsWith("-M"));
+    const isRuntime = option.name.startsWith("-fopenmp");
+    const hidden = (option.effect === "setup" && !isRuntime) || (via !== "linker" && option.name.startsWith("-M"));
     return { ...option, via, ...(hidden && { effect: "unknown-inputs" }) };
   });
 }

@@ -110,6 +110,7 @@ async function askDriver(command: readonly string[], language: "c" | "c++", { ob
   const programs = [driver ?? proper, proper, as.ok ? as.stdout.trim() : "", first, linker, ...plugins, ...optimiser];
   const value: Answers = {
     ...said,
+    settingsFiles: [...new Set([...said.settingsFiles, ...parseVerboseOutput(link.stderr).settingsFiles])],
     programs: [...new Set(programs.filter(Boolean))],
     linker,
     compileLine: compileLine.replace(/"?-f\w+-compilation-dir[= ].*?(?= "?-|$)/g, ""),
