@@ -97,7 +97,11 @@ export class Dependencies {
     const groups = [this.#group(own), { id: outside.id, group: outside.group }];
     if (!search.searchPath) return [...groups, measured({})];
 
-    const searchPath = { ...search.searchPath, folders: search.searchPath.folders.map(plainSpelling) };
+    // A file found through an absolute folder of the project may be on record by its place in the project.
+    const folders = search.searchPath.folders.flatMap((folder) => [
+      ...new Set([plainSpelling(folder), this.#names.inProject(folder)]),
+    ]);
+    const searchPath = { ...search.searchPath, folders };
     const ownFiles = this.#readFiles(own);
     const beside = [...parentFolders(ownFiles), ...outside.folders];
     const shadowsKey = JSON.stringify([outside.id, beside, searchPath]);

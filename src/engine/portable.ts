@@ -66,6 +66,17 @@ export class PortableNames {
     return plainSpelling(this.spell(path).replace(`${ROOT}/`, ""));
   }
 
+  /** The path that its name leads back to: relative to the project, where it lies there. */
+  inProject(path: string): string {
+    const name = this.name(path);
+    if (name === ROOT || name === BUILD) return name === ROOT ? "." : this.#folders.build;
+    return name.startsWith(`${BUILD}/`)
+      ? (this.locate(name) as string)
+      : name.startsWith("<")
+        ? plainSpelling(path)
+        : name;
+  }
+
   /** For a file that a tool reported. One among packages of the same name also depends on which those are. */
   discovered(path: string, anchors: readonly string[]): string[] {
     const plain = plainSpelling(path);

@@ -67,6 +67,14 @@ test.for<[string, string, string[], Files, Files]>([
   expect(await builtValue(project)).toBe("2");
 });
 
+test("a header that comes before one found through an absolute folder of the project is followed", async () => {
+  const project = oneModule("V", "#include <v.h>", "", { "inc/v.h": defining(1) });
+  project.env.CPPFLAGS = `-I${project.path("first")} -I${project.path("inc")}`;
+  expect(await builtValue(project)).toBe("1");
+  project.write({ "first/v.h": defining(2) });
+  expect(await builtValue(project)).toBe("2");
+});
+
 test("a library's header is followed where it asks about another, and where it looks beside itself", async () => {
   const library = new TestProject({ "lib/lib.h": `#include "base.h"\n${optional("__has_include(<extra.h>)")}` });
   const keys = `include-dirs = [${JSON.stringify(library.root)}, "conf"]`;

@@ -55,8 +55,8 @@ export class HeaderCheck {
     const folders = likelyIncludePath(this.#cell, includeDirs, [...args, ...settings.cArgs]);
 
     const problems: Diagnostic[] = [];
-    for (const { text, at } of this.#unfound(unit, folders)) {
-      const program = `#ifdef __has_include\n#if !__has_include(<${text}>)\n#error ${NOT_FOUND}\n#endif\n#endif\n${EMPTY_PROGRAM}`;
+    for (const { text, at, quoted } of this.#unfound(unit, folders)) {
+      const program = `#ifdef __has_include\n#if !__has_include(${quoted ? `"${text}"` : `<${text}>`})\n#error ${NOT_FOUND}\n#endif\n#endif\n${EMPTY_PROGRAM}`;
       const trial = {
         text: program,
         language,
