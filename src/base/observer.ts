@@ -118,6 +118,13 @@ export class Observer {
     this.#written.add(absolute);
   }
 
+  /** For a file that this build has just written, whose content it knows. Too new to have a signature. */
+  wrote(path: string, digest: Digest): void {
+    const absolute = systemPath(this.root, path);
+    this.forget(absolute);
+    this.#files.set(absolute, [absolute, "", digest]);
+  }
+
   /** Whether a file has kept, since before `timeMs`, the content that this build knows it by. */
   steadySince(path: string, timeMs: number): boolean {
     const absolute = systemPath(this.root, path);

@@ -1,9 +1,11 @@
 // The pipeline: configuration → sources → plan → run → archives.
+
 import { resolve } from "node:path";
 import { DiagnosticError, error, toDiagnostics } from "../base/diagnostics.ts";
 import { withLock } from "../base/lock.ts";
 import type { Snapshot } from "../base/snapshot.ts";
 import { claimStateFolder, openBuildDirectory } from "../engine/build-directory.ts";
+import { keepInstalledFiles, recallInstalledFiles } from "../engine/installed-files.ts";
 import { BuildState } from "../engine/state.ts";
 import type { BuildEvent, BuildResult, Companion } from "../model/events.ts";
 import { type BuildOptions, DEFAULT_OPTIONS } from "../model/options.ts";
@@ -36,7 +38,8 @@ async function runPipeline(options: BuildOptions, context: RecordingContext, hoo
     event.type === "diagnostic" ? context.report(event.diagnostic) : hooks.onEvent?.(event);
   return withLock(resolve(root, buildDir, "build"), { signal: context.signal, onWait }, async () => {
     const state = new BuildState(claimStateFolder(resolve(root, buildDir), options.profile));
-    context.observer.remember(state.sightings);
+    const installed = options.cache && state.sightings.length === 0 ? recallInstalledFiles() : undefined;
+    context.observer.remember(installed ?? state.sightings);
     const loaded = await prepare(options, context);
     const workers = hooks.workers ?? new CythonWorkers();
     try {
@@ -47,6 +50,7 @@ async function runPipeline(options: BuildOptions, context: RecordingContext, hoo
       const { project } = loaded;
       return { loaded, built: await runTasks(graph, { project, options, context, buildDir, state, now, emit }) };
     } finally {
+      if (installed) keepInstalledFiles(context.observer, installed);
       if (!hooks.workers) await workers.close();
     }
   });

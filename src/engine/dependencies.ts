@@ -20,6 +20,12 @@ export interface Measured {
   readonly group: Group;
 }
 
+interface Outside extends Measured {
+  /** Those that were read, and their folders. */
+  readonly files: readonly string[];
+  readonly folders: readonly string[];
+}
+
 type Search = Pick<Attempt, "searchPath" | "anchors">;
 
 const LOOK = "?";
@@ -35,7 +41,7 @@ const unmarked = (name: string) => (/^[?$@]/.test(name) ? `./${name}` : name);
 export class Dependencies {
   readonly #observer: Observer;
   readonly #names: PortableNames;
-  readonly #outside = new Map<string, Measured & { files: string[]; folders: string[] }>();
+  readonly #outside = new Map<string | Group, Outside>();
   readonly #outsideShadows = new Map<string, string[]>();
 
   constructor(observer: Observer, names: PortableNames) {
@@ -57,14 +63,16 @@ export class Dependencies {
     const unique = [...new Set(names)].sort();
     return this.#measure(
       unique.filter((name) => !isOutside(name)),
-      unique.filter(isOutside),
+      this.#measureOutside(unique.filter(isOutside)),
       search,
     );
   }
 
   /** What an earlier `record` would give now. */
-  remeasure([own, outside]: readonly (Group | undefined)[], search: Search): Measured[] {
-    return this.#measure(Object.keys(own ?? {}), Object.keys(outside ?? {}), search);
+  remeasure([own = {}, outside = {}]: readonly (Group | undefined)[], search: Search): Measured[] {
+    const now = this.#outside.get(outside) ?? this.#measureOutside(Object.keys(outside));
+    this.#outside.set(outside, now);
+    return this.#measure(Object.keys(own), now, search);
   }
 
   /** Whether all that a tool started at `timeMs` may have met has stayed as this build knows it. */
@@ -85,15 +93,19 @@ export class Dependencies {
     return (path) => this.#names.discovered(path, plain).map(unmarked);
   }
 
-  /** The project's own files, those outside it, and the files that would be found before either. */
-  #measure(own: readonly string[], outsideNames: readonly string[], search: Search): Measured[] {
-    const outsideKey = outsideNames.join("\n");
-    let outside = this.#outside.get(outsideKey);
+  #measureOutside(names: readonly string[]): Outside {
+    const key = names.join("\n");
+    let outside = this.#outside.get(key);
     if (!outside) {
-      const files = this.#readFiles(outsideNames);
-      outside = { ...this.#group(outsideNames), files, folders: parentFolders(files) };
-      this.#outside.set(outsideKey, outside);
+      const files = this.#readFiles(names);
+      outside = { ...this.#group(names), files, folders: parentFolders(files) };
+      this.#outside.set(key, outside);
     }
+    return outside;
+  }
+
+  /** The project's own files, those outside it, and the files that would be found before either. */
+  #measure(own: readonly string[], outside: Outside, search: Search): Measured[] {
     const groups = [this.#group(own), { id: outside.id, group: outside.group }];
     if (!search.searchPath) return [...groups, measured({})];
 
@@ -104,12 +116,12 @@ export class Dependencies {
     const searchPath = { ...search.searchPath, folders };
     const ownFiles = this.#readFiles(own);
     const beside = [...parentFolders(ownFiles), ...outside.folders];
-    const shadowsKey = JSON.stringify([outside.id, beside, searchPath]);
-    const outsideShadows =
-      this.#outsideShadows.get(shadowsKey) ?? findShadows(outside.files, beside, searchPath, this.#names);
+    const shadowNames = (files: readonly string[]) =>
+      findShadows(files, beside, searchPath, this.#names).flatMap(this.#namer(search));
+    const shadowsKey = JSON.stringify([outside.id, parentFolders(ownFiles), searchPath, search.anchors]);
+    const outsideShadows = this.#outsideShadows.get(shadowsKey) ?? shadowNames(outside.files);
     this.#outsideShadows.set(shadowsKey, outsideShadows);
-    const shadows = [...findShadows(ownFiles, beside, searchPath, this.#names), ...outsideShadows];
-    const names = shadows.flatMap(this.#namer(search)).sort();
+    const names = [...shadowNames(ownFiles), ...outsideShadows].sort();
     return [...groups, measured(Object.fromEntries(names.map((name) => [LOOK + name, PRESENT])))];
   }
 

@@ -59,6 +59,12 @@ export class Outputs {
     return Object.fromEntries(digests.filter(([, digest]) => digest));
   }
 
+  /** For files that the store has just restored, and has checked. */
+  adopt(restored: OutputDigests): void {
+    this.#names.listings.noteOutputs();
+    for (const [name, digest] of Object.entries(restored)) this.#observer.wrote(this.path(name), digest);
+  }
+
   /** The local folders whose names are in their bytes. */
   boundFolders(written: OutputDigests): string[] {
     if (this.#work.published || this.#work.varies) return [];

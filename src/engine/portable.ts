@@ -44,10 +44,8 @@ export class PortableNames {
 
   /** The rest of `path` after `folder`: empty, or led by `/`. */
   below(folder: string, path: string): string | undefined {
-    const rest = path.slice(folder.length);
-    return (rest === "" || rest[0] === "/") && this.fold(path.slice(0, folder.length)) === this.fold(folder)
-      ? rest
-      : undefined;
+    if (path.length !== folder.length && path[folder.length] !== "/") return undefined;
+    return this.fold(path).startsWith(this.fold(folder)) ? path.slice(folder.length) : undefined;
   }
 
   /** For a recipe. A path that holds no local folder stays as it was written. */

@@ -15,17 +15,28 @@ export function findShadows(
   const { listings, fold } = names;
   const order = [...beside, ...folders];
   const listed = order.map((folder) => listings.names(folder));
+  const known = new Map<string, number[]>();
+  /** The places in the order whose folder has this name. */
+  const holders = (name: string) => {
+    if (!known.has(name))
+      known.set(
+        name,
+        [...listed.keys()].filter((at) => name === ".." || listed[at]?.has(name)),
+      );
+    return known.get(name) as number[];
+  };
   const endings = standInSuffix ? ["", standInSuffix] : [""];
   const found = new Set<string>();
   for (const [index, folder] of order.entries()) {
-    for (const read of index < beside.length ? [] : files) {
-      const rest = folder === "." ? (isAbsolute(read) ? undefined : read) : names.below(folder, read)?.slice(1);
-      if (!rest) continue;
+    const prefix = fold(`${folder}/`);
+    const isBelow = (read: string) => (folder === "." ? !isAbsolute(read) : fold(read).startsWith(prefix));
+    for (const read of index < beside.length ? [] : files.filter(isBelow)) {
+      const rest = folder === "." ? read : read.slice(prefix.length);
       const asked = standInSuffix && rest.endsWith(standInSuffix) ? rest.slice(0, -standInSuffix.length) : rest;
-      for (const name of endings.map((ending) => asked + ending)) {
-        const top = (name.split("/", 1)[0] as string).toLowerCase();
-        for (let earlier = 0; earlier <= index; earlier++) {
-          const rival = (top === ".." || listed[earlier]?.has(top)) && join(order[earlier] as string, name);
+      for (const ending of endings) {
+        const name = asked + ending;
+        for (const earlier of holders((name.split("/", 1)[0] as string).toLowerCase())) {
+          const rival = earlier <= index && join(order[earlier] as string, name);
           if (rival && fold(rival) !== fold(read) && listings.exists(rival)) found.add(rival);
         }
       }

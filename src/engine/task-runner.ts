@@ -145,7 +145,7 @@ export class TaskRunner {
       if (groups.some(({ id }, index) => id !== result.groups[index])) continue;
       outputs.clear();
       if (!store?.restore(result, outputs.path)) continue;
-      outputs.digest(Object.keys(result.outputs).map(outputs.path));
+      outputs.adopt(result.outputs);
       state.set(task.id, { ...result, key, folder: task.folders.build }, groups);
       return result;
     }

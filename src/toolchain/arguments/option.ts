@@ -57,6 +57,7 @@ export function optionTable(rows: readonly Row[]): Table {
   const known = new Map<string, (typeof anchored)[number] | undefined>();
   return (words, at) => {
     const word = words[at] as string;
+    if (word[0] !== "-" && word[0] !== "/") return undefined;
     if (!known.has(word))
       known.set(
         word,
