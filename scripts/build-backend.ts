@@ -30,7 +30,7 @@ try {
   copy("LICENSE", "LICENSE");
   copy("docs/pip.md", "README.md");
   copy("src/python/pyxbuild_backend", "pyxbuild_backend");
-  for (const part of ["cli.js", "package.json", "lib", "python", "THIRD-PARTY.txt"])
+  for (const part of ["cli.js", "package.json", "lib", "python", "carried", "THIRD-PARTY.txt"])
     copy(`dist/${part}`, `pyxbuild_backend/bundle/${part}`);
   writeFileSync(join(stage, "pyproject.toml"), stringify(pyproject));
   const build = ["dist/cli.js", "build", "--wheel", "-C", stage, "--out-dir", resolve(process.argv[2] ?? "dist")];

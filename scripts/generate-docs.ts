@@ -74,6 +74,7 @@ export function withCurrentReference(page: string): string {
     ...sections("build-system", schema.properties["build-system"], seen),
     "## setuptools' tables",
     ...sections("tool.setuptools", schema.definitions.setuptools, seen),
+    ...sections("tool.setuptools_scm", schema.definitions.scm, seen),
   ];
   return `${parts.join("\n\n")}\n`;
 }

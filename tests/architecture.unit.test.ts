@@ -18,6 +18,7 @@ const ORDER = [
   ["steps"],
   ["outputs"],
   ["build"],
+  ["release"],
   ["index.ts", "abi", "check", "editable", "export", "migrate", "watch"],
   ["ui"],
   ["cli"],

@@ -4,7 +4,8 @@ import type { BinaryInfo } from "../binary/info.ts";
 import type { Target } from "../model/toolchain.ts";
 import { compareVersions } from "../toolchain/targets/triples.ts";
 
-export type LinkedBinary = Pick<BinaryInfo, "needed" | "symbolVersions"> & { readonly installPath: string };
+export type LinkedBinary = Pick<BinaryInfo, "needed" | "symbolVersions"> &
+  Partial<Pick<BinaryInfo, "imports">> & { readonly installPath: string };
 
 /** Each library that a manylinux wheel may expect, with the glibc of the first systems that all had it. */
 const SYSTEM_LIBRARIES = new Map<string, string>([
@@ -51,6 +52,34 @@ const LATE_LEVELS = new Map([
   ["loongarch64 GLIBCXX_3.4.33", "2.40"],
 ]);
 
+/** Symbols that some system of a level lacks, although it has their library: with the first level where all have them. */
+const LATE_SYMBOLS: readonly (readonly [library: RegExp, symbols: RegExp, level: string | undefined])[] = [
+  [
+    /^lib(c|m|pthread)\.so\.\d/,
+    /^(__cxa_thread_atexit_impl|__issignaling[fl]?|pthread_[gs]etattr_default_np)$/,
+    "2.24",
+  ],
+  [/^libz\./, /^uncompress2$/, "2.34"],
+  [/^libz\./, /^crc32_combine_(gen|gen64|op)$/, "2.37"],
+  // zlib's internals, which some distributions export by accident.
+  [
+    /^libz\./,
+    /^(bi_windup|crc_fold_(512to32|copy|init)|deflate_medium|fill_window|flush_pending|longest_match|slide_hash_sse|static_ltree|x86_check_features|x86_cpu_has_(pclmul|sse2|sse42))$/,
+    "2.36",
+  ],
+  [
+    /^libz\./,
+    /^(_(dist|length)_code|_tr_(align|flush_block|init|stored_block|tally)|(adler32|crc32_z)_default|crc32_(acle|le_vgfm_16|neon|vpmsum)|(de|in)flate_copyright|gzflags|inflate_(fast|table)|sse2_slide_hash|z_errmsg|z_vstring|zcalloc|zcfree)$/,
+    undefined,
+  ],
+];
+
+function lateSymbols(library: string, imports: readonly string[]) {
+  return LATE_SYMBOLS.filter(([name]) => name.test(library)).flatMap(([, symbols, level]) =>
+    imports.filter((symbol) => symbols.test(symbol)).map((symbol) => [`${symbol} of ${library}`, level] as const),
+  );
+}
+
 /** The first level that has a symbol version such as `GLIBCXX_3.4.21`. */
 function requiredLevel(symbolVersion: string): string | undefined {
   const [, family, version] = /^([A-Z]+)_(?:LDBL_|ARM_)?(\d[\d.]*)$/.exec(symbolVersion) ?? [];
@@ -72,16 +101,23 @@ export function oldestLinux({ arch, libc }: Pick<Target, "arch" | "libc">, binar
   let verdict: Verdict = musl
     ? { oldest: "1.2", cause: "the binaries are linked against musl 1.2" }
     : { oldest: FIRST_LEVELS[arch] ?? "2.17" };
-  for (const { installPath, needed, symbolVersions } of binaries) {
+  for (const { installPath, needed, symbolVersions, imports = [] } of binaries) {
+    const floating = imports.find((symbol) => /^PyFPE_(jbuf|dummy|counter)$/.test(symbol));
+    if (floating) return { cause: `${installPath} needs ${floating}, which not every Python has` };
     for (const library of needed.filter((name) => !shipped.has(name))) {
-      if (musl && MUSL_LIBRARY.test(library)) continue;
+      const late = lateSymbols(library, imports);
+      if (musl && MUSL_LIBRARY.test(library)) {
+        const [what] = late.find(([what]) => /libz\./.test(what) && !what.startsWith("crc32_combine")) ?? [];
+        if (what) return { cause: `${installPath} needs ${what}, which no musllinux tag promises` };
+        continue;
+      }
       const since = musl ? undefined : LOADER.test(library) ? "2.5" : SYSTEM_LIBRARIES.get(library);
       if (!since) return { cause: `${installPath} needs ${library}, which not every Linux has; --repair bundles it` };
       const needs = (symbolVersions[library] ?? []).map(
         (version) =>
           [`${version} of ${library}`, LATE_LEVELS.get(`${arch} ${version}`) ?? requiredLevel(version)] as const,
       );
-      for (const [what, level] of [[library, since] as const, ...needs]) {
+      for (const [what, level] of [[library, since] as const, ...needs, ...late]) {
         if (!level) return { cause: `${installPath} needs ${what}, which no manylinux tag promises` };
         if (compareVersions(level, verdict.oldest as string) > 0)
           verdict = { oldest: level, cause: `${installPath} needs ${what}` };

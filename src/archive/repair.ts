@@ -41,7 +41,11 @@ export interface Unrepaired {
   readonly libraryDirs: readonly string[];
 }
 
-type Repaired = Pick<Outcome, "reads" | "looks" | "variables"> & { readonly path: string };
+type Repaired = Pick<Outcome, "reads" | "looks" | "variables"> & {
+  readonly path: string;
+  /** The names of the libraries that were added. */
+  readonly bundled: readonly string[];
+};
 
 function requireSelfContained({ binaries, members }: Unrepaired, os: keyof typeof OTHER_SYSTEMS): void {
   const { has, tool } = OTHER_SYSTEMS[os];
@@ -66,7 +70,7 @@ export async function repairWheel(
   const { observer, signal } = context;
   if (cell.target.os !== "linux") requireSelfContained(wheel, cell.target.os);
   // A wheel with a manylinux or musllinux tag needs nothing from outside.
-  if (!/-linux_\w+\.whl$/.test(path)) return { path };
+  if (!/-linux_\w+\.whl$/.test(path)) return { path, bundled: [] };
 
   // Isolated, so that the patchelf program is beside the Python.
   const tools = await provision(
@@ -77,6 +81,7 @@ export async function repairWheel(
   );
   const searched = [
     ...wheel.libraryDirs.map((folder) => resolve(observer.root, folder)),
+    cell.prefixLibraries,
     ...(cell.target.native ? [] : cell.compiler.systemLibraryDirs),
     ...SEARCH_VARIABLES.map((name) => observer.env(name)),
   ];
@@ -104,7 +109,9 @@ export async function repairWheel(
       1,
     );
   }
-  const { reads, looks }: { reads: string[]; looks: string[] } = JSON.parse(readFileSync(report, "utf8"));
+  const { reads, looks, bundled }: Record<"reads" | "looks" | "bundled", string[]> = JSON.parse(
+    readFileSync(report, "utf8"),
+  );
   rmSync(path);
   renameSync(join(made, name), join(dirname(path), name));
   rmSync(scratch, { recursive: true, force: true });
@@ -113,6 +120,7 @@ export async function repairWheel(
     // The loader's cache stands for a file added to ld.so.conf.d, which is no file read and no name sought.
     reads: [...reads, ...(observer.kind(LOADER_CACHE) === "file" ? [LOADER_CACHE] : [])],
     looks,
+    bundled,
     variables: [...SEARCH_VARIABLES, "AUDITWHEEL_PLAT", "AUDITWHEEL_ZIP_COMPRESSION_LEVEL"],
   };
 }

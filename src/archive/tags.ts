@@ -4,6 +4,7 @@ import type { Cell, Target } from "../model/toolchain.ts";
 import { abiTag, interpreterTag } from "../toolchain/python/abi-tags.ts";
 import { canonicalArch, compareVersions, formatPlatformTag, isWheelArch } from "../toolchain/targets/triples.ts";
 import { type LinkedBinary, oldestLinux } from "./linux-policy.ts";
+import { type AbiNeed, strictestNeed, symbolNeeds } from "./stable-abi.ts";
 
 /** The platform tag that these binaries truly meet. It has a reason where that is less than the user may expect. */
 export function platformTagFor(
@@ -35,14 +36,48 @@ export function platformTagFor(
   };
 }
 
-/** Without `binaries`, the tag that is expected before anything is built. */
+/** Without `minor`, for the cell's Python alone. */
+function abiPart({ python, abi3t }: Cell, minor: number | undefined): string {
+  return minor ? `cp3${minor}-abi3${abi3t ? ".abi3t" : ""}` : `${interpreterTag(python)}-${abiTag(python)}`;
+}
+
+/** The tag that is expected before anything is built. */
+export const expectedTag = (cell: Cell) => `${abiPart(cell, cell.limitedApi?.[1])}-${cell.target.platformTag}`;
+
+export interface WheelBinary {
+  readonly path: string;
+  readonly installPath: string;
+  /** A program may embed Python, and `data` was not built here. */
+  readonly role: "module" | "program" | "data";
+}
+
+/** A package may carry libraries for several platforms, and stand-ins that are none. */
+function readData({ path, installPath, role }: WheelBinary, target: Target) {
+  try {
+    const info = readBinary(path);
+    return info.format === target.format && canonicalArch(info.arch) === target.arch
+      ? [{ ...info, installPath, role }]
+      : [];
+  } catch (thrown) {
+    if (thrown instanceof DiagnosticError) return [];
+    throw thrown;
+  }
+}
+
+/** The tag that the binaries truly meet. `shortfall` says why it is for fewer Pythons than `limited-api` asks. */
 export function wheelTag(
-  { python, limitedApi, target, buildPython }: Cell,
-  binaries?: readonly { readonly path: string; readonly installPath: string }[],
-): { tag: string; reason?: string } {
-  const abi = limitedApi ? `cp${limitedApi.join("")}-abi3` : `${interpreterTag(python)}-${abiTag(python)}`;
-  if (!binaries) return { tag: `${abi}-${target.platformTag}` };
-  const read = binaries.map(({ path, installPath }) => ({ ...readBinary(path), installPath }));
+  cell: Cell,
+  binaries: readonly WheelBinary[],
+  compiled: readonly AbiNeed[] = [],
+): { tag: string; reason?: string; shortfall?: string } {
+  const { limitedApi, target, buildPython } = cell;
+  const read = binaries.flatMap((binary) =>
+    binary.role === "data" ? readData(binary, target) : [{ ...readBinary(binary.path), ...binary }],
+  );
+  const modules = read.filter(({ role }) => role === "module");
+  const oldest = limitedApi?.[1];
+  const need = oldest ? strictestNeed([...compiled, ...symbolNeeds(modules, oldest)], oldest) : undefined;
+  const abi = abiPart(cell, need ? need.minor : oldest);
   const stray = read.find(
     ({ arch }) => isWheelArch(target.arch) && ![target.arch, "universal2"].includes(canonicalArch(arch)),
   );
@@ -54,5 +89,5 @@ export function wheelTag(
     );
   }
   const platform = platformTagFor(target, read, target.native ? buildPython.libc : "");
-  return { ...platform, tag: `${abi}-${platform.tag}` };
+  return { ...platform, tag: `${abi}-${platform.tag}`, shortfall: need?.cause };
 }

@@ -22,7 +22,7 @@ export function openContext(
     signal,
     diagnostics,
     report(diagnostic) {
-      const identity = JSON.stringify([diagnostic.message, diagnostic.file, diagnostic.line]);
+      const identity = JSON.stringify([diagnostic.severity, diagnostic.message, diagnostic.file, diagnostic.line]);
       if (told.has(identity)) return;
       told.add(identity);
       diagnostics.push(diagnostic);

@@ -44,6 +44,7 @@ export async function planGraph(
     context,
     workers,
     spareSlots,
+    editable: options.editable,
     launcher: options.launcher ?? project.launcher,
     dialect: dialectFor(cell),
     folders: {

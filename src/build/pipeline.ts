@@ -4,6 +4,7 @@ import { resolve } from "node:path";
 import { DiagnosticError, error, toDiagnostics } from "../base/diagnostics.ts";
 import { withLock } from "../base/lock.ts";
 import type { Snapshot } from "../base/snapshot.ts";
+import { loadProject } from "../config/load.ts";
 import { claimStateFolder, openBuildDirectory } from "../engine/build-directory.ts";
 import { keepInstalledFiles, recallInstalledFiles } from "../engine/installed-files.ts";
 import { BuildState } from "../engine/state.ts";
@@ -14,6 +15,7 @@ import { type ContextHooks, openContext, type RecordingContext } from "./context
 import { planGraph } from "./graph.ts";
 import { type Prepared, prepare } from "./prepare.ts";
 import { runTasks } from "./run.ts";
+import { writeVersionFiles } from "./version-files.ts";
 
 export interface BuildHooks extends ContextHooks {
   /** Keeps Cython warm from one build to the next; the caller closes it. */
@@ -40,14 +42,15 @@ async function runPipeline(options: BuildOptions, context: RecordingContext, hoo
     const state = new BuildState(claimStateFolder(resolve(root, buildDir), options.profile));
     const installed = options.cache && state.sightings.length === 0 ? recallInstalledFiles() : undefined;
     context.observer.remember(installed ?? state.sightings);
-    const loaded = await prepare(options, context);
+    const project = await loadProject(context);
+    writeVersionFiles(project, context.observer);
+    const loaded = await prepare(options, context, project);
     const workers = hooks.workers ?? new CythonWorkers();
     try {
       const graph = await planGraph(loaded, options, buildDir, context, workers);
       if (options.strict && context.diagnostics.some(({ severity }) => severity === "warning")) {
         throw new DiagnosticError(error("--strict makes warnings fail the build"), 1);
       }
-      const { project } = loaded;
       return { loaded, built: await runTasks(graph, { project, options, context, buildDir, state, now, emit }) };
     } finally {
       if (installed) keepInstalledFiles(context.observer, installed);

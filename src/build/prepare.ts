@@ -103,8 +103,8 @@ async function prepareCell(
   return { cell, cython, holds, units: await resolveUses(project, units, cell, context) };
 }
 
-export async function prepare(options: BuildOptions, context: Context): Promise<Prepared> {
-  const project = await loadProject(context);
+export async function prepare(options: BuildOptions, context: Context, loaded?: Project): Promise<Prepared> {
+  const project = loaded ?? (await loadProject(context));
   const layout = discoverLayout(project, context);
   if (!anyHolds(options.outputs, "binaries") && !project.manifest.generatedC) return { project, layout, cells: [] };
   const needs = await findNeeds(project, layout, context, options.profile);

@@ -17,6 +17,7 @@ import type { BuildEvent, BuildResult, Companion, Context, TaskResult } from "..
 import { CYTHON_OUTPUT_ENDINGS } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
+import type { CellPlan } from "../steps/cell-plan.ts";
 import { translationStem } from "../steps/cython/tasks.ts";
 import type { Graph } from "./graph.ts";
 
@@ -67,10 +68,12 @@ function builtFiles({ plans, packing }: Graph, runner: TaskRunner, root: string)
     path: projectPath(root, path),
     size: Number(tryStat(resolve(root, path))?.size ?? 0),
   });
-  const binaries = plans.flatMap(({ scope, products }) =>
-    products.flatMap(({ path, installPath, task, binary }) =>
+  const runtimeOf = ({ separateRuntime }: CellPlan, name: string) =>
+    separateRuntime?.members.some((member) => member.name === name) && { runtime: separateRuntime.unit.name };
+  const binaries = plans.flatMap((plan) =>
+    plan.products.flatMap(({ path, installPath, task, binary }) =>
       binary && runner.outputsLeftBy(task).length > 0
-        ? { ...built(path), ...binary, installPath, cell: scope.cell.label }
+        ? { ...built(path), ...binary, ...runtimeOf(plan, binary.name), installPath, cell: plan.scope.cell.label }
         : [],
     ),
   );

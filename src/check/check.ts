@@ -1,16 +1,20 @@
 // Follows a release's way to a user: sdist, wheel from the sdist, installation, import.
+
 import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { extract } from "tar";
 import { type Diagnostic, DiagnosticError, error, warning } from "../base/diagnostics.ts";
 import { Observer } from "../base/observer.ts";
+import { loadProject } from "../config/load.ts";
+import { findProjectRoot } from "../config/root.ts";
 import type { BuildResult, Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { choosePython } from "../toolchain/python/choose.ts";
 import { expectedContents, lostContents } from "./contents.ts";
 import { foreignPython, unpackFor } from "./foreign.ts";
 import { importEach, installWheel } from "./imports.ts";
+import { archiveWarnings, projectWarnings } from "./upload.ts";
 
 export interface CheckedWheel {
   readonly name: string;
@@ -51,9 +55,10 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
   if (packed.exitCode !== 0) return { exitCode: packed.exitCode, wheels: [] };
   const archive = findArchive(packed, ".tar.gz", root);
   const sdist = basename(archive);
-  const directory = join(scratch, "sdist");
-  mkdirSync(directory);
-  await extract({ file: archive, cwd: directory, strip: 1, strict: true, preserveOwner: false });
+  const unpacked = join(scratch, "sdist");
+  mkdirSync(unpacked);
+  await extract({ file: archive, cwd: unpacked, strip: 1, strict: true, preserveOwner: false });
+  const directory = findProjectRoot(unpacked);
 
   const places = { directory, outDir, buildDir: undefined, targetsFrom: root };
 
@@ -62,6 +67,14 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
     failed = true;
     context.report(failure);
   };
+  const advise = (problem: Diagnostic) =>
+    options.strict && problem.severity === "warning"
+      ? fail({ ...problem, severity: "error" })
+      : context.report(problem);
+  const project = await loadProject({ ...context, report: () => {} });
+  const firstPython = await choosePython(options.pythons[0], context);
+  [...(await projectWarnings(project, firstPython, options, context)), ...archiveWarnings(archive)].forEach(advise);
+
   const wheels: CheckedWheel[] = [];
   const contents = await expectedContents(context);
   for (const [request] of oneAtATime(options.pythons)) {
@@ -84,6 +97,7 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
 
       const wheel = findArchive(built, ".whl", directory);
       const name = basename(wheel);
+      archiveWarnings(wheel).forEach(advise);
       const compiled = built.binaries.flatMap((binary) =>
         binary.kind === "extension" ? binary.name.replace(/\.__init__$/, "") : [],
       );

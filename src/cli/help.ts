@@ -38,6 +38,10 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
     ["init", "write [tool.pyxbuild] from setup.py"],
     ["init --dry-run", "show the change without making it"],
   ],
+  vendor: [
+    ["vendor", "add the backend to the project, or update it"],
+    ["vendor --check", "fail if it is missing or of another version"],
+  ],
   check: [
     ["check", "sdist, then wheel, install and import"],
     ["check --python 3.13", "the same with another Python"],
@@ -56,7 +60,10 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
     ["cache clean", "empty it"],
   ],
   schema: [["schema > pyxbuild.schema.json", "save the schema for an editor"]],
-  export: [["export setuptools", "an equivalent build for setuptools"]],
+  export: [
+    ["export setuptools", "an equivalent build for setuptools"],
+    ["export ci", "a GitHub Actions workflow that publishes"],
+  ],
   completions: [
     ["completions bash >> ~/.bashrc", "bash"],
     ["completions zsh >> ~/.zshrc", "zsh, after compinit"],

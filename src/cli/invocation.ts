@@ -11,6 +11,7 @@ export interface Invocation {
   readonly why?: string;
   readonly trace?: string;
   readonly dryRun: boolean;
+  readonly checkOnly?: boolean;
   /** Aborts on SIGINT and SIGTERM. */
   readonly signal: AbortSignal;
 }

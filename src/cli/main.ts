@@ -40,6 +40,7 @@ function readInvocation(command: Command, signal: AbortSignal): Invocation {
     why: flags.why,
     trace: flags.trace,
     dryRun: flags.dryRun === true,
+    checkOnly: flags.check === true,
     signal,
   };
 }

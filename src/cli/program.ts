@@ -81,6 +81,11 @@ const COMMANDS: readonly [name: string, summary: string, options: () => Option[]
     () => [directory(), ...environment(), dryRun(), json(), quiet()],
   ],
   [
+    "vendor",
+    "put this version of the build backend in the project, for installers to use",
+    () => [directory(), new Option("--check", "write nothing, and fail if it is not up to date"), json(), quiet()],
+  ],
+  [
     "check",
     "build the wheel from the sdist, install it and import every extension",
     () => [outDir(), ...running(), json()],
@@ -93,9 +98,9 @@ const COMMANDS: readonly [name: string, summary: string, options: () => Option[]
   ],
   [
     "export",
-    "write an equivalent build for another tool",
+    "write an equivalent build for setuptools, or a release workflow",
     () => [directory(), new Option("--force", "overwrite existing files"), dryRun(), json()],
-    () => [choice("<tool>", ["setuptools"])],
+    () => [choice("<tool>", ["setuptools", "ci"])],
   ],
   ["doctor", "list the tools found, and how to install the rest", () => [directory(), json()]],
   ["clean", "remove what pyxbuild made in the build directory and in place", () => [directory(), buildDir()]],

@@ -99,6 +99,7 @@ export function readManifest({ pyxbuild }: Tools): ManifestSpec {
     rules: rules.map(({ value, at }) => ({ rule: value, at })),
     git: table.value?.git ?? false,
     generatedC: table.value?.["generated-c"] ?? false,
+    root: table.value?.root === undefined ? undefined : readPath(table.get("root"), "anywhere"),
   };
 }
 
@@ -114,5 +115,6 @@ export function readWheel({ pyxbuild, setuptools }: Tools): WheelSpec {
     headers: readPaths(table.get("headers"), "inside"),
     data: Object.fromEntries(data),
     distInfo: readPaths(table.get("dist-info"), "inside"),
+    sbom: table.value?.sbom ?? false,
   };
 }

@@ -95,10 +95,14 @@ export class Field<T> {
     try {
       return read();
     } catch (thrown) {
-      if (!(thrown instanceof DiagnosticError)) throw thrown;
-      this.#document.diagnostics.push(...thrown.diagnostics.map((found) => (found.file ? found : { ...found, ...at })));
-      return undefined;
+      return this.blame(thrown, at);
     }
+  }
+
+  /** The same, for what has been caught. */
+  blame(thrown: unknown, at: Location = this.at): undefined {
+    if (!(thrown instanceof DiagnosticError)) throw thrown;
+    this.#document.diagnostics.push(...thrown.diagnostics.map((found) => (found.file ? found : { ...found, ...at })));
   }
 
   #isTable(): boolean {

@@ -21,6 +21,7 @@ import { PYPROJECT } from "./root.ts";
 import { readSetuptoolsExtensions, warnOfUnknownKeys } from "./setuptools.ts";
 import { parseToml } from "./toml.ts";
 import { validateDocument } from "./validate.ts";
+import { readPaths } from "./values.ts";
 
 const MAX_PYPROJECT_BYTES = 1024 * 1024;
 const MAX_DIAGNOSTICS = 100;
@@ -76,14 +77,21 @@ export async function loadProject(context: Context): Promise<Project> {
   const document: Document = { toml: parseToml(text, report), diagnostics, rejected: new Set() };
   const file = validateDocument(document);
   const tools = { pyxbuild: file.get("tool").get("pyxbuild"), setuptools: file.get("tool").get("setuptools") };
+  const buildSystem = file.get("build-system");
   const files = new MetadataFiles(observer);
   const modules = readModules(tools);
-  const metadata = await readMetadata(file, { ...tools, files, modules, context });
+  const { metadata, versionFiles } = await readMetadata(file, { ...tools, files, modules, context });
   const project: Project = {
     root: observer.root,
     metadata,
     metadataFiles: files.entries,
-    buildRequires: readRequirements(file.get("build-system").get("requires")),
+    versionFiles,
+    buildRequires: readRequirements(buildSystem.get("requires")),
+    backend: {
+      at: buildSystem.get("build-backend").at,
+      name: buildSystem.value?.["build-backend"],
+      folders: readPaths(buildSystem.get("backend-path"), "inside"),
+    },
     modules,
     ...readNativeTables(tools.pyxbuild, metadata.version),
     setuptoolsExtensions: readSetuptoolsExtensions(tools, metadata.version),

@@ -1,4 +1,5 @@
 // What gets compiled, and how: Cython's settings, extensions, libraries, probes, generate steps and targets.
+
 import { split } from "shlex";
 import type * as Raw from "../../schema/generated/types.ts";
 import type {
@@ -12,6 +13,7 @@ import type {
   TargetSpec,
 } from "../model/project.ts";
 import { OUT } from "../model/sources.ts";
+import { FIRST_ABI3T_MINOR } from "../model/toolchain.ts";
 import type { Field } from "./field.ts";
 import { markerVariables } from "./markers.ts";
 import { readCythonSettings, readSettings } from "./settings.ts";
@@ -59,6 +61,13 @@ export function readExtension(table: Field<Raw.Extension>, known: Known): Extens
     name: readModuleName(table.get("name")),
     each: readPaths(table.get("each"), "inside"),
   };
+}
+
+function readAbi3t(tool: Field<Raw.Pyxbuild | undefined>): boolean | undefined {
+  const { abi3t, "limited-api": oldest = "3.0" } = tool.value ?? {};
+  if (abi3t && Number(oldest.split(".")[1]) < FIRST_ABI3T_MINOR)
+    return tool.get("abi3t").fail("abi3t begins with Python 3.15", 'Set limited-api = "3.15", or a later version.');
+  return abi3t;
 }
 
 function readLibrary(table: Field<Raw.Library>, known: Known): LibrarySpec {
@@ -176,6 +185,7 @@ type NativeKeys =
   | "generate"
   | "targets"
   | "limitedApi"
+  | "abi3t"
   | "launcher";
 
 export function readNativeTables(tool: Field<Raw.Pyxbuild | undefined>, version: string): Pick<Project, NativeKeys> {
@@ -206,6 +216,7 @@ export function readNativeTables(tool: Field<Raw.Pyxbuild | undefined>, version:
       .map((table) => readGenerate(table, known)),
     targets: tool.get("targets").record(readTarget),
     limitedApi: limitedApi.value === undefined ? undefined : limitedApi.entry,
+    abi3t: readAbi3t(tool),
     launcher: readCommand(tool.get("launcher")),
   };
 }

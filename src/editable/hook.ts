@@ -1,4 +1,5 @@
 // The files that an editable wheel puts in site-packages: the import hook, and all that a rebuild needs to start.
+
 import { dirname, join, resolve } from "node:path";
 import { expandGlob } from "../base/glob.ts";
 import { Observer } from "../base/observer.ts";
@@ -7,6 +8,7 @@ import { asciiLiteral } from "../base/python-literal.ts";
 import type { ObservedResult } from "../build/pipeline.ts";
 import { normalizeName } from "../config/requirements.ts";
 import type { ArchiveFile, Layout } from "../model/sources.ts";
+import type { TargetPython } from "../model/toolchain.ts";
 import { type InstallRecord, recordFile } from "./record.ts";
 import { siteFolder } from "./tree.ts";
 
@@ -54,6 +56,7 @@ export function hookFiles(
   install: Omit<InstallRecord, "node">,
   layout: Layout,
   built: ObservedResult,
+  { version }: TargetPython,
   observer: Observer,
 ): ArchiveFile[] {
   const hook = hookName(install.name);
@@ -69,8 +72,10 @@ export function hookFiles(
   // Plain lines are what type checkers follow, and what puts the .pxd files on the path that Cython searches.
   const searchPath = [...layout.importRoots.map((root) => resolve(observer.root, root)), siteFolder(install.folder)];
   const given = [ownedNames(layout, built, observer), install.folder, searchPath].map(asciiLiteral);
+  // Before 3.13, Python reads the file in the locale's encoding, and does not start if that fails.
+  const unfit = version[1] >= 13 ? /[\p{Cc}\u2028\u2029]/u : /[^ -~]/;
   const lines = [
-    ...searchPath.filter((folder) => !/[\p{Cc}\u2028\u2029]/u.test(folder)),
+    ...searchPath.filter((folder) => !unfit.test(folder)),
     `import ${hook}; ${hook}.install(${given.join(", ")})`,
   ];
   return [

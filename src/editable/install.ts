@@ -2,7 +2,7 @@
 import { basename, join, resolve } from "node:path";
 import { sourceDateEpoch } from "../archive/epoch.ts";
 import { wheelName } from "../archive/names.ts";
-import { wheelTag } from "../archive/tags.ts";
+import { expectedTag } from "../archive/tags.ts";
 import { writeWheel } from "../archive/wheel.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { hashValue } from "../base/digest.ts";
@@ -28,6 +28,15 @@ function withPrograms(metadata: Metadata, binaries: readonly BuiltBinary[]): Met
     ...metadata,
     entryPoints: { ...entryPoints, console_scripts: { ...entryPoints.console_scripts, ...commands } },
   };
+}
+
+/** PyInstaller looks at folders, never asking an import hook, so it is told of the tree. */
+function withFreezerHooks(metadata: Metadata): Metadata {
+  const { entryPoints, name } = metadata;
+  const own = entryPoints.pyinstaller40 ?? {};
+  const hooks = { ...own, "hook-dirs": `${hookName(name)}.freezer:hook_dirs` };
+  const kept = own["hook-dirs"] ? { "pyxbuild.own-hook-dirs": { [hookName(name)]: own["hook-dirs"] } } : undefined;
+  return { ...metadata, entryPoints: { ...entryPoints, pyinstaller40: hooks, ...kept } };
 }
 
 /** Resolves to the wheel's file name, or to the exit status of a build that failed. */
@@ -60,13 +69,13 @@ export async function buildEditable(
   const { project, layout, cells } = result.loaded;
   const seen = { PATH: process.env.PATH ?? null, ...result.snapshot?.env };
   const env = Object.fromEntries(Object.entries(seen).filter(([name]) => !name.startsWith("PYXBUILD_")));
-  const hook = hookFiles({ ...install, name: project.metadata.name, env }, layout, result, quiet.observer);
+  const hook = hookFiles({ ...install, name: project.metadata.name, env }, layout, result, base, quiet.observer);
   const outsidePackages = (await wheelFiles(project, layout, quiet)).filter(({ scheme }) => scheme !== "lib");
-  const tag = cells[0] ? wheelTag(cells[0].cell).tag : "py3-none-any";
+  const tag = cells[0] ? expectedTag(cells[0].cell) : "py3-none-any";
   const path = join(wheelFolder, wheelName(project.metadata, tag));
   await writeWheel({
     root,
-    metadata: withPrograms(project.metadata, result.binaries),
+    metadata: withFreezerHooks(withPrograms(project.metadata, result.binaries)),
     files: [...hook.map((file) => ({ ...file, scheme: "lib" as const })), ...outsidePackages],
     tag,
     path,

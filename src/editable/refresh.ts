@@ -4,14 +4,16 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Observer } from "../base/observer.ts";
-import { compareSnapshot } from "../base/snapshot.ts";
+import { isInside, projectPath } from "../base/paths.ts";
+import { compareSnapshot, type Snapshot } from "../base/snapshot.ts";
 import type { ObservedResult } from "../build/pipeline.ts";
 import { openBuildDirectory } from "../engine/build-directory.ts";
+import { isCythonFile, isCythonSource } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { bundleFolder } from "./hook.ts";
 import { type InstallRecord, readRecord } from "./record.ts";
 import { keptEnvironments } from "./requirements.ts";
-import { condensed, writeState } from "./state.ts";
+import { condensed, type ImportLocation, writeState } from "./state.ts";
 import { updateTree } from "./tree.ts";
 
 /** A build that shows its own progress and diagnostics. */
@@ -22,6 +24,15 @@ const WORK = "work";
 /** Longer than the time for which a new file's signature is distrusted. */
 const SETTLING_MS = 50;
 
+/** Compiled code names its source from the project's folder. */
+function sourceLocations(snapshot: Snapshot | undefined, root: string): ImportLocation[] {
+  return (snapshot?.files ?? [])
+    .filter(
+      ([path]) => (isCythonFile(path) || isCythonSource(path)) && isInside(root, path) && !path.includes("-packages"),
+    )
+    .map(([path]) => ["source", projectPath(root, path), path]);
+}
+
 /** After a failure the tree and the state stay as they were, and so stay stale. */
 export async function refresh(
   install: Pick<InstallRecord, "folder" | "options" | "python">,
@@ -30,7 +41,13 @@ export async function refresh(
   const { folder, options, python } = install;
   // After a clean, the folder around this install's must again be marked as pyxbuild's.
   openBuildDirectory(options.directory, options.buildDir);
-  const result = await builder({ ...options, outputs: ["modules"], pythons: [python], buildDir: join(folder, WORK) });
+  const result = await builder({
+    ...options,
+    outputs: ["modules"],
+    editable: true,
+    pythons: [python],
+    buildDir: join(folder, WORK),
+  });
   if (result.exitCode !== 0 || !result.loaded) return result;
 
   const observer = new Observer(result.loaded.project.root);
@@ -46,7 +63,7 @@ export async function refresh(
     await sleep(SETTLING_MS);
     compareSnapshot(snapshot);
   }
-  writeState(folder, locations, snapshot);
+  writeState(folder, [...locations, ...sourceLocations(result.snapshot, observer.root)], snapshot);
   return result;
 }
 

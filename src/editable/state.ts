@@ -7,9 +7,13 @@ import { INCIDENTAL_NAME, type Snapshot, tryStat } from "../base/snapshot.ts";
 
 const FORMAT = "1";
 
-/** Where a name is imported or run from. A package has its source folder, then its folder in the tree. */
+/**
+ * Where a name is imported or run from. A package has its source folder, then its folder in the tree. `data` is that
+ * folder again, for a package that the build put files in; `source` is a file as tracebacks name it. `runtime` is the
+ * separate one that a module imports.
+ */
 export type ImportLocation =
-  | [kind: "extension" | "module" | "program", name: string, file: string]
+  | [kind: "extension" | "module" | "program" | "data" | "source" | "runtime", name: string, file: string]
   | [kind: "package", name: string, source: string, built: string];
 
 /** The outermost folder of `path` that is missing, or else `path`: nothing can appear there unless that does. */

@@ -58,23 +58,33 @@ export function updateTree(
   };
 
   addFolder(site);
-  for (const { kind, name, path, installPath } of binaries) {
+  for (const { kind, name, path, installPath, runtime } of binaries) {
     const copy = join(kind === "executable" ? join(prefix, "bin") : site, installPath);
     copies.set(copy, source(path));
+    if (runtime) locations.push(["runtime", name.replace(/\.__init__$/, ""), runtime]);
     if (kind !== "shared") locations.push([kind === "executable" ? "program" : "extension", name, copy]);
   }
   for (const { path, installPath } of companions) copies.set(join(site, installPath), source(path));
   for (const copy of copies.keys()) addFolder(dirname(copy));
   for (const { name } of layout.packages) addFolder(join(site, ...name.split(".")));
+  const packageFolders = new Set(layout.packages.map(({ name }) => join(site, ...name.split("."))));
+  const linkEntries = (from: string, into: string): void => {
+    for (const { name } of observer.list(from)) {
+      const [target, path] = [source(`${from}/${name}`), join(into, name)];
+      if (copies.has(path) || packageFolders.has(path) || INCIDENTAL_NAME.test(name) || isInside(target, folder))
+        continue;
+      // A folder of data may hold both sources and what the build made.
+      if (folders.has(path)) linkEntries(`${from}/${name}`, path);
+      else links.set(path, target);
+    }
+  };
   for (const { name, folder: packageFolder } of layout.packages) {
     const built = join(site, ...name.split("."));
     locations.push(["package", name, source(packageFolder), built]);
     locations.push(["module", name, source(`${packageFolder}/__init__.py`)]);
-    for (const entry of observer.list(packageFolder)) {
-      const [target, path] = [source(`${packageFolder}/${entry.name}`), join(built, entry.name)];
-      const taken = folders.has(path) || copies.has(path);
-      if (!taken && !INCIDENTAL_NAME.test(entry.name) && !isInside(target, folder)) links.set(path, target);
-    }
+    if (companions.some(({ installPath }) => isInside(built, join(site, installPath))))
+      locations.push(["data", name, built]);
+    linkEntries(packageFolder, built);
   }
   for (const { name, file } of layout.pyModules) locations.push(["module", name, source(file)]);
 

@@ -42,6 +42,7 @@ export class Dependencies {
   readonly #observer: Observer;
   readonly #names: PortableNames;
   readonly #outside = new Map<string | Group, Outside>();
+  readonly #filesRead = new Map<Group, string[]>();
   readonly #outsideShadows = new Map<string, string[]>();
 
   constructor(observer: Observer, names: PortableNames) {
@@ -73,6 +74,13 @@ export class Dependencies {
     const now = this.#outside.get(outside) ?? this.#measureOutside(Object.keys(outside));
     this.#outside.set(outside, now);
     return this.#measure(Object.keys(own), now, search);
+  }
+
+  /** Those of a group that were read. */
+  filesIn(group: Group): readonly string[] {
+    const files = this.#filesRead.get(group) ?? this.#readFiles(Object.keys(group));
+    this.#filesRead.set(group, files);
+    return files;
   }
 
   /** Whether all that a tool started at `timeMs` may have met has stayed as this build knows it. */

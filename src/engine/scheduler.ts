@@ -9,7 +9,7 @@ import type { Pending, Settled, TaskRunner } from "./task-runner.ts";
 
 export interface SchedulerOptions extends Limits {
   readonly root: string;
-  readonly runner: Pick<TaskRunner, "examine">;
+  readonly runner: Pick<TaskRunner, "examine" | "readBy">;
   readonly spareSlots?: SpareSlots;
   readonly keepGoing: boolean;
   readonly strict: boolean;
@@ -113,7 +113,11 @@ class Scheduler {
     if (blocker) return this.#skip(task, `${blocker.name} was not built`);
     const startMs = now();
     try {
-      const work = typeof task.work === "function" ? await task.work(this.#succeeded) : task.work;
+      const finished = {
+        succeeded: this.#succeeded,
+        readBy: (id: string) => runner.readBy(this.#tasks.get(id) as Task),
+      };
+      const work = typeof task.work === "function" ? await task.work(finished) : task.work;
       const verdict = await runner.examine(task, work);
       if (verdict.status !== "pending") return this.#finish(task, verdict, startMs, work);
       if (task.aid && this.#idleAids.delete(task.aid)) this.#unexamined.push(task.aid);

@@ -92,6 +92,12 @@ export class TaskRunner {
     return this.#outputs.get(id) ?? [];
   }
 
+  readBy({ id, folders }: Task): (readonly string[])[] {
+    const { state } = this.#options;
+    const { dependencies } = this.#view(folders);
+    return state.record(id)?.groups.map((group) => dependencies.filesIn(state.group(group) ?? {})) ?? [];
+  }
+
   async examine(task: Task, work: Work): Promise<Settled | Pending> {
     const { observer, state, force, verify } = this.#options;
     const view = this.#view(task.folders);

@@ -2,12 +2,12 @@
 
 import { parse, stringify } from "smol-toml";
 import { type Diagnostic, throwIfErrors, warning } from "../base/diagnostics.ts";
-import { hashContent } from "../base/digest.ts";
 import { decodeText } from "../base/text.ts";
 import { loadProject } from "../config/load.ts";
 import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { Project } from "../model/project.ts";
+import { BACKEND_DISTRIBUTION, backendFiles } from "../sources/backend.ts";
 import { MANIFEST_IN } from "../sources/manifest/commands.ts";
 import { resolveManifest } from "../sources/manifest/resolve.ts";
 import { discoverLayout } from "../sources/packages/layout.ts";
@@ -18,25 +18,13 @@ import { requirementsFor } from "../uses/registry.ts";
 import { cannotExpress, extensionStatements } from "./extensions.ts";
 import { manifestLines } from "./manifest-in.ts";
 import { setupPy } from "./setup-py.ts";
+import { ownPart, stamped } from "./stamp.ts";
 
 export interface ExportedFile {
   readonly path: string;
   readonly text: string;
   /** A file is there that holds the user's own work. */
   readonly changesOwnWork: boolean;
-}
-
-/** The fingerprint tells a later export whether what follows it was edited since. */
-const STAMP = /^# Written by `pyxbuild export setuptools` \((\w+)\)\. Edit it freely\.\n/m;
-const fingerprint = (text: string) => hashContent(text).slice(0, 8);
-const stamped = (text: string) =>
-  `# Written by \`pyxbuild export setuptools\` (${fingerprint(text)}). Edit it freely.\n${text}`;
-
-/** The text without an earlier export's part, if that is as it was written. */
-function ownPart(text: string): string {
-  const stamp = STAMP.exec(text);
-  const untouched = stamp && fingerprint(text.slice(stamp.index + stamp[0].length)) === stamp[1];
-  return untouched ? text.slice(0, stamp.index) : text;
 }
 
 function refusals({ libraries, probes, generate, manifest, wheel }: Project): Diagnostic[] {
@@ -79,6 +67,11 @@ export async function exportSetuptools(context: Context) {
     ...["git", "pattern"]
       .filter((key) => dynamic.version?.[key])
       .map((key) => cannotExpress(`version.${key}`, { file: "pyproject.toml" }, "Write the version in [project].")),
+    ...[project.manifest.root ?? []]
+      .flat()
+      .map(({ at }) => cannotExpress("manifest.root", at, "Move those files into the project.")),
+    ...(project.wheel.sbom ? [cannotExpress("wheel.sbom", { file: "pyproject.toml" }, "Remove the key.")] : []),
+    ...(project.abi3t ? [cannotExpress("abi3t", { file: "pyproject.toml" }, "Remove the key.")] : []),
     ...extensions.problems,
     ...project.setuptoolsExtensions
       .slice(0, 1)
@@ -92,19 +85,24 @@ export async function exportSetuptools(context: Context) {
   const setup = setupPy({ project, layout, files, extensions: extensions.lines, uses: [...extensions.uses.values()] });
   const implied = files.flatMap((file) => (file.scheme === "lib" && "source" in file ? [file.source] : []));
   const manifest = await resolveManifest(project, layout, context);
-  const rules = manifestLines(project, manifest, new Set([...implied, "pyproject.toml", MANIFEST_IN]));
+  const rules = manifestLines(
+    project,
+    manifest,
+    new Set([...implied, "pyproject.toml", MANIFEST_IN, ...backendFiles(project, context.observer)]),
+  );
   const ownRules = ownPart(read(MANIFEST_IN));
   const exported: ExportedFile[] = [
-    { path: "setup.py", text: stamped(setup), changesOwnWork: ownPart(read("setup.py")) !== "" },
+    { path: "setup.py", text: stamped(setup, "setuptools"), changesOwnWork: ownPart(read("setup.py")) !== "" },
     {
       path: MANIFEST_IN,
-      text: ownRules.replace(/[^\n]$/, "$&\n") + stamped(rules.map((rule) => `${rule}\n`).join("")),
+      text: ownRules.replace(/[^\n]$/, "$&\n") + stamped(rules.map((rule) => `${rule}\n`).join(""), "setuptools"),
       changesOwnWork: ownRules !== "" && ownRules === read(MANIFEST_IN),
     },
   ];
 
   const wanted = [
     "setuptools>=77",
+    ...(/^\[tool\.setuptools_scm\b/m.test(read("pyproject.toml")) ? ["setuptools-scm"] : []),
     ...project.buildRequires.map(({ text }) => text),
     ...(setup.includes("from Cython") ? [OLDEST_CYTHON] : []),
     ...(setup.includes("from packaging") ? ["packaging"] : []),
@@ -114,7 +112,7 @@ export async function exportSetuptools(context: Context) {
   const listed = new Set(project.buildRequires.map(({ text }) => text));
   const requires = wanted
     .filter((text) => listed.has(text) || ![...listed].some((own) => requirementName(own) === requirementName(text)))
-    .filter((text) => requirementName(text) !== "pyxbuild-backend");
+    .filter((text) => requirementName(text) !== BACKEND_DISTRIBUTION);
   const pyproject = stringify({
     "build-system": { requires, "build-backend": "setuptools.build_meta" },
     ...(Object.keys(dynamic).length > 0 && { tool: { setuptools: { dynamic } } }),

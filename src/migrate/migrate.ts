@@ -34,17 +34,9 @@ function backendLeftovers(document: Document): Leftover[] {
   return [{ what: `The backend ${backend} was replaced, and was not run`, instead: "[[tool.pyxbuild.generate]]", at }];
 }
 
-/** These plug-ins put the version in a module as they build. */
-function versionFileLeftovers(document: Document, { definitions }: Recording, usesVersioneer: boolean): Leftover[] {
-  const key = ["version_file", "write_to"].find((name) => valueAt(document.data, "tool", "setuptools_scm", name));
-  if (!key && !usesVersioneer) return [];
-  return [
-    {
-      what: "A plug-in writes the version into a module, which pyxbuild will not",
-      instead: '__version__ = importlib.metadata.version("NAME") in the package, or "{version}" in define-macros',
-      at: key ? lineMatching(document, new RegExp(key)) : definitions.cmdclass,
-    },
-  ];
+function versionFileLeftovers({ definitions }: Recording, usesVersioneer: boolean): Leftover[] {
+  const what = "versioneer writes the version into a module, which pyxbuild will not";
+  return usesVersioneer ? [{ what, instead: "[tool.setuptools_scm] version_file", at: definitions.cmdclass }] : [];
 }
 
 /** C and Cython sources are left out of a wheel by design. */
@@ -83,7 +75,7 @@ export async function migrate(document: Document, options: BuildOptions, context
   const leftovers = [
     ...backendLeftovers(document),
     ...metadata.leftovers,
-    ...versionFileLeftovers(document, recording, usesVersioneer),
+    ...versionFileLeftovers(recording, usesVersioneer),
   ];
   const translation = { recording, traces: await recogniseUses(describeScript(recording), context), leftovers };
   const { "limited-api": limitedApi, extensions, ...shared } = binaryTables(translation, context.observer);

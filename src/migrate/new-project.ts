@@ -4,8 +4,9 @@ import { basename } from "node:path";
 import type { Observer } from "../base/observer.ts";
 import { normalizeName } from "../config/requirements.ts";
 import { isCythonSource } from "../model/file-kinds.ts";
+import { BACKEND_FOLDER } from "../sources/backend.ts";
 import { buildSystemTable } from "./write/build-system.ts";
-import { type Document, withTables } from "./write/document.ts";
+import { type Document, stringsAt, withTables } from "./write/document.ts";
 import { isTable } from "./write/toml-text.ts";
 
 /** A package may not be named like a keyword, nor like a module that Python or pytest would find first. */
@@ -24,7 +25,7 @@ export function projectNameFor(root: string): string {
 
 /** Whether there is code here that discovery can find, as opposed to a fresh repository's README and licence. */
 export function hasCode(observer: Observer, folder = ".", depth = 3): boolean {
-  const entries = observer.list(folder).filter(({ name }) => !name.startsWith("."));
+  const entries = observer.list(folder).filter(({ name }) => !name.startsWith(".") && name !== BACKEND_FOLDER);
   if (observer.kind(`${folder}/pyvenv.cfg`) === "file") return false;
   return entries.some((entry) =>
     entry.isDirectory()
@@ -37,7 +38,7 @@ export function hasCode(observer: Observer, folder = ".", depth = 3): boolean {
 export function minimalConfiguration(document: Document, name: string, readme: boolean): Promise<string> {
   const project = { name, version: "0.1.0", readme: readme ? "README.md" : undefined, "requires-python": ">=3.9" };
   return withTables(document, {
-    "build-system": buildSystemTable([], ["cython>=3.0"]),
+    "build-system": buildSystemTable(stringsAt(document.data, "build-system", "requires"), ["cython>=3.0"]),
     project: isTable(document.data.project) ? {} : project,
     tool: {},
   });

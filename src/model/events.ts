@@ -50,6 +50,8 @@ export interface BuiltBinary extends BuiltFile {
   readonly installPath: string;
   /** The C or C++ that Cython made for it. */
   readonly generatedC?: string;
+  /** The separate runtime that it imports. */
+  readonly runtime?: string;
 }
 
 /** What the build made for the wheel beside binaries, such as SWIG's Python wrapper. */

@@ -28,6 +28,8 @@ export interface BuildOptions {
   readonly force: boolean;
   /** Runs fresh and cached tasks again, and fails if a result differs. */
   readonly verify?: boolean;
+  /** The modules are for an editable install. */
+  readonly editable?: boolean;
   readonly keepGoing: boolean;
   readonly strict: boolean;
   readonly isolated: boolean;

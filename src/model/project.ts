@@ -8,6 +8,8 @@ import type { Settings } from "./settings.ts";
 export interface Entry {
   readonly text: string;
   readonly at: Location;
+  /** A path that was written from the project through `..`, and has been made absolute. */
+  readonly above?: true;
 }
 
 /** Without a value, it is defined as by `-DNAME`. */
@@ -113,6 +115,8 @@ export interface ManifestSpec {
   readonly rules: readonly { readonly rule: string | readonly string[]; readonly at: Location }[];
   readonly git: boolean;
   readonly generatedC: boolean;
+  /** Such as `..`: the folder above the project where the sdist starts. */
+  readonly root?: Entry;
 }
 
 /** `[tool.pyxbuild.wheel]`: what a wheel holds beside packages. All are globs. */
@@ -122,6 +126,24 @@ export interface WheelSpec {
   /** Folder below the installation prefix to files. */
   readonly data: Readonly<Record<string, readonly Entry[]>>;
   readonly distInfo: readonly Entry[];
+  readonly sbom: boolean;
+}
+
+/** A file that holds the version, as `[tool.setuptools_scm]` asks. */
+export interface VersionFile {
+  readonly path: string;
+  readonly content: string;
+  /** Whether it is written into the project, beside going in the archives. */
+  readonly inSource: boolean;
+  readonly at: Location;
+}
+
+/** What installers build with. */
+export interface BackendSpec {
+  readonly at: Location;
+  readonly name?: string;
+  /** `backend-path`. */
+  readonly folders: readonly Entry[];
 }
 
 export interface Person {
@@ -161,7 +183,9 @@ export interface Project {
   readonly metadata: Metadata;
   /** The files that the metadata was read from, licence files aside: readme, version file, requirements. */
   readonly metadataFiles: readonly Entry[];
+  readonly versionFiles: readonly VersionFile[];
   readonly buildRequires: readonly Entry[];
+  readonly backend: BackendSpec;
   readonly modules: ModulesSpec;
   readonly cython: CythonSpec;
   readonly defaults: Settings;
@@ -178,5 +202,6 @@ export interface Project {
   readonly targets: Readonly<Record<string, TargetSpec>>;
   /** The oldest Python, such as `3.11`. */
   readonly limitedApi?: Entry;
+  readonly abi3t?: boolean;
   readonly launcher?: readonly string[];
 }

@@ -89,6 +89,10 @@ export interface ManifestEntry {
 export interface Manifest {
   /** Sorted; without what packing generates. */
   readonly files: readonly string[];
+  /** Sorted, each starting with `../`: what `manifest.root` brings in. */
+  readonly above: readonly string[];
+  /** What the build is known to need. Any of it that does not ship has had its warning. */
+  readonly foreseen: ReadonlySet<string>;
   /** Every step that added or removed a file, in order. */
   history(path: string): ManifestStep[];
   /** Sorted. Listing what is left out reads every folder that is not always pruned. */

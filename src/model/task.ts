@@ -97,6 +97,13 @@ export interface LocalFolders {
   readonly standard?: string;
 }
 
+/** What is known of the tasks that have ended. */
+export interface Finished {
+  succeeded(id: string): boolean;
+  /** The files that its tool reported, as they were reached. Tasks may share one list. */
+  readBy(id: string): readonly (readonly string[])[];
+}
+
 export interface Task {
   /** The same from build to build. Only ever compared. */
   readonly id: string;
@@ -119,7 +126,7 @@ export interface Task {
   /** A task that only makes this one quicker. It is run first, and only if a task that names it has to run. */
   readonly aid?: Task;
   /** A function is called once `needs` are done. */
-  readonly work: Work | ((succeeded: (id: string) => boolean) => Promise<Work>);
+  readonly work: Work | ((finished: Finished) => Promise<Work>);
 }
 
 /** A file of the build directory that gets installed. */

@@ -36,6 +36,9 @@ export interface Interpreter extends TargetPython {
   readonly libc: string;
 }
 
+/** The stable ABI that free-threaded Python shares (PEP 803) begins with 3.15. */
+export const FIRST_ABI3T_MINOR = 15;
+
 export type BinaryFormat = "elf" | "macho" | "pe";
 
 export interface Target {
@@ -94,6 +97,10 @@ export interface Cell {
   readonly profile: Profile;
   /** Set where the Limited API applies to this Python. */
   readonly limitedApi?: readonly [major: number, minor: number];
+  /** With `limitedApi`: the modules serve free-threaded Python too. */
+  readonly abi3t?: boolean;
+  /** The `lib` of the conda environment that the Python belongs to. */
+  readonly prefixLibraries?: string;
   /** Ends an extension's file name, the Limited API considered. */
   readonly suffix: string;
   /** The target's PEP 508 environment, with `compiler` and `profile`. */

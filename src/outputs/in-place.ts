@@ -108,7 +108,7 @@ export function inPlaceTasks(packaging: Packaging): Task[] {
   }
   return (plans.length > 0 ? plans : [undefined]).map((plan) => {
     const cell = plan?.scope.cell;
-    const work: Task["work"] = async (succeeded) => {
+    const work: Task["work"] = async ({ succeeded }) => {
       const products =
         plan?.products.filter(
           ({ task, binary, wheelOnly }) => succeeded(task) && !wheelOnly && binary?.kind !== "executable",

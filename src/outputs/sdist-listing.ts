@@ -15,6 +15,8 @@ export async function listSdist(
   const layout = discoverLayout(project, context);
   const manifest = await resolveManifest(project, layout, context, options);
   const generated = new Map<string, ManifestStep>([[PKG_INFO, { effect: "added", by: "written from [project]" }]]);
+  for (const { path, at } of project.versionFiles.filter((file) => !manifest.files.includes(file.path)))
+    generated.set(path, { effect: "added", by: "written from the version", at });
   for (const { unit, paths } of shippedCFiles(project, layout, context))
     for (const path of paths) generated.set(path, { effect: "added", by: `generated-c of ${unit.name}`, at: unit.at });
   return { manifest, generated };

@@ -1,26 +1,53 @@
 import { copyFileSync, readdirSync, rmSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, posix, resolve } from "node:path";
 import { sourceDateEpoch } from "../archive/epoch.ts";
 import { wheelName } from "../archive/names.ts";
-import { wheelTag } from "../archive/tags.ts";
+import { type Ingredient, sbomFile } from "../archive/sbom.ts";
+import { macroNeeds } from "../archive/stable-abi.ts";
+import { expectedTag, type WheelBinary, wheelTag } from "../archive/tags.ts";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
-import { note } from "../base/diagnostics.ts";
+import { note, warning } from "../base/diagnostics.ts";
 import { projectPath } from "../base/paths.ts";
 import type { WheelFile } from "../model/sources.ts";
-import type { Task, Work } from "../model/task.ts";
+import type { Finished, Outcome, Product, Task, Work } from "../model/task.ts";
 import { wheelFiles } from "../sources/packages/wheel-files.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
 import { withFreezerHook } from "../steps/cython/runtime/freezer-hook.ts";
 import { inProcess } from "../steps/in-process.ts";
 import { texts } from "../steps/scope.ts";
+import { afterRepair, findIngredients } from "./ingredients.ts";
 import { archiveWork, type Packaging, packageHead } from "./packaging.ts";
 
 const PURE_TAG = "py3-none-any";
 
-const expectedTag = (plan?: CellPlan) =>
-  plan?.products.some(({ binary }) => binary) ? wheelTag(plan.scope.cell).tag : PURE_TAG;
+const plannedTag = (plan?: CellPlan) =>
+  plan?.products.some(({ binary }) => binary) ? expectedTag(plan.scope.cell) : PURE_TAG;
 
-const isRepaired = ({ options }: Packaging, plan?: CellPlan) => options.repair && expectedTag(plan) !== PURE_TAG;
+const isRepaired = ({ options }: Packaging, plan?: CellPlan) => options.repair && plannedTag(plan) !== PURE_TAG;
+
+function builtBinaries(products: readonly Product[], root: string): WheelBinary[] {
+  return products.flatMap(({ path, installPath, binary }) =>
+    binary ? { path: resolve(root, path), installPath, role: binary.kind === "executable" ? "program" : "module" } : [],
+  );
+}
+
+function prebuiltBinaries(files: readonly WheelFile[], root: string): WheelBinary[] {
+  return files.flatMap((file) =>
+    "source" in file && /\.(so(\.\d+)*|dylib)$/.test(file.path)
+      ? { path: resolve(root, file.source), installPath: file.path, role: "data" }
+      : [],
+  );
+}
+
+/** What the compiles of the extensions ask of Python. A library need not include its headers at all. */
+function compiledNeeds({ scope, units, compileCommands }: CellPlan) {
+  const others = units.filter(({ kind }) => kind !== "extension").flatMap(({ settings }) => texts(settings.sources));
+  const compiles = scope.cell.limitedApi ? compileCommands.filter(({ file }) => !others.includes(file)) : [];
+  return macroNeeds(
+    scope.cell,
+    compiles.map((one) => ({ ...one, file: posix.basename(one.file) })),
+  );
+}
 
 function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder: string, plan?: CellPlan): Task {
   const { project, options, context } = packaging;
@@ -28,8 +55,8 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
   const { metadata, files: hooks } = withFreezerHook(project.metadata, plan?.separateRuntime);
   const cell = plan?.scope.cell;
   const epoch = sourceDateEpoch(context.observer);
-  const work = async (succeeded: (id: string) => boolean) => {
-    const products = plan?.products.filter(({ task }) => succeeded(task)) ?? [];
+  const work = async (finished: Finished) => {
+    const products = plan?.products.filter(({ task }) => finished.succeeded(task)) ?? [];
     const made = products.map(
       ({ path, installPath, binary }): WheelFile => ({
         scheme: binary?.kind === "executable" ? "scripts" : "lib",
@@ -38,31 +65,63 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
       }),
     );
     const replaced = new Set(made.map(({ scheme, path }) => `${scheme}/${path}`));
-    const files = [...declared.filter(({ scheme, path }) => !replaced.has(`${scheme}/${path}`)), ...made, ...hooks];
-    const expected = expectedTag(plan);
-    const path = `${folder}/${wheelName(metadata, expected)}`;
+    const copied = declared.filter(({ scheme, path }) => !replaced.has(`${scheme}/${path}`));
+    const ingredients = project.wheel.sbom && plan ? findIngredients(plan, products, finished) : [];
+    const filesWith = (described: readonly Ingredient[]) => [
+      ...copied,
+      ...made,
+      ...hooks,
+      ...(project.wheel.sbom ? [sbomFile(metadata, described)] : []),
+    ];
+    const files = filesWith(ingredients);
+    const expected = plannedTag(plan);
     const repaired = isRepaired(packaging, plan);
     const libraryDirs = [...new Set(plan?.units.flatMap(({ settings }) => texts(settings.libraryDirs)))];
-    return archiveWork(packaging, path, files, [expected, repaired && libraryDirs], async (signal) => {
-      const binaries = products
-        .filter(({ binary }) => binary)
-        .map(({ path, installPath }) => ({ path: resolve(root, path), installPath }));
-      const { tag, reason } =
-        cell && expected !== PURE_TAG ? wheelTag(cell, binaries) : { tag: PURE_TAG, reason: undefined };
+    const needs = plan ? compiledNeeds(plan) : [];
+    const pack = async (signal: AbortSignal): Promise<Outcome> => {
+      const binaries = builtBinaries(products, root);
+      const { tag, reason, shortfall }: ReturnType<typeof wheelTag> =
+        cell && expected !== PURE_TAG
+          ? wheelTag(cell, [...binaries, ...prebuiltBinaries(copied, root)], needs)
+          : { tag: PURE_TAG };
+      const narrowed = `${shortfall}; so despite limited-api, the wheel is tagged ${tag.replace(/-[^-]*$/, "")}`;
+      const hint = "Do without it, or make limited-api say what the wheel needs.";
+      const warnings = shortfall ? [warning(narrowed, project.limitedApi?.at, hint)] : [];
+      if (options.strict && shortfall)
+        return { ok: false, diagnostics: warnings.map((one) => ({ ...one, severity: "error" })) };
       const { writeWheel } = await import("../archive/wheel.ts");
-      const written = resolve(root, folder, wheelName(metadata, tag));
-      if (repaired) rmSync(dirname(written), { recursive: true, force: true });
-      await writeWheel({ root, metadata, files, tag, path: written, epoch, signal });
-      if (!cell || !repaired)
-        return { ok: true, outputs: [projectPath(root, written)], diagnostics: reason ? [note(reason)] : [] };
+      const path = resolve(root, folder, wheelName(metadata, tag));
+      if (!cell || !repaired) {
+        await writeWheel({ root, metadata, files, tag, path, epoch, signal });
+        return {
+          ok: true,
+          outputs: [projectPath(root, path)],
+          diagnostics: [...warnings, ...(reason ? [note(reason)] : [])],
+        };
+      }
       const { repairWheel } = await import("../archive/repair.ts");
-      const wheel = { path: written, binaries, members: files.map((file) => file.path), libraryDirs };
-      const { path: result, ...seen } = await repairWheel(wheel, cell, options, { ...context, signal });
-      return { ok: true, outputs: [projectPath(root, result)], ...seen };
-    });
+      const repair = async (contents: readonly WheelFile[]) => {
+        rmSync(dirname(path), { recursive: true, force: true });
+        await writeWheel({ root, metadata, files: contents, tag, path, epoch, signal });
+        const wheel = { path, binaries, members: contents.map((file) => file.path), libraryDirs };
+        return repairWheel(wheel, cell, options, { ...context, signal });
+      };
+      const first = await repair(files);
+      // Only a repair shows which libraries the description must call bundled.
+      const {
+        path: result,
+        bundled,
+        ...seen
+      } = project.wheel.sbom && first.bundled.length > 0
+        ? await repair(filesWith(afterRepair(ingredients, first.bundled)))
+        : first;
+      return { ok: true, outputs: [projectPath(root, result)], diagnostics: warnings, ...seen };
+    };
+    const recipe = [expected, repaired && libraryDirs, needs, options.strict && cell?.limitedApi];
+    return archiveWork(packaging, `${folder}/${wheelName(metadata, expected)}`, files, recipe, pack);
   };
   // The platform of a Linux wheel is known only once its binaries have been read.
-  const name = wheelName(metadata, expectedTag(plan)).replace(/-linux_/, "-*linux_");
+  const name = wheelName(metadata, plannedTag(plan)).replace(/-linux_/, "-*linux_");
   return { ...packageHead(packaging, `${cell?.label ?? "pure"}:package:wheel`, name, cell ? [cell.label] : []), work };
 }
 
@@ -79,7 +138,7 @@ function repairedWheelTasks(
   const publish = async (): Promise<Work> => {
     const name = readdirSync(resolve(root, staging)).find((entry) => entry.endsWith(".whl")) as string;
     const [from, to] = [`${staging}/${name}`, `${folder}/${name}`];
-    const plainTag = expectedTag(plan).replace(/[^-]*$/, `linux_${plan.scope.cell.target.arch}`);
+    const plainTag = plannedTag(plan).replace(/[^-]*$/, `linux_${plan.scope.cell.target.arch}`);
     const unrepaired = `${folder}/${wheelName(metadata, plainTag)}`;
     const run = async () => {
       sweepPartials(resolve(root, folder));
@@ -104,7 +163,7 @@ export async function wheelTasks(packaging: Packaging): Promise<Task[]> {
   if (plans.length === 0) return [wheelTask(packaging, declared, outDir)];
   // The binaries decide which manylinux tag a wheel gets, so two Linux builds for one processor may meet.
   const family = (plan: CellPlan) =>
-    expectedTag(plan)
+    plannedTag(plan)
       .replace(/-manylinux.*?_(?=[a-z])/, "-linux_")
       .split(".")[0];
   return plans.flatMap((plan) => {

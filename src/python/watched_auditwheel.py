@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import glob
 import json
 import os
 import runpy
 import sys
+import zipfile
 from collections.abc import Callable
 from typing import Any
 
@@ -35,13 +37,22 @@ def decides_libraries(path: str) -> bool:
         return False
 
 
+def bundled_libraries() -> list[str]:
+    folder = sys.argv[sys.argv.index("--wheel-dir") + 1]
+    names: list[str] = []
+    for wheel in glob.glob(os.path.join(glob.escape(folder), "*.whl")):
+        with zipfile.ZipFile(wheel) as archive:
+            names += [os.path.basename(name) for name in archive.namelist() if os.path.dirname(name).endswith(".libs")]
+    return sorted(filter(None, names))
+
+
 def write_report(report: str) -> None:
     own = tuple(os.path.join(folder, "") for folder in [os.path.dirname(report), *sys.path])
     paths = sorted(path for path in touched if not path.startswith((*own, "/proc/")))
     reads = [path for path in paths if os.path.isfile(path) and decides_libraries(path)]
     looks = [path for path in paths if not os.path.exists(path)]
     with open(report, "w", encoding="utf-8") as file:
-        json.dump({"reads": reads, "looks": looks}, file)
+        json.dump({"reads": reads, "looks": looks, "bundled": bundled_libraries()}, file)
 
 
 def main() -> None:

@@ -18,6 +18,11 @@ export function isPrunedFolder(path: string): boolean {
   return AT_THE_ROOT.has(path) || ANYWHERE.has(path.slice(path.lastIndexOf("/") + 1));
 }
 
+/** An export of the repository may lack these, so nothing that a glob feeds to a build can rest on them. */
+export function isVersionControlFile(path: string): boolean {
+  return /(^|\/)\.(git(ignore|attributes|modules|keep)?|hg(ignore|tags|sub|substate)|cvsignore|bzrignore)$/.test(path);
+}
+
 export interface Prunes {
   folder(path: string): boolean;
   file(folder: string, name: string): boolean;

@@ -2,7 +2,7 @@
 import { hashValue } from "../base/digest.ts";
 import type { Unit } from "../model/sources.ts";
 import type { Product, Task } from "../model/task.ts";
-import { shippedHeaders } from "../sources/packages/package-data.ts";
+import { installExclusion, shippedHeaders } from "../sources/packages/package-data.ts";
 import { type CompileCommand, planCompiles } from "./compile/tasks.ts";
 import { annotationTasks } from "./cython/annotations.ts";
 import { chooseRuntimeGroups, type RuntimeGroup } from "./cython/runtime/groups.ts";
@@ -91,6 +91,10 @@ export function planCell(scope: Scope, resolved: readonly Unit[], shared: Transl
     task: translated.get(unit as PlannedUnit) as string,
   }));
   const stages = [sources, libraries, compiles, links];
+  const isExcluded = installExclusion(scope.project, scope.layout);
+  const products = stages
+    .flatMap((stage) => stage.products ?? [])
+    .filter(({ binary, installPath }) => binary || !isExcluded(installPath));
   return {
     scope,
     units,
@@ -99,7 +103,7 @@ export function planCell(scope: Scope, resolved: readonly Unit[], shared: Transl
       ...linked.adapt(stages.flatMap(({ tasks }) => tasks)),
       ...annotationTasks(scope, translated),
     ],
-    products: [...stages.flatMap(({ products = [] }) => products), ...headers],
+    products: [...products, ...headers],
     compileCommands: compiles.commands,
     parts,
     separateRuntime: separate,

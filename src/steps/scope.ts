@@ -4,6 +4,7 @@ import type { Entry, Project } from "../model/project.ts";
 import type { Layout, Unit } from "../model/sources.ts";
 import type { LocalFolders, Product, Task } from "../model/task.ts";
 import type { Cell, Dialect } from "../model/toolchain.ts";
+import { namesRealFolders } from "../toolchain/dialects/common.ts";
 import type { Cython } from "../toolchain/python/cython.ts";
 import type { CythonWorkers } from "../toolchain/python/cython-workers.ts";
 
@@ -19,6 +20,8 @@ export interface Scope {
   readonly context: Context;
   readonly workers: CythonWorkers;
   readonly spareSlots: SpareSlots;
+  /** For an editable install, whose tracebacks must find the sources from any folder. */
+  readonly editable?: boolean;
   /** What compiles are run through. */
   readonly launcher?: readonly string[];
   /** Whether a `when` marker holds in this cell. */
@@ -70,7 +73,7 @@ export function taskHead({ cell, folders }: Scope, kind: TaskKind, what: string,
 
 /** Debug information names the real folders, perhaps compressed, so those results serve no other checkout. */
 export function debugKeyParts({ cell, project, folders }: Scope): Record<string, string> {
-  return cell.profile === "debug" ? { "the folders in its debug information": `${project.root} ${folders.build}` } : {};
+  return namesRealFolders(cell) ? { "the folders in its debug information": `${project.root} ${folders.build}` } : {};
 }
 
 export const texts = (entries: readonly { readonly text: string }[]): string[] => entries.map(({ text }) => text);

@@ -5,13 +5,14 @@ import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
-import type { Cell, Interpreter, Target, TargetPython } from "../model/toolchain.ts";
+import { type Cell, FIRST_ABI3T_MINOR, type Interpreter, type Target, type TargetPython } from "../model/toolchain.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
 import { findZigPackage } from "./compilers/zig.ts";
 import { requireDriver } from "./dialects/common.ts";
 import { installHint } from "./install-hints.ts";
 import { abiTag } from "./python/abi-tags.ts";
 import { choosePython } from "./python/choose.ts";
+import { condaFolders, withPrefix } from "./python/conda.ts";
 import { provision } from "./python/provision.ts";
 import { canLoadModules, resolveTarget } from "./targets/resolve.ts";
 import { splitWords } from "./words.ts";
@@ -24,12 +25,16 @@ export function missingHeaders(python: TargetPython, observer: Observer): Diagno
   return error(message, undefined, `Install them: ${installHint({ headers })}`);
 }
 
+function isAbi3t({ limitedApi, abi3t }: Project, { freeThreaded }: TargetPython): boolean {
+  return Number(limitedApi?.text.split(".")[1]) >= FIRST_ABI3T_MINOR && (abi3t ?? freeThreaded);
+}
+
 function limitedApiFor(project: Project, python: TargetPython, context: Context): Cell["limitedApi"] {
   if (!project.limitedApi) return undefined;
   const [major = 3, minor = 0] = project.limitedApi.text.split(".").map(Number);
   const obstacle =
     (python.implementation !== "cpython" && `${python.implementation} has no stable ABI`) ||
-    (python.freeThreaded && "free-threaded Python does not load abi3 modules") ||
+    (python.freeThreaded && !isAbi3t(project, python) && "free-threaded Python does not load abi3 modules") ||
     (python.version[1] < minor && `Python ${python.version.slice(0, 2).join(".")} is older than that`);
   if (!obstacle) return [major, minor];
   const message = `limited-api is ${major}.${minor}, but ${obstacle}: this wheel is for ${abiTag(python)} only`;
@@ -37,9 +42,9 @@ function limitedApiFor(project: Project, python: TargetPython, context: Context)
   return undefined;
 }
 
-function moduleSuffix(python: TargetPython, target: Target, limited: boolean): string {
-  if (!limited) return python.extensionSuffix;
-  return target.os === "windows" ? `${python.debug ? "_d" : ""}.pyd` : ".abi3.so";
+function moduleSuffix(python: TargetPython, target: Target, stable: "abi3" | "abi3t" | undefined): string {
+  if (!stable) return python.extensionSuffix;
+  return target.os === "windows" ? `${python.debug ? "_d" : ""}.pyd` : `.${stable}.so`;
 }
 
 function installedZig(hosts: readonly Interpreter[], observer: Observer): string | undefined {
@@ -113,6 +118,8 @@ async function combinations(
       } = resolveTarget(name ?? "native", project.targets, host, context, options.targetsFrom);
       if (options.outputs.includes("inplace")) assertImportable(host, target);
       const limitedApi = limitedApiFor(project, python, context);
+      const abi3t = limitedApi && isAbi3t(project, python);
+      const prefix = target.native ? condaFolders(python, observer) : {};
       for (const request of orDefault(options.compilers)) {
         const compiler = await chooseCompiler({ request: request ?? declared, python, target, obtainZig }, context);
         const label = [abiTag(python), compiler.name, ...(target.name === "native" ? [] : [target.name])].join("-");
@@ -124,9 +131,11 @@ async function combinations(
           compiler,
           profile: options.profile,
           limitedApi,
-          suffix: moduleSuffix(python, target, Boolean(limitedApi)),
+          abi3t,
+          prefixLibraries: prefix.lib,
+          suffix: moduleSuffix(python, target, limitedApi && (abi3t ? "abi3t" : "abi3")),
           markers: { ...python.markers, compiler: compiler.name, profile: options.profile },
-          userFlags,
+          userFlags: withPrefix(userFlags, prefix),
           missingHeaders: missingHeaders(python, observer),
         });
       }

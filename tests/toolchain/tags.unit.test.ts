@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { platformTagFor, wheelTag } from "../../src/archive/tags.ts";
+import { expectedTag, platformTagFor, wheelTag } from "../../src/archive/tags.ts";
 import type { Cell, Target } from "../../src/model/toolchain.ts";
 import { refusal } from "../support/diagnostics.ts";
 import { cellWith, LINUX, needing, PYTHON } from "./support.ts";
@@ -14,7 +14,7 @@ test.each([
     "pp311-pypy311_pp73",
   ],
 ] as [Partial<Cell>, string][])("the Python's part of the tag: %#", (changes, tag) => {
-  expect(wheelTag(cellWith(changes))).toEqual({ tag: `${tag}-linux_x86_64` });
+  expect(expectedTag(cellWith(changes))).toBe(`${tag}-linux_x86_64`);
 });
 
 test.each([
@@ -50,7 +50,7 @@ test("the tag that was asked for is given only where it is met", () => {
 
 test.skipIf(process.platform !== "linux")("a binary for another processor than the target's is refused", async () => {
   const cell = cellWith({ target: { ...LINUX, arch: "s390x" } });
-  expect(await refusal(() => wheelTag(cell, [{ path: "/bin/sh", installPath: "m.so" }]))).toContain(
+  expect(await refusal(() => wheelTag(cell, [{ path: "/bin/sh", installPath: "m.so", role: "module" }]))).toContain(
     "the wheel is for s390x",
   );
 });

@@ -2,12 +2,15 @@ import { mkdirSync, realpathSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { createTwoFilesPatch, FILE_HEADERS_ONLY } from "diff";
 import { printable } from "../../../ui/format.ts";
+import { writeAtomically } from "../../base/atomic.ts";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { Observer } from "../../base/observer.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import { type FileChange, type InitPlan, planInit } from "../../migrate/init.ts";
 import type { Leftover } from "../../migrate/leftovers.ts";
 import type { Context } from "../../model/events.ts";
+import { staleBackendFiles } from "../../release/vendor.ts";
+import { BACKEND_FOLDER } from "../../sources/backend.ts";
 import type { Invocation } from "../invocation.ts";
 import { printDiagnostic, printJson } from "../print.ts";
 
@@ -53,14 +56,26 @@ export async function run(invocation: Invocation): Promise<number> {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, after.replaceAll("\n", lineEnding));
   }
+  const backend = staleBackendFiles(BACKEND_FOLDER, context.observer);
+  for (const { path, content } of dryRun ? [] : backend) writeAtomically(join(context.observer.root, path), content);
 
   if (json) {
     const files = plan.changes.map((change) => ({ path: change.path, diff: formatDiff(change) }));
-    printJson({ written: !dryRun, files, leftovers: plan.leftovers, diagnostics: plan.errors });
+    printJson({
+      written: !dryRun,
+      files,
+      backend: backend.map(({ path }) => path),
+      leftovers: plan.leftovers,
+      diagnostics: plan.errors,
+    });
     return plan.errors.length > 0 ? 1 : 0;
   }
   const outcome = ({ path, before }: FileChange) => `${before === undefined ? "Created" : "Updated"} ${path}\n`;
   process.stdout.write(plan.changes.map(dryRun ? formatDiff : outcome).join(""));
+  if (backend.length > 0 && verbosity !== "quiet")
+    process.stderr.write(
+      `${dryRun ? "Would put" : "Put"} the build backend in ${BACKEND_FOLDER}/, to be committed with the rest.\n`,
+    );
   process.stderr.write(leftoverReport(plan.leftovers));
   if (plan.errors.length > 0) {
     process.stderr.write("The new pyproject.toml needs these mended before it builds:\n");

@@ -42,7 +42,7 @@ export async function run(invocation: Invocation): Promise<number> {
     const made = [...generated].map(([path, step]) => ({ path, step, size: sizeOf(path) }));
     answer = explain([...manifest.entries(false), ...made].sort((a, b) => (a.path < b.path ? -1 : 1)));
   } else {
-    const files = manifest.files.concat([...generated.keys()]).sort();
+    const files = manifest.files.concat(manifest.above, [...generated.keys()]).sort();
     answer = { data: () => ({ files }), lines: () => files };
   }
 

@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { sep } from "node:path";
 import { coreMetadata } from "../../archive/metadata.ts";
 import { wheelName } from "../../archive/names.ts";
-import { wheelTag } from "../../archive/tags.ts";
+import { expectedTag } from "../../archive/tags.ts";
 import { openContext } from "../../build/context.ts";
 import { build } from "../../build/pipeline.ts";
 import { loadProject } from "../../config/load.ts";
@@ -44,7 +44,7 @@ export async function openHost(options: BuildOptions, signal: AbortSignal): Prom
       if (!options.outputs.includes("wheel")) return [];
       const { project, context } = await look();
       const cells = await previewCells(project, optionsFor(choice), context);
-      return cells.map((cell) => wheelName(project.metadata, wheelTag(cell).tag));
+      return cells.map((cell) => wheelName(project.metadata, expectedTag(cell)));
     },
     async build(choice, onEvent, stop) {
       rememberChoice(root, choice);

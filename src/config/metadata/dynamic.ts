@@ -66,10 +66,16 @@ export function dynamicSources(project: ProjectTable, tools: Tools, implied: rea
   }
   for (const item of listed) {
     const name = item.value;
+    const hasSource = sources.has(sourceKeyName(name)) || implied.includes(name);
     if (project.get(name).written) {
       if (SINGLE_VALUES.includes(name))
         item.fail(`\`${name}\` is both dynamic and given in [project]`, "Remove one of the two.");
-    } else if (!sources.has(sourceKeyName(name)) && !implied.includes(name)) {
+      else if (!hasSource)
+        item.fail(
+          `\`${name}\` is given in [project] and is dynamic too, but nothing says what to add to it`,
+          "If it is complete, take it out of `dynamic`.",
+        );
+    } else if (!hasSource) {
       const hint = isOwn(name)
         ? `In [tool.pyxbuild], add ${EXAMPLES[name]}.`
         : "Give it in [project], and take it out of `dynamic`.";

@@ -1,18 +1,24 @@
 // [project], checked and with its dynamic fields filled in.
+
 import type * as Raw from "../../../schema/generated/types.ts";
-import type { Metadata, Person } from "../../model/project.ts";
+import type { Context } from "../../model/events.ts";
+import type { Metadata, Person, Project } from "../../model/project.ts";
 import type { Field } from "../field.ts";
 import { hasControlCharacter, isName } from "../requirements.ts";
-import { badModuleName, isModuleName, present, readLine, readLines } from "../values.ts";
+import { readScmSettings, type ScmTable } from "../scm/settings.ts";
+import type { FoundVersion } from "../scm/version.ts";
+import { readVersionFiles } from "../scm/version-files.ts";
+import { present, readLine, readLines } from "../values.ts";
 import { isSpecifier } from "../versions.ts";
 import { readDependencies } from "./dependencies.ts";
 import { type DynamicSources, dynamicSources, type ProjectTable, type Surroundings } from "./dynamic.ts";
 import { readEntryPoints } from "./entry-points.ts";
 import { contentLines, type MetadataFiles } from "./files.ts";
+import { readImportNames } from "./import-names.ts";
+import { warnOfIndexLimits } from "./index-limits.ts";
 import { readLicense } from "./license.ts";
 import { readReadme } from "./readme.ts";
 import { checkedVersion, readDynamicVersion } from "./version.ts";
-import { versionFromGit } from "./version-git.ts";
 
 /** Name and version together must leave room for a wheel's tags in a file name of 255 bytes. */
 const MAX_NAME_AND_VERSION = 160;
@@ -52,30 +58,15 @@ function readRequiresPython(field: Field<string | undefined>): string | undefine
 }
 
 function readUrls(table: Field<Record<string, string> | undefined>): Metadata["urls"] {
+  const labels = new Set<string>();
   return table.record((member) => {
+    if (labels.size === labels.add(member.key.trim()).size)
+      return member.fail(`two URLs are labelled ${member.key.trim()}`, "Rename one.");
     if (member.key.includes(",") || member.key.trim() === "" || hasControlCharacter(member.key)) {
       return member.fail(`${JSON.stringify(member.key)} cannot label a URL`, "A label is one line without commas.");
     }
     return readLine(member);
   });
-}
-
-function readImportNames(project: ProjectTable): Pick<Metadata, "importNames" | "importNamespaces"> {
-  const seen = new Set<string>();
-  const read = (list: Field<string[] | undefined>) => {
-    const names = list.items().map((item) => {
-      const [name = "", ...options] = item.value.split(";").map((part) => part.trim());
-      if (!isModuleName(name)) return badModuleName(item, name);
-      if (options.length > 0 && options.join() !== "private")
-        return item.fail("only `; private` may follow an import name");
-      if (seen.has(name))
-        return item.fail(`the import name ${name} is listed twice`, "Keep one, in one of the two lists.");
-      seen.add(name);
-      return [name, ...options].join("; ");
-    });
-    return list.value && present(names);
-  };
-  return { importNames: read(project.get("import-names")), importNamespaces: read(project.get("import-namespaces")) };
 }
 
 function readDescription(project: ProjectTable, { description }: DynamicSources, files: MetadataFiles) {
@@ -98,25 +89,12 @@ function readClassifiers(project: ProjectTable, { classifiers }: DynamicSources,
   ];
 }
 
-async function readProjectVersion(
-  project: ProjectTable,
-  dynamic: DynamicSources,
-  scm: Field<unknown>,
-  surroundings: Surroundings,
-) {
-  const [field, name] = [project.get("version"), project.value?.name ?? ""];
+/** `git` asks the caller to take it from there. */
+function readProjectVersion(project: ProjectTable, dynamic: DynamicSources, scm: ScmTable, surroundings: Surroundings) {
+  const field = project.get("version");
   if (field.written) return checkedVersion(field, field.value);
-  if (dynamic.version) return readDynamicVersion(dynamic.version, name, surroundings);
-  if (project.value?.dynamic?.includes("version")) {
-    if (!scm.written) return undefined;
-    for (const member of (scm as Field<Record<string, unknown>>).members()) {
-      member.warn(
-        `pyxbuild ignores \`${member.key}\` in [tool.setuptools_scm]`,
-        "It takes the version from git tags and writes no file.",
-      );
-    }
-    return versionFromGit(scm, name, surroundings.context);
-  }
+  if (dynamic.version) return readDynamicVersion(dynamic.version, surroundings);
+  if (project.value?.dynamic?.includes("version")) return scm.written ? { git: scm } : undefined;
   const hasSource =
     surroundings.pyxbuild.get("version").value ?? surroundings.setuptools.get("dynamic").get("version").value;
   const misspelt =
@@ -128,14 +106,30 @@ async function readProjectVersion(
   );
 }
 
+async function findVersion(
+  source: ReturnType<typeof readProjectVersion>,
+  scm: ScmTable,
+  name: string,
+  context: Context,
+): Promise<FoundVersion | undefined> {
+  if (typeof source !== "object") return source ? { version: source } : undefined;
+  const { versionFromGit } = await import("../scm/version.ts");
+  const settings = readScmSettings(scm, source.git, name, context.observer.root);
+  return versionFromGit(settings, name, context).catch((thrown) => source.git.blame(thrown));
+}
+
 /** Where a mistake has been recorded, the result is incomplete and must not be used. */
-export async function readMetadata(file: Field<Raw.Pyproject>, surroundings: Surroundings): Promise<Metadata> {
-  const { files } = surroundings;
+export async function readMetadata(
+  file: Field<Raw.Pyproject>,
+  surroundings: Surroundings,
+): Promise<Pick<Project, "metadata" | "versionFiles">> {
+  const { files, context } = surroundings;
   const project = file.get("project");
   const scm = file.get("tool").get("setuptools_scm");
   const dynamic = dynamicSources(project, surroundings, scm.written ? ["version", "license-files"] : ["license-files"]);
   const name = readName(project);
-  const version = (await readProjectVersion(project, dynamic, scm, surroundings)) ?? "";
+  const found = await findVersion(readProjectVersion(project, dynamic, scm, surroundings), scm, name, context);
+  const version = found?.version ?? "";
   if (name.length + version.length > MAX_NAME_AND_VERSION) {
     project
       .get("name")
@@ -144,7 +138,8 @@ export async function readMetadata(file: Field<Raw.Pyproject>, surroundings: Sur
         "A wheel's file name must hold both.",
       );
   }
-  return {
+  warnOfIndexLimits(project);
+  const metadata = {
     name,
     version,
     description: readDescription(project, dynamic, files),
@@ -160,4 +155,5 @@ export async function readMetadata(file: Field<Raw.Pyproject>, surroundings: Sur
     entryPoints: readEntryPoints(project, dynamic, files),
     ...readImportNames(project),
   };
+  return { metadata, versionFiles: found ? readVersionFiles(scm, found, context.observer) : [] };
 }

@@ -17,10 +17,20 @@ export function normalizeSpdx(expression: string): string | undefined {
     .replace(/\s+/g, " ")
     .replace(/(?<=\() | (?=\))/g, "")
     .trim();
+  // The library reads `ORISC` as two words, and takes `+` after a name of one's own.
+  const isWord = (word: string) =>
+    /^LicenseRef-[A-Za-z0-9.-]+$/.test(word) || SPELLINGS.has(word.replace(/\+$/, "").toLowerCase());
+  if (
+    !normal
+      .split(/[ ()]+/)
+      .filter(Boolean)
+      .every(isWord)
+  )
+    return undefined;
   try {
     parse(normal);
   } catch {
     return undefined;
   }
-  return /DocumentRef-|AdditionRef-/i.test(normal) ? undefined : normal;
+  return normal;
 }

@@ -1,13 +1,10 @@
-import { runInNewContext } from "node:vm";
 import type { VersionSource } from "../../../schema/generated/types.ts";
 import type { Field } from "../field.ts";
 import { normalizeVersion } from "../versions.ts";
 import type { Surroundings } from "./dynamic.ts";
 import { contentLines } from "./files.ts";
+import { searchWith } from "./pattern.ts";
 import { versionFromAttribute } from "./version-attribute.ts";
-import { versionFromGit } from "./version-git.ts";
-
-const PATTERN_TIMEOUT_MS = 2000;
 
 /** `origin` says where the text came from, if not from the field itself. */
 export function checkedVersion(field: Field<unknown>, text: string | undefined, origin = ""): string | undefined {
@@ -19,24 +16,10 @@ export function checkedVersion(field: Field<unknown>, text: string | undefined, 
 }
 
 function searchFor(pattern: Field<unknown>, text: string, path: string): string | undefined {
-  try {
-    const expression = new RegExp(pattern.text.replaceAll("(?P<", "(?<"), "m");
-    // Only a script can be given a time limit, and some patterns never finish.
-    const match: (string | undefined)[] | null = runInNewContext(
-      "expression.exec(text)",
-      { expression, text },
-      { timeout: PATTERN_TIMEOUT_MS },
-    );
-    if (!match)
-      return pattern.fail(
-        `the pattern matches nothing in ${path}`,
-        "In single quotes, its backslashes stay as written.",
-      );
-    return (match.length > 1 ? match.slice(1) : match).filter((group) => group !== undefined).join(".");
-  } catch (thrown) {
-    if (thrown instanceof SyntaxError) return pattern.fail(thrown.message.replace(/^I/, "i"));
-    return pattern.fail(`the pattern takes too long to search ${path}`, "Take out repetitions inside repetitions.");
-  }
+  const match = searchWith(pattern, text, path, "m");
+  if (match === null)
+    return pattern.fail(`the pattern matches nothing in ${path}`, "In single quotes, its backslashes stay as written.");
+  return match && (match.length > 1 ? match.slice(1) : match).filter((group) => group !== undefined).join(".");
 }
 
 function versionFromFile(source: Field<VersionSource | undefined>, { files }: Surroundings): string | undefined {
@@ -62,18 +45,18 @@ function versionFromFile(source: Field<VersionSource | undefined>, { files }: Su
   return checkedVersion(field, lines[0] ?? "", `, in ${path},`);
 }
 
-export async function readDynamicVersion(
+/** `git` asks the caller to take it from there. */
+export function readDynamicVersion(
   source: Field<VersionSource | undefined>,
-  name: string,
   surroundings: Surroundings,
-): Promise<string | undefined> {
+): string | { readonly git: Field<unknown> } | undefined {
   if (source.value === undefined) return undefined;
   const [attr, file, git] = [source.get("attr"), source.get("file"), source.get("git")];
   if ([attr, file, git].filter((way) => way.written && way.value !== false).length !== 1) {
     return source.fail("`version` needs exactly one of `attr`, `file` and `git = true`");
   }
   if (source.get("pattern").written && !file.written) return source.get("pattern").fail("`pattern` needs `file`");
-  if (git.value) return versionFromGit(git, name, surroundings.context);
+  if (git.value) return { git };
   if (attr.value === undefined) return versionFromFile(source, surroundings);
   return checkedVersion(
     attr,

@@ -1,12 +1,14 @@
 // The `[build-system]` table.
+
 import { parseRequirement } from "../../config/requirements.ts";
+import { BACKEND_FOLDER, BACKEND_MODULE } from "../../sources/backend.ts";
 import type { TomlTable } from "./toml-text.ts";
 
 /** Whatever takes a version from git. */
 export const GIT_VERSIONING = /^(setuptools-scm|setuptools-git-versioning|versioneer|versioningit)/;
 
 /** pyxbuild does their job. */
-const REPLACED = /^(setuptools|setuptools-.*|wheel|versioneer.*|versioningit|pkgconfig|pyxbuild-backend)$/;
+const REPLACED = /^(setuptools|setuptools-.*|wheel|versioneer.*|versioningit|pkgconfig|pyxbuild(-backend)?)$/;
 
 /** `needed` are added where `declared` has no requirement of that name. */
 export function buildSystemTable(declared: readonly string[], needed: readonly string[]): TomlTable {
@@ -14,8 +16,8 @@ export function buildSystemTable(declared: readonly string[], needed: readonly s
   const all = [...declared];
   for (const text of needed) if (!all.some((other) => requirementName(other) === requirementName(text))) all.push(text);
   return {
-    requires: ["pyxbuild-backend", ...all.filter((text) => !REPLACED.test(requirementName(text)))],
-    "build-backend": "pyxbuild_backend",
-    "backend-path": undefined,
+    requires: all.filter((text) => !REPLACED.test(requirementName(text))),
+    "build-backend": BACKEND_MODULE,
+    "backend-path": [BACKEND_FOLDER],
   };
 }

@@ -59,13 +59,15 @@ export async function projectTables(
   );
   // A plug-in may be there only for its list of files.
   if (hasGitPlugin && isOpen("version") && (!isWrittenOut || recording.keywords.includes("use_scm_version"))) {
-    const version = await versionWith({ git: true });
+    // Its table, where there is one, says all that is needed.
+    const source: TomlTable = valueAt(document.data, "tool", "setuptools_scm") ? {} : { git: true };
+    const version = await versionWith(source);
     const changed = {
       what: `The plug-in's version scheme gives ${metadata.version} where pyxbuild's gives ${version}`,
       instead: "a tag on each release, where both agree, or [tool.pyxbuild] version with attr or file",
       at: definitions.use_scm_version ?? definitions.version,
     };
-    const tables = tablesFor(document, fields, { ...joined, version: { git: true } });
+    const tables = tablesFor(document, fields, { ...joined, version: source });
     return { ...tables, follows: readmes, leftovers: version && version !== today ? [changed] : [] };
   }
   for (const { file, value } of isOpen("version") ? candidates : []) {

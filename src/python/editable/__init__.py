@@ -14,6 +14,11 @@ if TYPE_CHECKING:
     from .state import State
 
 
+def _native(path: str) -> str:
+    """Node's paths are UTF-8, whatever the locale makes of file names here."""
+    return os.fsdecode(path.encode())
+
+
 def _current_state(folder: str) -> "State":
     from .state import read_state
 
@@ -40,16 +45,19 @@ class EditableFinder:
         """Checked once in a process. A failure is not kept, so that importing again after a fix works."""
         if self._state is None:
             self._state = _current_state(self.folder)
+            # Compiled modules look their sources up there, for tracebacks.
+            vars(sys).setdefault("_pyxbuild_sources", {}).update(self._state.sources)
         return self._state
 
     def find_spec(self, name: str, path: "Sequence[str] | None" = None, target: object = None) -> "ModuleSpec | None":
-        return self.state().spec(name) if f"{name}.".startswith(self._prefixes) else None
+        return self.state().spec(name, path) if f"{name}.".startswith(self._prefixes) else None
 
 
 _finders: "list[EditableFinder]" = []
 
 
 def install(names: "list[str]", folder: str, search_path: "list[str]") -> None:
+    folder, search_path = _native(folder), [_native(entry) for entry in search_path]
     # Python reads a virtual environment's .pth files twice. A generator of the rebuild must not start another.
     if _finders or os.environ.get("PYXBUILD_EDITABLE_BUILDING") == folder:
         return

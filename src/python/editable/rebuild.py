@@ -74,7 +74,7 @@ def _run_build(name: str, preferred_node: str, folder: str) -> None:
 def rebuild(folder: str) -> State:
     with open(_RECORD, encoding="utf-8") as file:
         record = json.load(file)
-    name, root = record["name"], record["options"]["directory"]
+    name, root = record["name"], os.fsdecode(record["options"]["directory"].encode())
     if not os.path.isfile(os.path.join(root, "pyproject.toml")):
         raise ImportError(f"{name} was installed as editable from {root}, which is gone; install it again")
     try:
@@ -82,7 +82,7 @@ def rebuild(folder: str) -> State:
             # Another process may have done the work while this one waited.
             state = read_state(folder)
             if not (state and state.is_fresh()):
-                _run_build(name, record["node"], folder)
+                _run_build(name, os.fsdecode(record["node"].encode()), folder)
                 state = read_state(folder)
     except OSError as failure:
         raise ImportError(

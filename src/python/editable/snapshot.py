@@ -7,7 +7,7 @@ import stat
 import time
 
 
-def _kind(path: str) -> str:
+def _kind(path: bytes) -> str:
     try:
         mode = os.stat(path).st_mode
     except OSError:
@@ -21,7 +21,7 @@ def _is_settled(status: os.stat_result) -> bool:
     return time.time() - status.st_ctime > (2.5 if whole_seconds else 0.04)
 
 
-def _digest(kind: str, path: str, incidental_name: str) -> str:
+def _digest(kind: str, path: bytes, incidental_name: str) -> str:
     import hashlib
 
     if kind == "directory":
@@ -29,7 +29,7 @@ def _digest(kind: str, path: str, incidental_name: str) -> str:
 
         # As in Node: `$` does not match before a final line break, and bytes that are not UTF-8 are replaced.
         incidental = re.compile(incidental_name.replace("$", r"\Z"))
-        names = [name.decode(errors="replace") for name in os.listdir(os.fsencode(path))]
+        names = [name.decode(errors="replace") for name in os.listdir(path)]
         return hashlib.sha256(b"/".join(sorted(n.encode() for n in names if not incidental.search(n)))).hexdigest()
     digest = hashlib.sha256()
     with open(path, "rb") as file:
@@ -44,7 +44,9 @@ def compare(records: list[list[str]]) -> str:
     incidental_name = ""
     try:
         for record in records:
-            kind, path, expected, digest = record
+            kind, name, expected, digest = record
+            # As bytes, it means the same in every locale.
+            path = name.encode()
             if kind == "file" or kind == "directory":
                 status = os.stat(path)
                 signature = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"

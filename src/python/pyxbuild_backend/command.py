@@ -17,10 +17,18 @@ def command_line(arguments: list[str]) -> list[str]:
     return [node, os.path.join(os.path.dirname(__file__), "bundle", "cli.js"), *arguments]
 
 
-def main() -> int:
-    command = command_line(sys.argv[1:])
-    if os.name != "nt":
-        os.execv(command[0], command)
-    # Windows cannot replace a process. Ctrl-C reaches the command as well, which ends in its own time.
+def run_and_wait(arguments: list[str]) -> int:
+    # Ctrl-C reaches the command as well, which ends in its own time.
     signal.signal(signal.SIGINT, lambda *_: None)
-    return subprocess.call(command)
+    with subprocess.Popen(command_line(arguments)) as command:
+        signal.signal(signal.SIGTERM, lambda *_: command.terminate())
+        status = command.wait()
+    return status if status >= 0 else 128 - status
+
+
+def main() -> int:
+    # Windows cannot replace a process.
+    if os.name == "nt":
+        return run_and_wait(sys.argv[1:])
+    command = command_line(sys.argv[1:])
+    os.execv(command[0], command)

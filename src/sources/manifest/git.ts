@@ -1,6 +1,10 @@
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import type { Observer } from "../../base/observer.ts";
 import { runProgram } from "../../base/process.ts";
+import { isGitArchive, scmVariable } from "../../config/scm/records.ts";
+import { holdingRepository } from "../../config/scm/repository.ts";
 import type { Context } from "../../model/events.ts";
+import type { Project } from "../../model/project.ts";
 import type { ManifestStep } from "../../model/sources.ts";
 import { isUnpackedSdist } from "../folders.ts";
 import { escapeGlob, globRule, listRule, type Rule } from "./rule.ts";
@@ -18,11 +22,18 @@ async function git(args: readonly string[], { observer, signal }: Context): Prom
   throw new DiagnosticError({ ...failure, ...(result && { detail: result.stderr }) });
 }
 
-/** Adds the files that git tracks. In an unpacked sdist, those are the files that are there. */
-export async function gitRules(context: Context): Promise<Rule[]> {
+/** An sdist, an archive of the repository, or a copy that is told its version because it has no repository. */
+function isExported(name: string, observer: Observer): boolean {
+  if (observer.kind(".git") !== "missing") return false;
+  if (isUnpackedSdist(observer) || isGitArchive(observer)) return true;
+  return Boolean(scmVariable("PRETEND_VERSION", name, observer)) && !holdingRepository(observer.root);
+}
+
+/** Adds the files that git tracks. In an export, those are the files that are there. */
+export async function gitRules({ metadata }: Project, context: Context): Promise<Rule[]> {
   const { observer } = context;
   const step: ManifestStep = { effect: "added", by: "tracked by git" };
-  if (isUnpackedSdist(observer) && observer.kind(".git") === "missing") return [globRule("**", step)];
+  if (isExported(metadata.name, observer)) return [globRule("**", step)];
 
   observer.fingerprint(await git(["rev-parse", "--git-path", "index"], context));
   // Each submodule has an index of its own, which is not watched.

@@ -1,10 +1,10 @@
 // Every file that some platform's build reads, found without running a compiler.
 
 import { posix } from "node:path";
-import { type Diagnostic, type Location, note, warning } from "../../base/diagnostics.ts";
+import type { Location } from "../../base/diagnostics.ts";
 import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
-import { projectPath } from "../../base/paths.ts";
+import { isInside, projectPath } from "../../base/paths.ts";
 import {
   isCythonFile,
   isCythonSource,
@@ -26,8 +26,8 @@ import {
   allCompileArgs,
   everyIncludeFolder,
   findIncluded,
+  includeFolders,
   libraryHeaderFolders,
-  ownIncludeFolders,
   readIncludes,
 } from "../scan/c-graph.ts";
 import { type Include, includesIn } from "../scan/c-text.ts";
@@ -40,7 +40,8 @@ import { escapeGlob } from "./rule.ts";
 export class NeededFiles {
   /** Each with its first user. */
   readonly files = new Map<string, ManifestStep>();
-  readonly problems: Diagnostic[] = [];
+  /** By absolute path: those that the project reaches through `..`. The system's own are in neither list. */
+  readonly outside = new Map<string, ManifestStep>();
   readonly #project: Project;
   readonly #layout: Layout;
   readonly #observer: Observer;
@@ -51,12 +52,13 @@ export class NeededFiles {
     this.#project = project;
     this.#layout = layout;
     this.#observer = observer;
-    const libraryFolders = libraryHeaderFolders(drafts, observer);
+    const libraries = drafts.filter(({ kind }) => kind !== "extension");
+    const libraryFolders = [...libraryHeaderFolders(drafts, observer), ...this.#foldersAbove(libraries)];
     for (const draft of drafts) {
       const usesLibrary = draft.kind !== "extension" || draft.settings.uses.some(({ text }) => text.startsWith(LIB));
       this.#addUnit(draft, usesLibrary ? libraryFolders : []);
     }
-    const everyFolder = everyIncludeFolder(project, drafts, observer);
+    const everyFolder = [...everyIncludeFolder(project, drafts, observer), ...this.#foldersAbove(drafts)];
     this.#addGenerators(everyFolder);
     for (const { at, define, header, compiles } of project.probes) {
       const includes = header ? [{ name: header, system: true }] : [];
@@ -66,12 +68,31 @@ export class NeededFiles {
   }
 
   #add(path: string, step: ManifestStep): void {
-    if (isInProject(path) && !this.files.has(path) && this.#observer.kind(path) === "file") this.files.set(path, step);
+    const own = isInProject(path) ? path : projectPath(this.#project.root, path);
+    const list = isInProject(own) ? this.files : this.outside;
+    if (!list.has(own) && this.#observer.kind(own) === "file") list.set(own, step);
   }
 
   #expand(entries: readonly Entry[]): string[] {
     const selection = { project: this.#project, observer: this.#observer };
-    return entries.flatMap((entry) => expandFiles(entry, selection).map(({ text }) => text));
+    return movable(entries.flatMap((entry) => expandFiles(entry, selection)));
+  }
+
+  #foldersAbove(units: readonly Pick<Draft, "settings">[]): string[] {
+    const folders = units.flatMap(({ settings }) => [
+      ...includeFolders(settings, this.#observer),
+      ...settings.sources.map((source) => ({ ...source, text: posix.dirname(source.text) })),
+    ]);
+    return [...new Set(folders.filter(({ above }) => above).map(({ text }) => text))];
+  }
+
+  /** Those that Cython finds through an absolute folder are installed ones. */
+  #movableFiles<File extends { path: string }>(files: readonly File[], searched: readonly Entry[]): File[] {
+    const { root, cython } = this.#project;
+    const installed = [...cython.includePath, ...searched]
+      .map((entry) => normalised(entry, root))
+      .filter((entry) => movable([entry]).length === 0);
+    return files.filter(({ path }) => isInProject(path) || !installed.some(({ text }) => isInside(text, path)));
   }
 
   #follow(includes: readonly Include[], from: string, folders: readonly string[], step: ManifestStep): void {
@@ -87,47 +108,37 @@ export class NeededFiles {
     for (const path of queue) {
       if (followed.has(path) || isGenerated(path)) continue;
       followed.add(path);
-      if (!isInProject(path)) {
-        this.#outside(path, step);
-        continue;
-      }
       this.#add(path, step);
       for (const include of readIncludes(path, this.#observer))
         queue.push(...findIncluded(include, path, folders, this.#observer).paths);
     }
   }
 
-  #outside(path: string, { by, at }: ManifestStep): void {
-    const hint = "Move it below the folder of pyproject.toml, or link to it from there.";
-    const spelled = projectPath(this.#project.root, path);
-    this.problems.push(warning(`${by} needs ${spelled}, which is outside the project and not in the sdist`, at, hint));
-  }
-
   #addUnit({ kind, name, at, settings, cython }: Draft, libraryFolders: readonly string[]): void {
     const observer = this.#observer;
     const step = addedBy(`${kind === "extension" ? kind : "library"} ${name ?? ""}`.trim(), at);
-    const cythonFiles = cython
-      .flatMap(({ graph }) => [...graph.own, ...graph.cimported])
-      .filter(({ path }) => isInProject(path));
+    const cythonFiles = this.#movableFiles(
+      cython.flatMap(({ graph }) => [...graph.own, ...graph.cimported]),
+      settings.includeDirs,
+    );
     const headerFolders = cythonFiles
       .filter(({ path, headers }) => headers.length > 0 || isCythonSource(path))
       .map(({ path }) => posix.dirname(path));
-    const includeFolders = ownIncludeFolders(settings, observer);
-    const folders = [...new Set([...headerFolders, ...includeFolders, ...libraryFolders])];
+    const searched = movable(includeFolders(settings, observer));
+    const folders = [...new Set([...headerFolders, ...searched, ...libraryFolders])];
 
     const sources = settings.sources.map(({ text }) => text);
-    for (const path of sources.filter(isCythonSource)) if (!isInProject(path)) this.#outside(path, step);
     for (const { path, headers } of cythonFiles) {
       this.#addCythonFile(path, step);
       this.#follow(headers, path, folders, step);
     }
-    const depends = this.#expand(settings.depends).filter(isInProject);
+    const depends = this.#expand(settings.depends);
     const compiled = [...sources.filter((path) => !isCythonSource(path)), ...depends.filter(isHeader)];
     this.#addWithIncludes(compiled, folders, step);
     this.#follow(includesInFlags(settings), ".", folders, step);
     // What generated code includes cannot be known before it is generated.
     if (sources.some(isGenerated)) {
-      const headers = includeFolders
+      const headers = searched
         .filter((folder) => folder !== ".")
         .flatMap((folder) => expandGlob(`${escapeGlob(folder)}/**`, observer, isPrunedFolder));
       this.#addWithIncludes(headers.filter(isHeader), folders, step);
@@ -140,15 +151,11 @@ export class NeededFiles {
     ])
       this.#add(path, step);
     this.#addNamedIn([...allCompileArgs(settings), ...settings.extraLinkArgs], step);
-    for (const entry of settings.depends) {
-      if (isInProject(normalised(entry, this.#project.root).text) || !isInProject(entry.at.file)) continue;
-      this.problems.push(note(`${entry.text} is outside the project, so the sdist leaves it out`, entry.at));
-    }
   }
 
   /** With the `__init__` files above it, from which Cython tells a module's package. */
   #addCythonFile(path: string, step: ManifestStep): void {
-    if (this.files.has(path)) return;
+    if (this.files.has(path) || this.outside.has(path)) return;
     this.#add(path, step);
     for (let folder = posix.dirname(path); folder !== "."; folder = posix.dirname(folder)) {
       const markers = findInitFiles(folder, this.#observer);
@@ -161,7 +168,7 @@ export class NeededFiles {
 
   #prebuiltLibraries({ libraries, libraryDirs }: Settings): string[] {
     const names = new Set(libraries.flatMap(({ text }) => [text, `lib${text}`]));
-    const folders = libraryDirs.map(({ text }) => text).filter(isInProject);
+    const folders = movable(libraryDirs);
     return folders.flatMap((folder) =>
       [...listFolder(folder, this.#observer).files]
         .filter((file) => names.has(libraryStem(file) ?? ""))
@@ -172,7 +179,10 @@ export class NeededFiles {
   /** Files that a command line names, as in `-Wl,--version-script=geo.map`. */
   #addNamedIn(args: readonly string[], step: ManifestStep): void {
     for (const word of new Set(args.flatMap((arg) => [arg, ...arg.split(/[,=:@]/)])))
-      if (word.includes(".") && !isGenerated(word)) this.#add(projectPath(this.#project.root, word), step);
+      if (word.includes(".") && !isGenerated(word)) {
+        const entry = normalised({ text: word, at: { file: "" } }, this.#project.root);
+        for (const path of movable([entry])) this.#add(path, step);
+      }
   }
 
   #addGenerators(folders: readonly string[]): void {
@@ -180,7 +190,7 @@ export class NeededFiles {
     const scanner = new CythonScanner(this.#layout, searchPath, [], this.#observer);
     for (const { at, inputs, outputs, commands } of this.#project.generate) {
       const step = addedBy(`the generator of ${outputs[0]?.text}`, at);
-      const paths = this.#expand(inputs).filter(isInProject);
+      const paths = this.#expand(inputs);
       for (const path of paths) this.#add(path, step);
       this.#addWithIncludes(
         paths.filter((path) => [isHeader, isNativeSource].some((is) => is(stripTemplateSuffix(path)))),
@@ -189,7 +199,7 @@ export class NeededFiles {
       );
       for (const input of paths.filter((path) => isCythonFile(path) || isCythonFile(path.replace(/\.\w+$/, "")))) {
         const { own, cimported } = scanner.scan(input, "");
-        for (const { path, headers } of [...own, ...cimported].filter((file) => isInProject(file.path))) {
+        for (const { path, headers } of this.#movableFiles([...own, ...cimported], [])) {
           this.#addCythonFile(path, step);
           this.#follow(headers, path, folders, step);
         }
@@ -200,6 +210,10 @@ export class NeededFiles {
     }
   }
 }
+
+/** The paths that go wherever the project goes. One that was written as absolute belongs to the system. */
+const movable = (entries: readonly Entry[]) =>
+  entries.filter(({ text, above }) => above || isInProject(text)).map(({ text }) => text);
 
 function addedBy(by: string, at: Location): ManifestStep {
   return { effect: "added", by, at };

@@ -6,12 +6,14 @@ import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, Manifest, ManifestStep } from "../../model/sources.ts";
+import { backendFiles, backendProblems } from "../backend.ts";
 import { isInProject, isListed, isUnpackedSdist, tidyPath } from "../folders.ts";
 import { isReplacedByShippedC } from "../generated-c.ts";
 import { declaredWheelFiles } from "../packages/wheel-files.ts";
 import { fixedPrunes } from "../pruned.ts";
 import { draftsForEveryPlatform } from "../units/every-platform.ts";
 import { withoutRepeats } from "../units/resolve.ts";
+import { sortOutside, wayTo } from "./above.ts";
 import { MANIFEST_IN, readPatterns } from "./commands.ts";
 import {
   foreignFolderWarnings,
@@ -57,11 +59,12 @@ export async function resolveManifest(
   const required = new Map([["pyproject.toml", added("every build")], ...needed.files]);
   for (const { source, step } of wheel.files) if (!required.has(source)) required.set(source, step);
 
-  const kept = keptFiles(project);
+  const kept = keptFiles(project, observer);
+  const above = sortOutside(project, needed.outside);
   const rules = [
     ...defaultRules(observer),
     listRule([...required].filter(([path]) => path !== "pyproject.toml")),
-    ...(project.manifest.git ? await gitRules(context) : []),
+    ...(project.manifest.git ? await gitRules(project, context) : []),
     ...patterns.map(({ rule }) => rule),
     listRule(kept),
   ];
@@ -84,7 +87,8 @@ export async function resolveManifest(
     ...shallowStarWarnings(patterns, prunes, observer),
     ...result.warnings,
     ...missingSources,
-    ...needed.problems,
+    ...above.warnings,
+    ...backendProblems(project, observer),
     ...wheel.warnings,
     ...lossWarnings(lost),
     ...readmeWarnings(files, project),
@@ -96,8 +100,12 @@ export async function resolveManifest(
 
   return {
     files,
+    above: [...above.shipped.keys()].sort(),
+    foreseen: new Set([...required.keys(), ...needed.outside.keys()]),
     history(written) {
       const path = tidyPath(written);
+      const step = above.shipped.get(wayTo(project, path));
+      if (step) return [step];
       return isInProject(path) && (observer.kind(path) === "file" || result.refused.has(path)) ? replay(path) : [];
     },
     entries(withLeftOut) {
@@ -107,7 +115,10 @@ export async function resolveManifest(
         included,
         step: decidingStep(path),
       });
-      const entries = weigh().map((size, index) => toEntry(files[index] as string, size, true));
+      const entries = [
+        ...[...above.shipped].sort().map(([path, step]) => ({ path, size: sizeOf(path), included: true, step })),
+        ...weigh().map((size, index) => toEntry(files[index] as string, size, true)),
+      ];
       if (!withLeftOut) return entries;
       for (const path of walk([globRule("**", added(""))], prunes, observer).files)
         if (!holds(files, path)) entries.push(toEntry(path, sizeOf(path), false));
@@ -137,8 +148,10 @@ function defaultRules(observer: Observer): Rule[] {
   ];
 }
 
-function keptFiles({ metadata, metadataFiles }: Project): Map<string, ManifestStep> {
+function keptFiles(project: Project, observer: Observer): Map<string, ManifestStep> {
+  const { metadata, metadataFiles } = project;
+  const backend = backendFiles(project, observer).map((path) => [path, added("the build backend")] as const);
   const named = metadataFiles.map(({ text, at }) => [tidyPath(text), { ...added("named in [project]"), at }] as const);
   const licences = metadata.licenseFiles.map((path) => [tidyPath(path), added("licence file")] as const);
-  return new Map([...named, ...licences].filter(([path]) => isInProject(path)));
+  return new Map([...named, ...licences, ...backend].filter(([path]) => isInProject(path)));
 }

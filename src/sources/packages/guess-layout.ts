@@ -5,6 +5,7 @@ import type { Observer } from "../../base/observer.ts";
 import { isCythonSource, isPyx, isStub } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Package } from "../../model/sources.ts";
+import { backendFolders } from "../backend.ts";
 import { childPath, isVirtualEnvironment, listFolder } from "../folders.ts";
 import { isIdentifier, packageAt, packageSubfolders } from "./names.ts";
 
@@ -37,8 +38,10 @@ function holdsModules(folder: string, depth: number, observer: Observer): boolea
   );
 }
 
-function candidatesIn(root: string, { modules }: Project, observer: Observer): Package[] {
+function candidatesIn(root: string, project: Project, observer: Observer): Package[] {
+  const { modules } = project;
   return packageSubfolders(root, observer)
+    .filter((name) => !backendFolders(project).includes(childPath(root, name)))
     .filter((name) => isIdentifier(name.replace(/-stubs$/, "")))
     .filter((name) => !modules.exclude.some(({ text }) => text === name || text === `${name}*`))
     .map((name) => packageAt(name, childPath(root, name), observer))

@@ -6,6 +6,7 @@ import type { Context } from "../../model/events.ts";
 import { CYTHON_SOURCE_SUFFIXES, SUFFIXES } from "../../model/file-kinds.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Layout, Package } from "../../model/sources.ts";
+import { backendFolders } from "../backend.ts";
 import { childPath, isInProject, isListed, tidyPath } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import { everythingIn, flatLayout, guessRoot } from "./guess-layout.ts";
@@ -46,7 +47,10 @@ export function discoverLayout(project: Project, context: Context): Layout {
   for (const problem of search.problems) context.report(problem);
 
   const excluded = exclude.map(({ text }) => compileGlob(text));
-  const kept = found.packages.filter(({ name }) => !excluded.some((glob) => glob.matches(name)));
+  const backends = backendFolders(project);
+  const kept = found.packages.filter(
+    ({ name, folder }) => !backends.includes(folder) && !excluded.some((glob) => glob.matches(name)),
+  );
   const packages = [...new Map(kept.toReversed().map((entry) => [entry.name, entry])).values()];
   return {
     packages: packages.sort((a, b) => (a.name < b.name ? -1 : 1)),

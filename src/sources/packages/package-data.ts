@@ -57,6 +57,19 @@ export function dataExclusion(project: Project, layout: Layout): (path: string) 
   };
 }
 
+/** The same for a place below site-packages, whatever it is filled from. A Python module is not data. */
+export function installExclusion(project: Project, layout: Layout): (installPath: string) => boolean {
+  if (Object.keys(project.modules.excludeData).length === 0) return () => false;
+  const isExcluded = dataExclusion(project, layout);
+  const homes = layout.packages.map(({ name, folder }) => ({ installed: name.replaceAll(".", "/"), folder }));
+  return (path) => {
+    const home = homes.findLast(({ installed }) => path.startsWith(`${installed}/`));
+    return Boolean(
+      home && !path.endsWith(".py") && isExcluded(tidyPath(home.folder + path.slice(home.installed.length))),
+    );
+  };
+}
+
 function idleWarnings(project: Project, layout: Layout, idle: readonly DataPattern[], observer: Observer) {
   const names = layout.packages.map(({ name }) => name);
   const unknown = Object.entries(project.modules.data)

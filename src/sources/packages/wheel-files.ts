@@ -16,6 +16,7 @@ import {
 } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, ManifestStep, WheelFile } from "../../model/sources.ts";
+import { backendFolders } from "../backend.ts";
 import { childPath, isInProject, isListed, listFolder } from "../folders.ts";
 import { generatedInPlace } from "../in-place-record.ts";
 import { readPatterns } from "../manifest/commands.ts";
@@ -27,7 +28,7 @@ import { draftsForEveryPlatform } from "../units/every-platform.ts";
 import { isCythonMade } from "../units/source-files.ts";
 import { cimportFiles, type InstalledFile } from "./cimport-files.ts";
 import { pathInSitePackages } from "./names.ts";
-import { dataExclusion, packageData } from "./package-data.ts";
+import { dataExclusion, installExclusion, packageData } from "./package-data.ts";
 import { type DeclaredFile, wheelExtras } from "./wheel-extras.ts";
 
 /** Sorted by scheme and path. */
@@ -37,9 +38,16 @@ export async function wheelFiles(project: Project, layout: Layout, context: Cont
   const declared = declaredWheelFiles(project, layout, drafts, observer);
   for (const diagnostic of declared.warnings) context.report(diagnostic);
   const fromManifest = project.modules.includeManifestData ? await manifestData(project, layout, context) : [];
+  const isExcluded = installExclusion(project, layout);
   const files = new Map<string, WheelFile>();
   for (const { scheme, path, source } of [...fromManifest, ...declared.files])
     files.set(`${scheme}/${path}`, { scheme, path, source });
+  for (const { path: source, content } of project.versionFiles) {
+    const path = pathInSitePackages(source, layout);
+    // One that only feeds the build, such as a header, ships if something else selects it.
+    const ships = path && (files.has(`lib/${path}`) || (/\.(py|txt)$/.test(path) && !isExcluded(path)));
+    if (ships) files.set(`lib/${path}`, { scheme: "lib", path, content });
+  }
   return [...files.keys()].sort().map((key) => files.get(key) as WheelFile);
 }
 
@@ -51,13 +59,14 @@ export function declaredWheelFiles(
   observer: Observer,
 ): { files: DeclaredFile[]; warnings: Diagnostic[] } {
   const isExcluded = dataExclusion(project, layout);
+  const isExcludedThere = installExclusion(project, layout);
   const generated = generatedInPlace(observer);
   const files = new Map<string, DeclaredFile>();
   const add = ({ source, path }: InstalledFile, step: ManifestStep) => {
     if (!files.has(path) && !generated.has(source)) files.set(path, { scheme: "lib", path, source, step });
   };
   const addData = (file: InstalledFile, step: ManifestStep) => {
-    if (!isExcluded(file.source)) add(file, step);
+    if (!isExcluded(file.source) && !isExcludedThere(file.path)) add(file, step);
   };
   const inPackage = (source: string) => ({ source, path: pathInSitePackages(source, layout) as string });
   const addCompanions = (file: string, name: string, step: ManifestStep) => {
@@ -107,7 +116,10 @@ function isShipped(path: string, observer: Observer): boolean {
 async function manifestData(project: Project, layout: Layout, context: Context) {
   const { observer } = context;
   const { patterns } = readPatterns(project, observer);
-  const rules = [...(project.manifest.git ? await gitRules(context) : []), ...patterns.map(({ rule }) => rule)];
+  const rules = [
+    ...(project.manifest.git ? await gitRules(project, context) : []),
+    ...patterns.map(({ rule }) => rule),
+  ];
 
   const onTheWay = new Set<string>();
   for (const { folder } of layout.packages)
@@ -115,6 +127,7 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
   const excluded = project.modules.exclude.map(({ text }) => compileGlob(text));
   const enters = (folder: string) => {
     if (onTheWay.has(folder)) return true;
+    if (backendFolders(project).includes(folder)) return false;
     const name = pathInSitePackages(folder, layout)?.replaceAll("/", ".");
     return name !== undefined && !excluded.some((glob) => glob.matches(name));
   };

@@ -2,13 +2,13 @@
 
 import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
-import { projectPath } from "../../base/paths.ts";
+import { PYPROJECT } from "../../config/root.ts";
 import { keysOfType } from "../../model/keys.ts";
-import type { Project } from "../../model/project.ts";
+import type { Entry, Project } from "../../model/project.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Unit } from "../../model/sources.ts";
 import { isInProject, onceForEachPath } from "../folders.ts";
-import { cythonSourceBeside, isCythonMade, isGenerated } from "../units/source-files.ts";
+import { cythonSourceBeside, isCythonMade, isGenerated, normalised } from "../units/source-files.ts";
 import { type Include, includesIn } from "./c-text.ts";
 import { readSource, sourceText } from "./source-text.ts";
 
@@ -18,15 +18,21 @@ export function allCompileArgs(settings: Settings): string[] {
   return keysOfType("arguments").flatMap((key) => (key === "extraLinkArgs" ? [] : settings[key]));
 }
 
-/** The project's folders on a unit's include path, from `include-dirs` and from flags. */
-export function ownIncludeFolders(settings: Settings, observer: Observer): string[] {
+/** A unit's include path, from `include-dirs` and from flags. */
+export function includeFolders(settings: Settings, { root }: Observer): Entry[] {
   const flagged = allCompileArgs(settings).flatMap((arg, index, args) => {
     const folder = /^(?:[-/]I|-isystem|-iquote|-idirafter)(.*)/.exec(arg)?.[1];
     return folder === undefined ? [] : folder || (args[index + 1] ?? []);
   });
-  return [...settings.includeDirs.map(({ text }) => text), ...flagged]
-    .map((folder) => projectPath(observer.root, folder))
-    .filter((folder) => isInProject(folder) && !isGenerated(folder));
+  return [...settings.includeDirs, ...flagged.map((text) => ({ text, at: { file: PYPROJECT } }))]
+    .map((entry) => normalised(entry, root))
+    .filter(({ text }) => !isGenerated(text));
+}
+
+function ownIncludeFolders(settings: Settings, observer: Observer): string[] {
+  return includeFolders(settings, observer)
+    .map(({ text }) => text)
+    .filter(isInProject);
 }
 
 /** Where the users of the project's libraries may find their headers. */

@@ -8,9 +8,9 @@ import { CYTHON_SOURCE_SUFFIXES, isCythonSource, isPython, isPyx, templatePath }
 import { isCOrCxx } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
-import { isListed, isVirtualEnvironment, onceForEachPath } from "../folders.ts";
+import { isInProject, isListed, isVirtualEnvironment, onceForEachPath } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
-import { isPrunedFolder } from "../pruned.ts";
+import { isPrunedFolder, isVersionControlFile } from "../pruned.ts";
 import { readSource } from "../scan/source-text.ts";
 
 /** One pass over the configuration; it gathers every mistake rather than stop at the first. */
@@ -36,15 +36,16 @@ export function cythonSourceBeside(path: string, observer: Observer): string | u
   return CYTHON_SOURCE_SUFFIXES.map((suffix) => stem + suffix).find((source) => isListed(source, observer));
 }
 
-export function normalised({ text, at }: Entry, root: string): Entry {
+export function normalised({ text, at, above }: Entry, root: string): Entry {
   // Nearly every path is already in that spelling, and resolving one is much of the cost of a unit.
   const isPlain = !/(^|\/)\.{0,2}(\/|$)|[\\:]/.test(text);
-  return { text: isPlain ? text : projectPath(root, text), at };
+  const path = isPlain ? text : projectPath(root, text);
+  return { text: path, at, ...((above || (text.startsWith("..") && !isInProject(path))) && { above: true }) };
 }
 
 /** The files that a path or a glob names; a file whose name looks like a glob is that file. */
 export function expandFiles(entry: Entry, { project, observer }: Pick<Selection, "project" | "observer">): Entry[] {
-  const { text, at } = normalised(entry, project.root);
+  const { text, at, above } = normalised(entry, project.root);
   let paths: string[];
   if (isGenerated(text)) {
     const glob = compileGlob(text);
@@ -55,9 +56,9 @@ export function expandFiles(entry: Entry, { project, observer }: Pick<Selection,
   } else {
     const isForeign = (folder: string) => isPrunedFolder(folder) || isVirtualEnvironment(folder, observer);
     // As written, since the folders above the project may hold a `[`.
-    paths = expandGlob(entry.text, observer, isForeign);
+    paths = expandGlob(entry.text, observer, isForeign).filter((path) => !isVersionControlFile(path));
   }
-  return paths.map((path) => normalised({ text: path, at }, project.root));
+  return paths.map((path) => normalised({ text: path, at, above }, project.root));
 }
 
 export function nothingAt({ text, at }: Entry, { project, observer }: Selection): Diagnostic {

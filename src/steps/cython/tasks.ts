@@ -10,6 +10,7 @@ import type { CythonJob } from "../../toolchain/python/cython-workers.ts";
 import { cellFolder, type PlannedUnit, type Scope, taskHead, texts } from "../scope.ts";
 import { rewriting } from "./rewrite.ts";
 import { LIGHTER_SETUP } from "./setup-code.ts";
+import { WHOLE_SOURCE_PATHS } from "./source-paths.ts";
 import { cythonStep } from "./step.ts";
 
 /** Declarations that come with Cython, and so are the same in every environment. */
@@ -50,10 +51,11 @@ export function cythonWork(scope: Scope, cython: Cython, job: CythonJob): Work {
     },
     cacheable: true,
   };
+  const located = scope.editable && job.source ? rewriting(work, scope.project.root, WHOLE_SOURCE_PATHS) : work;
   // More lines would put the line directives wrong.
   return job.options.emit_linenums || job.globals.emit_linenums
-    ? work
-    : rewriting(work, scope.project.root, LIGHTER_SETUP);
+    ? located
+    : rewriting(located, scope.project.root, LIGHTER_SETUP);
 }
 
 export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: string): CythonJob {

@@ -56,6 +56,7 @@ class Linker {
 
     const output = this.#outputPath(unit);
     const args = gather((own) => own.extraLinkArgs);
+    const libraries = withoutRepeats(members.map((member) => texts(this.#graph.outsideLibraries(member))));
     const request: LinkRequest = {
       kind,
       output,
@@ -66,9 +67,9 @@ class Linker {
         ...archives,
       ],
       cxx: members.some((member) => member.settings.language === "c++" || member.objects.some(({ cxx }) => cxx)),
-      libraries: withoutRepeats(members.map((member) => texts(this.#graph.outsideLibraries(member)))),
+      libraries,
       libraryDirs: [...new Set(gather((own) => texts(own.libraryDirs)))],
-      runtimeLibraryDirs: gather((own) => own.runtimeLibraryDirs),
+      runtimeLibraryDirs: [...gather((own) => own.runtimeLibraryDirs), ...this.#prefixRunpath(libraries, args)],
       relativeRuntimeDirs: shared.length > 0 ? this.#installPaths.runtimeDirs(unit) : [],
       exportFile: exports.file,
       exportAll: settings.visibility === "all" || (!exports.file && settings.exportSymbols.length > 0),
@@ -127,6 +128,15 @@ class Linker {
         ...(users.some(({ kind }) => kind === "executable") ? [besidePrograms] : []),
       ];
     });
+  }
+
+  /** Only a binary that needs a library of the conda environment is tied to that folder. */
+  #prefixRunpath(libraries: readonly string[], args: readonly string[]): string[] {
+    const { cell, dialect, context } = this.#scope;
+    const folder = cell.prefixLibraries;
+    const names = [...libraries, ...[...args, ...cell.userFlags.link].flatMap((arg) => /^-l(.+)/.exec(arg)?.[1] ?? [])];
+    const isThere = (file: string) => !file.endsWith(".a") && context.observer.kind(`${folder}/${file}`) === "file";
+    return folder && names.flatMap((name) => dialect.libraryCandidates(name)).some(isThere) ? [folder] : [];
   }
 
   #linkedLibraries(unit: CompiledUnit) {

@@ -15,13 +15,22 @@ export function requireDriver({ compiler, missingHeaders }: Cell, cxx: boolean):
   return cxx ? compiler.cxx : compiler.c;
 }
 
-function pythonMacros({ limitedApi, python, target }: Cell): Macro[] {
+function pythonMacros({ limitedApi, abi3t, python, target }: Cell): Macro[] {
   const hex = limitedApi?.map((part) => part.toString(16).padStart(2, "0")).join("");
   return [
     ...(hex ? [{ name: "Py_LIMITED_API", value: `0x${hex}0000` }] : []),
+    ...(abi3t ? [{ name: "Py_TARGET_ABI3T", value: `0x${hex}0000` }] : []),
     // On Windows one pyconfig.h serves both builds.
     ...(target.os === "windows" && python.freeThreaded ? [{ name: "Py_GIL_DISABLED", value: "1" }] : []),
   ];
+}
+
+const DEBUG_LEVEL = /^-g((gdb)?[0-3]?|dwarf(-\d)?|line-tables-only)$/;
+
+/** A debugger needs the real folders. So does a packager who asks for debug information, and may map them anew. */
+export function namesRealFolders({ profile, userFlags: { cpp, c, cxx } }: Cell): boolean {
+  const asks = (flags: readonly string[]) => flags.findLast((flag) => DEBUG_LEVEL.test(flag))?.endsWith("0") === false;
+  return profile === "debug" || asks([...cpp, ...c]) || asks([...cpp, ...cxx]);
 }
 
 /** `-D`, `-U` and `-I`, which every compiler spells the same. */

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { detectLanguage, isCxx, isMasm, isPlainAssembly } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
-import { asName, commandLine, preprocessorArgs, requireDriver } from "./common.ts";
+import { asName, commandLine, namesRealFolders, preprocessorArgs, requireDriver } from "./common.ts";
 import { pythonCompileFlags, pythonLinkFlags } from "./python-flags.ts";
 
 /** Unlike `-Wl,`, this leaves a comma in a path alone. */
@@ -20,13 +20,14 @@ function zigDefaults({ compiler, profile }: Cell): string[] {
  * zig builds its runtime libraries, C++'s among them, as the link line says, and keeps them for every later link. Their
  * debug information would name its cache folder.
  */
-function zigLinkFlags({ compiler, profile }: Cell): string[] {
-  return compiler.name === "zig" ? ["-O2", "-fno-sanitize=undefined", ...(profile === "debug" ? [] : ["-Wl,-S"])] : [];
+function zigLinkFlags(cell: Cell): string[] {
+  return cell.compiler.name === "zig"
+    ? ["-O2", "-fno-sanitize=undefined", ...(namesRealFolders(cell) ? [] : ["-Wl,-S"])]
+    : [];
 }
 
-function pathMapArgs({ profile }: Cell, { pathMaps }: CompileRequest): string[] {
-  // A debugger needs the real folders.
-  const option = profile === "debug" ? "-fmacro-prefix-map" : "-ffile-prefix-map";
+function pathMapArgs(cell: Cell, { pathMaps }: CompileRequest): string[] {
+  const option = namesRealFolders(cell) ? "-fmacro-prefix-map" : "-ffile-prefix-map";
   return pathMaps.map(([folder, standIn]) => `${option}=${folder}=${standIn}`);
 }
 

@@ -9,11 +9,11 @@ export const moduleDefinition: Dialect["exportList"] = (symbols) => ({
 });
 
 /** Windows resolves every symbol when it links, so whatever calls Python names its import library. */
-export function pythonLibrary({ python, limitedApi }: Cell, { kind, embedsPython }: LinkRequest) {
+export function pythonLibrary({ python, limitedApi, abi3t }: Cell, { kind, embedsPython }: LinkRequest) {
   const version = limitedApi && !embedsPython ? "3" : python.version.slice(0, 2).join("");
   return {
     folder: python.config.LIBDIR || join(python.basePrefix, "libs"),
-    name: `python${version}${python.freeThreaded ? "t" : ""}${python.debug ? "_d" : ""}`,
+    name: `python${version}${python.freeThreaded || (abi3t && !embedsPython) ? "t" : ""}${python.debug ? "_d" : ""}`,
     isNeeded: kind === "extension" || embedsPython,
   };
 }

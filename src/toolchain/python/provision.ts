@@ -13,10 +13,10 @@ import { parseRequirement, satisfies } from "../../config/requirements.ts";
 import type { Context } from "../../model/events.ts";
 import type { BuildOptions } from "../../model/options.ts";
 import type { Interpreter } from "../../model/toolchain.ts";
+import { OWN_NAMES } from "../../sources/backend.ts";
 import { describeInterpreter } from "./interpreter.ts";
 
 const FORMAT = 2;
-const BACKEND = "pyxbuild-backend";
 
 function isMet(text: string, python: Interpreter): boolean {
   const { name, specifier } = parseRequirement(text);
@@ -82,7 +82,7 @@ export async function provision(
 ): Promise<Interpreter> {
   const applicable = [...new Set(requirements)].filter((text) => {
     const { name, marker } = parseRequirement(text);
-    return name !== BACKEND && (!marker || markerHolds(marker, { ...base.markers, extra: "" }));
+    return !OWN_NAMES.includes(name) && (!marker || markerHolds(marker, { ...base.markers, extra: "" }));
   });
   const unmet = new Set(
     applicable.filter((text) => isolated || !isMet(text, base)).map((text) => parseRequirement(text).name),

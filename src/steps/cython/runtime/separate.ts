@@ -93,7 +93,7 @@ export function separateRuntimeTask(scope: Scope, runtime: SeparateRuntime, memb
   return {
     ...head,
     needs: memberTasks,
-    work: async (succeeded) => {
+    work: async ({ succeeded }) => {
       const translated = members.filter((_, index) => succeeded(memberTasks[index] as string));
       const used = translated.some((member) =>
         readFileSync(resolve(scope.project.root, translationPath(scope, member))).includes("__pyx_memoryview_obj"),
