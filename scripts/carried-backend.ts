@@ -27,7 +27,12 @@ const textOf = (path: string) => readFileSync(path, "utf8").replaceAll("\r\n", "
 export async function writeCarriedBackend(folder: string): Promise<void> {
   const stage = mkdtempSync(join(tmpdir(), "pyxbuild-carried-"));
   try {
-    await bundleInto(`${stage}/bundle`, { entryPoints: { main: "src/cli/main.ts" }, plugins: [withoutInterface], splitting: false, minifyIdentifiers: true });
+    await bundleInto(`${stage}/bundle`, {
+      entryPoints: { main: "src/cli/main.ts" },
+      plugins: [withoutInterface],
+      splitting: false,
+      minifyIdentifiers: true,
+    });
     cpSync(`${stage}/bundle/python/pyxbuild_backend`, stage, { recursive: true });
     const paths = readdirSync(stage, { recursive: true, encoding: "utf8" })
       .map(toPosix)

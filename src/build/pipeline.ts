@@ -13,6 +13,7 @@ import { type BuildOptions, DEFAULT_OPTIONS } from "../model/options.ts";
 import { CythonWorkers } from "../toolchain/python/cython-workers.ts";
 import { type ContextHooks, openContext, type RecordingContext } from "./context.ts";
 import { planGraph } from "./graph.ts";
+import { giveHeadStart, noteForHeadStart } from "./head-start.ts";
 import { type Prepared, prepare } from "./prepare.ts";
 import { runTasks } from "./run.ts";
 import { writeVersionFiles } from "./version-files.ts";
@@ -39,15 +40,20 @@ async function runPipeline(options: BuildOptions, context: RecordingContext, hoo
   const emit = (event: BuildEvent) =>
     event.type === "diagnostic" ? context.report(event.diagnostic) : hooks.onEvent?.(event);
   return withLock(resolve(root, buildDir, "build"), { signal: context.signal, onWait }, async () => {
-    const state = new BuildState(claimStateFolder(resolve(root, buildDir), options.profile));
+    const stateFolder = claimStateFolder(resolve(root, buildDir), options.profile);
+    const state = new BuildState(stateFolder);
     const installed = options.cache && state.sightings.length === 0 ? recallInstalledFiles() : undefined;
     context.observer.remember(installed ?? state.sightings);
-    const project = await loadProject(context);
-    writeVersionFiles(project, context.observer);
-    const loaded = await prepare(options, context, project);
     const workers = hooks.workers ?? new CythonWorkers();
+    const isForModules =
+      !hooks.workers && options.outputs.some((output) => output === "inplace" || output === "modules");
     try {
+      if (isForModules) await giveHeadStart(workers, stateFolder, state.sightings);
+      const project = await loadProject(context);
+      writeVersionFiles(project, context.observer);
+      const loaded = await prepare(options, context, project);
       const graph = await planGraph(loaded, options, buildDir, context, workers);
+      if (isForModules) noteForHeadStart(workers, stateFolder);
       if (options.strict && context.diagnostics.some(({ severity }) => severity === "warning")) {
         throw new DiagnosticError(error("--strict makes warnings fail the build"), 1);
       }

@@ -11,6 +11,7 @@ import contextlib
 import difflib
 import gc
 import glob
+import importlib.util
 import io
 import json
 import os
@@ -23,6 +24,20 @@ from typing import Any
 gc.disable()
 if sys.path and os.path.realpath(sys.path[0]) == os.path.dirname(os.path.realpath(__file__)):
     del sys.path[0]
+
+
+def load_sibling(name: str) -> Any:
+    """By its path, since this folder is not on the one that Cython searches."""
+    spec = importlib.util.spec_from_file_location(name, os.path.join(os.path.dirname(__file__), f"{name}.py"))
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+startup = load_sibling("cython_startup")
+startup.compile_template_expressions_once()
+LEXICON = startup.GrowingLexicon()
 
 from Cython import Utils  # noqa: E402
 from Cython.Compiler import Errors, Main, Options, Scanning  # noqa: E402
@@ -48,6 +63,8 @@ class Recorder:
 
         def recording_open(path: str, *args: Any, **options: Any) -> Any:
             self.note(self.reads, path)
+            if path in self.reads and exists(path):
+                LEXICON.prepare_for(path)
             return open_source(path, *args, **options)
 
         def recording_exists(path: Any) -> bool:
@@ -201,8 +218,18 @@ def main() -> None:
     sys.path[:] = [entry for entry in sys.path if os.path.abspath(entry) not in hidden]
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 5000))
     recorder = Recorder()
+    if "--preload" in sys.argv:
+        # What the first job would begin with, if it sets none of Cython's options.
+        importlib.import_module("Cython.Compiler.Builtin")
     for line in sys.stdin.buffer:
-        print(json.dumps(answer(json.loads(line), recorder)), file=replies, flush=True)
+        job = json.loads(line)
+        if not line.isascii():
+            LEXICON.grow()
+        reply = answer(job, recorder)
+        # An escape or a source's encoding can bring other letters into an ASCII file.
+        if "Unrecognized character" in reply["log"] and LEXICON.grow():
+            reply = answer(job, recorder)
+        print(json.dumps(reply), file=replies, flush=True)
         if not hasattr(gc, "get_count") or gc.get_count()[0] > COLLECT_ABOVE_OBJECTS:
             gc.collect()
     os._exit(0)

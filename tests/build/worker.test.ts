@@ -14,6 +14,9 @@ const MODULES: Record<string, { source: string; cplus?: boolean; directives?: Re
     directives: { boundscheck: false },
   },
   fused: { source: "cimport cython\ndef first(cython.floating[:] xs):\n    return xs[0]\n" },
+  accents: { source: 'cdef class Größe:\n    cdef public int π\ndef naïve(x: "Größe"):\n    return f"{x.π}"\n' },
+  included: { source: 'include "letters.pxi"\ndef after():\n    return 1\n' },
+  escaped: { source: "# coding: unicode_escape\ndef caf\\xe9():\n    return 1\n" },
   base: { source: "cdef class Base:\n    cpdef int twice(self, int x):\n        return 2 * x\n" },
   child: {
     source:
@@ -38,6 +41,7 @@ test("a reused worker writes the same C as a fresh cython process, in any order 
     "pkg/__init__.py": "",
     "pkg/base.pxd": "cdef class Base:\n    cpdef int twice(self, int x)\n",
     "pkg/broken.pyx": "cdef nosuch x\n",
+    "pkg/letters.pxi": "def été():\n    return 2\n",
     "fresh/.keep": "",
     "warm/.keep": "",
     ...Object.fromEntries(sources),
@@ -59,7 +63,11 @@ test("a reused worker writes the same C as a fresh cython process, in any order 
   const host = { root: project.root, python: interpreter, cython: findCython(interpreter, context.observer) };
   const names = [...Object.keys(MODULES), "broken"];
   const workers = new CythonWorkers();
-  for (const order of fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), { seed: 20, numRuns: 3 })) {
+  const shuffled = fc.sample(fc.shuffledSubarray(names, { minLength: names.length }), { seed: 20, numRuns: 3 });
+  // Each way to letters beyond ASCII, in a worker that has not met any yet.
+  const firstLetters = ["accents", "included", "escaped"].map((name) => ["base", name, "views"]);
+  for (const order of [...firstLetters, ...shuffled]) {
+    if (firstLetters.includes(order)) await workers.close();
     for (const name of order) {
       const { cplus = false, directives = {} } = MODULES[name] ?? {};
       const job = {

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { isDeepStrictEqual } from "node:util";
 import { pythonScript } from "../../base/paths.ts";
 import { type RunningProgram, startProgram } from "../../base/process.ts";
 import type { Scalar } from "../../model/scalars.ts";
@@ -44,6 +45,15 @@ export interface CythonHost {
   readonly python: Interpreter;
   readonly cython: Cython;
 }
+
+export interface WorkerStart {
+  readonly root: string;
+  readonly python: string;
+  /** The entries of `sys.path` where Cython must not look. */
+  readonly hidden: readonly string[];
+}
+
+const isPlain = (globals: CythonJob["globals"]) => Object.keys(globals).length === 0;
 
 class Worker {
   readonly #program: RunningProgram;
@@ -95,6 +105,26 @@ export class CythonWorkers {
   #warming?: Promise<unknown>;
   #stopWarming = new AbortController();
 
+  #early?: { readonly start: WorkerStart; readonly worker: Promise<Worker> };
+
+  /** How a later build could start its first worker before it has planned anything. */
+  get usualStart(): WorkerStart | undefined {
+    return this.#expected && isPlain(this.#expected.globals) ? workerStart(this.#expected.host) : undefined;
+  }
+
+  /** The worker is used only if a job would have started the very same. */
+  async startEarly(start: WorkerStart): Promise<void> {
+    this.#early ??= { start, worker: startWorker(start, "--preload") };
+    await this.#early.worker;
+  }
+
+  #newWorker({ globals }: CythonJob, host: CythonHost): Promise<Worker> {
+    const [early, start] = [this.#early, workerStart(host)];
+    if (!early || !isPlain(globals) || !isDeepStrictEqual(early.start, start)) return startWorker(start);
+    this.#early = undefined;
+    return early.worker.then((worker) => (worker.alive ? worker : startWorker(start)));
+  }
+
   /** Tells of a job that a later build may bring. */
   expect({ globals }: CythonJob, host: CythonHost): void {
     this.#expected = { host, globals };
@@ -133,7 +163,7 @@ export class CythonWorkers {
     const kind = workerKind(host, job.globals);
     const idle = this.#idle.get(kind)?.filter((worker) => worker.alive) ?? [];
     this.#idle.set(kind, idle);
-    const worker = idle.pop() ?? (await startWorker(host));
+    const worker = idle.pop() ?? (await this.#newWorker(job, host));
     const stop = () => void worker.stop();
     signal.addEventListener("abort", stop);
     if (signal.aborted) stop();
@@ -149,13 +179,18 @@ export class CythonWorkers {
     await this.#warming;
     this.#stopWarming = new AbortController();
     const workers = [...this.#idle.values()].flatMap((idle) => idle.splice(0));
+    if (this.#early) workers.push(await this.#early.worker);
+    this.#early = undefined;
     await Promise.all(workers.map((worker) => worker.stop()));
   }
 }
 
-async function startWorker({ root, python }: CythonHost): Promise<Worker> {
+function workerStart({ root, python }: CythonHost): WorkerStart {
   const searched = packageFolders(python, root);
-  const hidden = python.sysPath.filter((folder) => !searched.includes(folder));
-  const argv = [python.executable, pythonScript("cython_worker.py"), JSON.stringify(hidden)];
+  return { root, python: python.executable, hidden: python.sysPath.filter((folder) => !searched.includes(folder)) };
+}
+
+async function startWorker({ root, python, hidden }: WorkerStart, ...flags: string[]): Promise<Worker> {
+  const argv = [python, pythonScript("cython_worker.py"), JSON.stringify(hidden), ...flags];
   return new Worker(await startProgram(argv, { cwd: root, env: { PYTHONHASHSEED: "0" } }));
 }

@@ -42,6 +42,7 @@ export function findCython(python: Interpreter, observer: Observer): Cython {
       .sort()
       .map((name) => observer.digest(join(home, part, name))),
   );
-  const identity = hashValue([version, sources, observer.digest(pythonScript("cython_worker.py"))]);
+  const worker = ["cython_worker.py", "cython_startup.py"].map((name) => observer.digest(pythonScript(name)));
+  const identity = hashValue([version, sources, worker]);
   return { version, identity, includes: join(home, "Includes") };
 }
