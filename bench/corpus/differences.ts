@@ -26,6 +26,11 @@ export const EXPLANATIONS: readonly Explanation[] = [
     why: "The build does not use them. They ship where a manifest rule names them.",
   },
   {
+    matches: /^\+sdist _pyxbuild\//,
+    what: "A folder `_pyxbuild` in the sdist",
+    why: "It is the build backend.",
+  },
+  {
     matches: /^\+sdist pyproject\.toml$/,
     projects: ["pyroaring"],
     what: "`pyproject.toml` in the sdist",

@@ -1,8 +1,9 @@
-// npm run corpus -- [--work DIR] [--time | --verify] [--again] [PROJECT...]
+// npm run corpus -- [--work DIR] [--time | --verify | --install] [--again] [PROJECT...]
 
 import { parseArgs } from "node:util";
 import { PROJECTS, projectNamed } from "./projects.ts";
 import { verifyResults } from "./pyxbuild-build.ts";
+import { installAsStranger } from "./stranger.ts";
 import { rewriteTables } from "./tables.ts";
 import { time } from "./timing.ts";
 import { verify } from "./verify.ts";
@@ -14,6 +15,7 @@ const { values, positionals } = parseArgs({
     work: { type: "string", default: DEFAULT_WORK },
     time: { type: "boolean" },
     verify: { type: "boolean" },
+    install: { type: "boolean" },
     again: { type: "boolean" },
   },
 });
@@ -27,6 +29,7 @@ async function report(space: Workspace): Promise<{ ok: boolean; lines: string[] 
     const { ownSeconds, pyxbuildSeconds } = await time(space);
     return { ok: true, lines: [`own build ${ownSeconds.toFixed(1)} s, pyxbuild ${pyxbuildSeconds.toFixed(1)} s`] };
   }
+  if (values.install) return installAsStranger(space);
   if (values.verify) return { ok: true, lines: [await verifyResults(space)] };
   if (values.again) for (const step of ["migrated-tests", "by-hand-tests"]) space.forget(step);
   const problems = await verify(space);

@@ -18,26 +18,26 @@ export interface TestRun {
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
 export function testWheel(space: Workspace, step: string, wheel: string): Promise<TestRun> {
+  const install = [toolPath("uv"), "pip", "install", "--python", space.python, "--no-deps", "--no-cache", wheel];
+  return testInstalled(space, step, wheel, (site) => space.run([...install, "--target", site]));
+}
+
+/** `install` puts what `archive` holds into the folder that it is given. */
+export function testInstalled(
+  space: Workspace,
+  step: string,
+  archive: string,
+  install: (site: string) => Promise<unknown>,
+): Promise<TestRun> {
   const { test, testFiles = [], standIn } = space.project;
   const scripts = ["run_tests.py", ...(standIn ? test.slice(1) : [])].map((name) => hashFile(here(name)));
-  return space.step(step, [hashFile(wheel), test, testFiles, scripts], async () => {
+  return space.step(step, [hashFile(archive), test, testFiles, scripts], async () => {
     // Every run uses the same folder, since some tests have a path in their name.
     const folder = space.path("testing");
     const site = join(folder, "src");
     const sources = await space.freshTree(space.path("test-sources"));
     rmSync(folder, { recursive: true, force: true });
-    await space.run([
-      toolPath("uv"),
-      "pip",
-      "install",
-      "--python",
-      space.python,
-      "--no-deps",
-      "--no-cache",
-      "--target",
-      site,
-      wheel,
-    ]);
+    await install(site);
     for (const name of testFiles) cpSync(join(sources, name), join(folder, name), { recursive: true });
     if (standIn) cpSync(here("checks"), join(folder, "checks"), { recursive: true });
     writeFileSync(join(folder, "pytest.ini"), "[pytest]\n");

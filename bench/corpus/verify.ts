@@ -13,7 +13,7 @@ export interface Comparison {
   readonly differences: readonly string[];
 }
 
-function shortfalls(own: TestRun, ours: TestRun): string[] {
+export function shortfalls(own: TestRun, ours: TestRun): string[] {
   const passed = new Set(ours.passed);
   const failedBefore = new Set(own.failed);
   return [

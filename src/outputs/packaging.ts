@@ -27,7 +27,7 @@ export interface Packaging {
 }
 
 /** Beyond this many files, hashing them costs as much as packing them, so their times stand in for their content. */
-const MOST_HASHED = 3000;
+export const MOST_HASHED = 3000;
 
 export function archiveWork(
   { project, context }: Packaging,

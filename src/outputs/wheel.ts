@@ -1,22 +1,24 @@
 import { copyFileSync, readdirSync, rmSync } from "node:fs";
-import { dirname, posix, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { sourceDateEpoch } from "../archive/epoch.ts";
 import { wheelName } from "../archive/names.ts";
 import { type Ingredient, sbomFile } from "../archive/sbom.ts";
-import { macroNeeds } from "../archive/stable-abi.ts";
-import { expectedTag, type WheelBinary, wheelTag } from "../archive/tags.ts";
+import { expectedTag, wheelTag } from "../archive/tags.ts";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
 import { note, warning } from "../base/diagnostics.ts";
-import { projectPath } from "../base/paths.ts";
+import { isInside, projectPath } from "../base/paths.ts";
+import { tryStat } from "../base/snapshot.ts";
 import type { WheelFile } from "../model/sources.ts";
-import type { Finished, Outcome, Product, Task, Work } from "../model/task.ts";
+import type { Finished, Outcome, Task, Work } from "../model/task.ts";
 import { wheelFiles } from "../sources/packages/wheel-files.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
 import { withFreezerHook } from "../steps/cython/runtime/freezer-hook.ts";
 import { inProcess } from "../steps/in-process.ts";
 import { texts } from "../steps/scope.ts";
+import { abiTag } from "../toolchain/python/abi-tags.ts";
 import { afterRepair, findIngredients } from "./ingredients.ts";
-import { archiveWork, type Packaging, packageHead } from "./packaging.ts";
+import { archiveWork, MOST_HASHED, type Packaging, packageHead } from "./packaging.ts";
+import { builtBinaries, compiledNeeds, prebuiltBinaries } from "./wheel-binaries.ts";
 
 const PURE_TAG = "py3-none-any";
 
@@ -25,27 +27,15 @@ const plannedTag = (plan?: CellPlan) =>
 
 const isRepaired = ({ options }: Packaging, plan?: CellPlan) => options.repair && plannedTag(plan) !== PURE_TAG;
 
-function builtBinaries(products: readonly Product[], root: string): WheelBinary[] {
-  return products.flatMap(({ path, installPath, binary }) =>
-    binary ? { path: resolve(root, path), installPath, role: binary.kind === "executable" ? "program" : "module" } : [],
-  );
-}
+const MOST_CACHED_DATA_BYTES = 20e6;
 
-function prebuiltBinaries(files: readonly WheelFile[], root: string): WheelBinary[] {
-  return files.flatMap((file) =>
-    "source" in file && /\.(so(\.\d+)*|dylib)$/.test(file.path)
-      ? { path: resolve(root, file.source), installPath: file.path, role: "data" }
-      : [],
-  );
-}
-
-/** What the compiles of the extensions ask of Python. A library need not include its headers at all. */
-function compiledNeeds({ scope, units, compileCommands }: CellPlan) {
-  const others = units.filter(({ kind }) => kind !== "extension").flatMap(({ settings }) => texts(settings.sources));
-  const compiles = scope.cell.limitedApi ? compileCommands.filter(({ file }) => !others.includes(file)) : [];
-  return macroNeeds(
-    scope.cell,
-    compiles.map((one) => ({ ...one, file: posix.basename(one.file) })),
+/** Compressing the binaries is much of a build from the cache. An installer's folder is new each time, so never a hit. */
+function isWorthCaching(copied: readonly WheelFile[], folder: string, root: string): boolean {
+  const sizeOf = (file: WheelFile) => ("source" in file ? Number(tryStat(resolve(root, file.source))?.size ?? 0) : 0);
+  return (
+    isInside(root, folder) &&
+    copied.length < MOST_HASHED / 2 &&
+    copied.reduce((sum, file) => sum + sizeOf(file), 0) < MOST_CACHED_DATA_BYTES
   );
 }
 
@@ -117,8 +107,11 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
         : first;
       return { ok: true, outputs: [projectPath(root, result)], diagnostics: warnings, ...seen };
     };
-    const recipe = [expected, repaired && libraryDirs, needs, options.strict && cell?.limitedApi];
-    return archiveWork(packaging, `${folder}/${wheelName(metadata, expected)}`, files, recipe, pack);
+    const platform = cell && [cell.target, cell.buildPython.libc, abiTag(cell.python), project.limitedApi];
+    const recipe = [expected, platform, repaired && libraryDirs, needs, options.strict && cell?.limitedApi];
+    const packing = archiveWork(packaging, `${folder}/${wheelName(metadata, expected)}`, files, recipe, pack);
+    sweepPartials(resolve(root, folder));
+    return { ...packing, cacheable: made.length > 0 && !repaired && isWorthCaching(copied, folder, root) };
   };
   // The platform of a Linux wheel is known only once its binaries have been read.
   const name = wheelName(metadata, plannedTag(plan)).replace(/-linux_/, "-*linux_");
