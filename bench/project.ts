@@ -64,13 +64,13 @@ const COMMON = {
 
 const RULES = ["graft native", "graft data", "recursive-include src *.pyx *.pxd", "global-exclude *.tmp"];
 
-const head = (requirement: string, backend: string) =>
-  `[build-system]\nrequires = ["${requirement}", "cython"]\nbuild-backend = "${backend}"\n\n` +
+const head = (requires: string[], backend?: string) =>
+  `[build-system]\nrequires = ${JSON.stringify([...requires, "cython"])}\n${backend ? `build-backend = "${backend}"\n` : ""}\n` +
   '[project]\nname = "benchpkg"\nversion = "1.0"\nreadme = "README.md"\n';
 
 const SETUPS: Record<Tool, (names: string[]) => Record<string, string>> = {
   pyxbuild: () => ({
-    "pyproject.toml": `${head("pyxbuild-backend", "pyxbuild_backend")}
+    "pyproject.toml": `${head([])}
 [tool.pyxbuild.manifest]
 rules = ${JSON.stringify(RULES)}
 
@@ -84,7 +84,7 @@ include-dirs = ["native"]
 `,
   }),
   setuptools: () => ({
-    "pyproject.toml": head("setuptools", "setuptools.build_meta"),
+    "pyproject.toml": head(["setuptools"], "setuptools.build_meta"),
     "MANIFEST.in": `${RULES.join("\n")}\n`,
     "setup.py": `import os
 from Cython.Build import cythonize
@@ -99,7 +99,7 @@ if __name__ == "__main__":
 `,
   }),
   meson: (names) => ({
-    "pyproject.toml": head("meson-python", "mesonpy"),
+    "pyproject.toml": head(["meson-python"], "mesonpy"),
     "meson.build": [
       "project('benchpkg', 'c', 'cython', version: '1.0')",
       "py = import('python').find_installation(pure: false)",

@@ -1,5 +1,5 @@
 // Bundles the command, the library and the backend that projects carry into dist/.
-import { rmSync } from "node:fs";
+import { cpSync, rmSync } from "node:fs";
 import { bundleInto } from "./bundle.ts";
 import { writeCarriedBackend } from "./carried-backend.ts";
 import { generateFromSchema } from "./generate-schema.ts";
@@ -11,3 +11,5 @@ for (const made of ["dist/lib", "dist/python", "dist/carried"]) rmSync(made, { r
 
 await bundleInto("dist", { entryPoints: { main: "src/cli/main.ts", index: "src/index.ts" } });
 await writeCarriedBackend("dist/carried");
+// The demo carries it as any project does, though git ignores this copy.
+cpSync("dist/carried", "fixtures/demo/_pyxbuild", { recursive: true });

@@ -25,7 +25,7 @@ const GEO: Files = {
       "data/a.csv",
       "src/geo/tables/a.csv",
       "include/geo.h",
-      "sbom.json",
+      "notices.txt",
       "src/geo/angles.py",
       "handles.c",
       ".github/ci.yml",
@@ -61,9 +61,10 @@ async function exampleProject(toml: string): Promise<TestProject> {
     ...Object.fromEntries(Object.entries(ON_DEMAND).filter(([path]) => toml.includes(path))),
     "pyproject.toml": toml.includes("[project]") ? toml : `[project]\nname = "geo"\nversion = "1.0"\n\n${toml}`,
   });
-  if (toml.includes("git = true")) {
+  if (/git = true|setuptools_scm/.test(toml)) {
     for (const args of [["init"], ["add", "-A"], ["commit", "-m", "All"], ["tag", "v1.0"]]) await project.git(...args);
   }
+  if (toml.includes("backend-path")) await project.run(["vendor"]);
   return project;
 }
 
@@ -79,6 +80,7 @@ const LACKS: Record<string, () => boolean> = {
   "pkg-config:": lacksZlib,
   openmp: () => lacksOpenmp("cc"),
   "git = true": () => lacks("git"),
+  setuptools_scm: () => lacks("git"),
 };
 
 // HPy exists only for some Pythons; the platform tests compile and import such a module.

@@ -1,20 +1,16 @@
 // Through pip, whose isolated environment has a new path every time.
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { emptyCache, exercise, installWheel, python, run, type Section, work } from "../harness.ts";
+import { emptyCache, exercise, installWheel, python, pyxbuild, run, type Section, work } from "../harness.ts";
 import { writeProject } from "../project.ts";
 
 export const pip: Section = async () => {
-  const backend = join(work, "backend");
-  await run([process.execPath, "--import", "tsx", "scripts/build-backend.ts", backend]);
   emptyCache();
   const cwd = writeProject(join(work, "pip"), "pyxbuild");
+  await run(pyxbuild("vendor"), { cwd });
   const wheel = async () => {
     rmSync(join(cwd, "build"), { recursive: true, force: true });
-    const { stderr, durationMs } = await run(
-      [python, "-m", "pip", "wheel", "-v", "--find-links", backend, "-w", "dist", "."],
-      { cwd },
-    );
+    const { stderr, durationMs } = await run([python, "-m", "pip", "wheel", "-v", "-w", "dist", "."], { cwd });
     await exercise(await installWheel(cwd), "check", "24");
     return { seconds: durationMs / 1000, compiles: stderr.match(/\] compile /g)?.length ?? 0 };
   };

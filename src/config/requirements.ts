@@ -35,7 +35,7 @@ export function parseRequirement(text: string): Requirement {
     new DiagnosticError(error(`invalid requirement \`${text.trim()}\`: ${cause}`, undefined, hint));
 
   if (hasControlCharacter(text.trim())) throw invalid("it holds a line break or a control character");
-  if (/[^\S \t]/.test(text.trim().replace(/"[^"]*"|'[^']*'/g, "")))
+  if (/[^\S \t]/.test(text.trim().replace(/"[^"]*"|'[^']*'|[=<>]\s+(?=\d)/g, "")))
     throw invalid("it holds a no-break space or the like", "Type an ordinary space in its place.");
   const [head = "", name = "", extraList = ""] = /^([\w.-]*)[ \t]*(?:\[([^\]]*)\])?/.exec(text.trim()) ?? [];
   if (!isName(name)) throw invalid("it does not start with a project's name");

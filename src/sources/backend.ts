@@ -48,6 +48,9 @@ export function backendProblems(project: Project, observer: Observer): Diagnosti
     return (name === BACKEND_DISTRIBUTION ? note : warning)(message, at, VENDOR);
   });
   const [folder] = backend.folders;
-  if (backend.name !== BACKEND_MODULE || !folder || carriedBackend(project, observer)) return asked;
-  return [...asked, warning(`the sdist lacks its build backend, which is not in ${folder.text}`, folder.at, VENDOR)];
+  if (backend.name !== BACKEND_MODULE || carriedBackend(project, observer)) return asked;
+  if (folder)
+    return [...asked, warning(`the sdist lacks its build backend, which is not in ${folder.text}`, folder.at, VENDOR)];
+  const isRequired = buildRequires.some(({ text }) => parseRequirement(text).name === BACKEND_DISTRIBUTION);
+  return isRequired ? asked : [...asked, note(`nothing provides ${BACKEND_MODULE} to installers`, backend.at, VENDOR)];
 }

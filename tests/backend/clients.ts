@@ -37,12 +37,10 @@ export interface Clients {
   readonly env: Env;
 }
 
-export async function setUpClients(): Promise<Clients> {
-  const folder = scratchFolder();
-  const built = join(folder, "backend");
-  await execa("tsx", ["scripts/build-backend.ts", built], { cwd: repository, preferLocal: true });
-  const links = [built, await wheelhouse()];
-  const env = {
+/** The variables that keep pip and uv to the wheelhouse and these folders. */
+export async function offlineInstallers(...folders: string[]): Promise<Env> {
+  const links = [...folders, await wheelhouse()];
+  return {
     PIP_NO_INDEX: "1",
     PIP_FIND_LINKS: links.map((link) => pathToFileURL(link)).join(" "),
     // pip reads this as `compile`: 0 spares byte-compiling each build environment.
@@ -50,9 +48,15 @@ export async function setUpClients(): Promise<Clients> {
     PIP_NO_CACHE_DIR: "1",
     UV_OFFLINE: "1",
     UV_FIND_LINKS: links.join(","),
-    UV_CACHE_DIR: join(folder, "uv"),
+    UV_CACHE_DIR: join(scratchFolder(), "uv"),
     VIRTUAL_ENV: undefined,
   };
+}
+
+export async function setUpClients(): Promise<Clients> {
+  const built = join(scratchFolder(), "backend");
+  await execa("tsx", ["scripts/build-backend.ts", built], { cwd: repository, preferLocal: true });
+  const env = await offlineInstallers(built);
   return { backendWheel: join(built, readdirSync(built).find((name) => name.endsWith(".whl")) as string), env };
 }
 

@@ -58,7 +58,8 @@ setup(
     });
     expect(tool).toEqual({ defaults: { uses: ["numpy"] } });
     expect(config["build-system"]).toEqual({
-      requires: ["pyxbuild-backend", "cython>=3.0", "numpy"],
+      requires: ["cython>=3.0", "numpy"],
+      "backend-path": ["_pyxbuild"],
       "build-backend": "pyxbuild_backend",
     });
   });

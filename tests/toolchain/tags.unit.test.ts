@@ -8,6 +8,7 @@ test.each([
   [{}, "cp311-cp311"],
   [{ limitedApi: [3, 9] }, "cp39-abi3"],
   [{ python: { ...PYTHON, version: [3, 13, 0], freeThreaded: true } }, "cp313-cp313t"],
+  [{ limitedApi: [3, 15], abi3t: true }, "cp315-abi3.abi3t"],
   [{ python: { ...PYTHON, debug: true } }, "cp311-cp311d"],
   [
     { python: { ...PYTHON, implementation: "pypy", extensionSuffix: ".pypy311-pp73-x86_64-linux-gnu.so" } },

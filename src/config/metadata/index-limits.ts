@@ -19,14 +19,6 @@ export function warnOfIndexLimits(project: ProjectTable): void {
     if (!isWebAddress(url.value.trim()))
       url.warn(`PyPI refuses ${JSON.stringify(url.value)} as a URL`, "Write it whole, starting with https://.");
   }
-  for (const person of [...project.get("authors").items(), ...project.get("maintainers").items()]) {
-    const email = person.get("email");
-    if (email.value && !/^[^\s@<>,]+@[^\s@<>,.]+(\.[^\s@<>,.]+)+$/.test(email.value.trim()))
-      email.warn(
-        `PyPI refuses ${JSON.stringify(email.value)} as an address`,
-        "Give one address, as in me@example.org.",
-      );
-  }
   for (const script of [...project.get("scripts").members(), ...project.get("gui-scripts").members()]) {
     if (/^[^\s\\/:=]+$/.test(script.key) && !/^[\p{L}\p{N}_.-]+$/u.test(script.key))
       script.warn(`PyPI refuses a script called ${script.key}`, "Use letters, digits, `_`, `.` and `-`.");

@@ -1,5 +1,6 @@
-import { isAbsolute } from "node:path";
+import { isAbsolute, relative } from "node:path";
 import { hashValue } from "../../base/digest.ts";
+import { toPosix } from "../../base/paths.ts";
 import { usualSuffix } from "../../model/languages.ts";
 import type { Profile } from "../../model/options.ts";
 import type { Scalar } from "../../model/scalars.ts";
@@ -62,9 +63,9 @@ export function cythonJob(scope: Scope, unit: PlannedUnit, sharedRuntime?: strin
   const { project, layout, cell, folders } = scope;
   const settings = project.cython;
   const profile = PROFILE_SETTINGS[cell.profile];
-  const ownIncludeDirs = texts(unit.settings.includeDirs).filter(
-    (folder) => !isAbsolute(folder) && !folder.startsWith(folders.build) && !folder.includes("site-packages"),
-  );
+  const ownIncludeDirs = unit.settings.includeDirs
+    .map(({ text, above }) => (above ? toPosix(relative(project.root, text)) : text))
+    .filter((folder) => !isAbsolute(folder) && !folder.startsWith(folders.build) && !folder.includes("site-packages"));
   const generatedFolders = [cellFolder(scope, "out"), cellFolder(scope, "rendered")];
   return {
     module: unit.kind === "extension" ? unit.name.replace(/\.__init__$/, "") : unit.name.replace(/\W/g, "_"),
