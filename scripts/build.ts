@@ -1,7 +1,9 @@
 // Bundles the command, the library and the backend that projects carry into dist/.
-import { cpSync, rmSync } from "node:fs";
-import { bundleInto } from "./bundle.ts";
-import { writeCarriedBackend } from "./carried-backend.ts";
+
+import { rmSync } from "node:fs";
+import { execaSync } from "execa";
+import { writeCarriedBackend } from "./bundle/carried-backend.ts";
+import { bundleInto } from "./bundle/folder.ts";
 import { generateFromSchema } from "./generate-schema.ts";
 import { generateUseKinds } from "./generate-uses.ts";
 
@@ -12,4 +14,4 @@ for (const made of ["dist/lib", "dist/python", "dist/carried"]) rmSync(made, { r
 await bundleInto("dist", { entryPoints: { main: "src/cli/main.ts", index: "src/index.ts" } });
 await writeCarriedBackend("dist/carried");
 // The demo carries it as any project does, though git ignores this copy.
-cpSync("dist/carried", "fixtures/demo/_pyxbuild", { recursive: true });
+execaSync(process.execPath, ["dist/cli.js", "vendor", "--quiet", "-C", "fixtures/demo"], { stdio: "inherit" });

@@ -13,7 +13,6 @@ import type {
   TargetSpec,
 } from "../model/project.ts";
 import { OUT } from "../model/sources.ts";
-import { FIRST_ABI3T_MINOR } from "../model/toolchain.ts";
 import type { Field } from "./field.ts";
 import { markerVariables } from "./markers.ts";
 import { readCythonSettings, readSettings } from "./settings.ts";
@@ -62,6 +61,9 @@ export function readExtension(table: Field<Raw.Extension>, known: Known): Extens
     each: readPaths(table.get("each"), "inside"),
   };
 }
+
+/** The stable ABI that free-threaded Python shares (PEP 803) begins with 3.15. */
+const FIRST_ABI3T_MINOR = 15;
 
 function readAbi3t(tool: Field<Raw.Pyxbuild | undefined>): boolean | undefined {
   const { abi3t, "limited-api": oldest = "3.0" } = tool.value ?? {};

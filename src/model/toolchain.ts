@@ -36,9 +36,6 @@ export interface Interpreter extends TargetPython {
   readonly libc: string;
 }
 
-/** The stable ABI that free-threaded Python shares (PEP 803) begins with 3.15. */
-export const FIRST_ABI3T_MINOR = 15;
-
 export type BinaryFormat = "elf" | "macho" | "pe";
 
 export interface Target {

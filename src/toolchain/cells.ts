@@ -5,7 +5,7 @@ import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
-import { type Cell, FIRST_ABI3T_MINOR, type Interpreter, type Target, type TargetPython } from "../model/toolchain.ts";
+import type { Cell, Interpreter, Target, TargetPython } from "../model/toolchain.ts";
 import { chooseCompiler } from "./compilers/choose.ts";
 import { findZigPackage } from "./compilers/zig.ts";
 import { requireDriver } from "./dialects/common.ts";
@@ -25,16 +25,12 @@ export function missingHeaders(python: TargetPython, observer: Observer): Diagno
   return error(message, undefined, `Install them: ${installHint({ headers })}`);
 }
 
-function isAbi3t({ limitedApi, abi3t }: Project, { freeThreaded }: TargetPython): boolean {
-  return Number(limitedApi?.text.split(".")[1]) >= FIRST_ABI3T_MINOR && (abi3t ?? freeThreaded);
-}
-
 function limitedApiFor(project: Project, python: TargetPython, context: Context): Cell["limitedApi"] {
   if (!project.limitedApi) return undefined;
   const [major = 3, minor = 0] = project.limitedApi.text.split(".").map(Number);
   const obstacle =
     (python.implementation !== "cpython" && `${python.implementation} has no stable ABI`) ||
-    (python.freeThreaded && !isAbi3t(project, python) && "free-threaded Python does not load abi3 modules") ||
+    (python.freeThreaded && !project.abi3t && "free-threaded Python does not load abi3 modules") ||
     (python.version[1] < minor && `Python ${python.version.slice(0, 2).join(".")} is older than that`);
   if (!obstacle) return [major, minor];
   const message = `limited-api is ${major}.${minor}, but ${obstacle}: this wheel is for ${abiTag(python)} only`;
@@ -118,7 +114,7 @@ async function combinations(
       } = resolveTarget(name ?? "native", project.targets, host, context, options.targetsFrom);
       if (options.outputs.includes("inplace")) assertImportable(host, target);
       const limitedApi = limitedApiFor(project, python, context);
-      const abi3t = limitedApi && isAbi3t(project, python);
+      const abi3t = limitedApi && project.abi3t;
       const prefix = target.native ? condaFolders(python, observer) : {};
       for (const request of orDefault(options.compilers)) {
         const compiler = await chooseCompiler({ request: request ?? declared, python, target, obtainZig }, context);

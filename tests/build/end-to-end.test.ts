@@ -22,6 +22,7 @@ test("the demo's wheel installs and works, and its sdist builds the same modules
   expect(await archiveNames(project.artifact(".tar.gz"))).toEqual([
     "PKG-INFO",
     "README.md",
+    ...[".gitignore", "LICENSES.txt", "pyxbuild.zip", "pyxbuild_backend.py"].map((name) => `_pyxbuild/${name}`),
     "native/hull.cpp",
     "native/hull.hpp",
     "native/shoelace.c",

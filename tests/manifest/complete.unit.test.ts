@@ -47,7 +47,7 @@ outputs = ["{out}/shapes.c"]`;
   const { files, history: stepsOf } = await manifest();
   expect(files).toEqual([...Object.keys(needed), "pyproject.toml"].sort());
   expect(stepsOf("inc-win/config.h")).toMatchObject([{ by: "extension g.a" }]);
-  expect(diagnostics).toMatchObject([{ severity: "note", message: expect.stringContaining("/usr/include/stdio.h") }]);
+  expect(diagnostics).toEqual([]);
 });
 
 test("a rule that removes what the build needs is named, with the extension", async () => {

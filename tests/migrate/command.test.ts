@@ -6,7 +6,7 @@ import { describe, expect, it } from "vitest";
 import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
-import { migrated, setupPy } from "./support.ts";
+import { BACKEND, migrated, setupPy } from "./support.ts";
 
 const listing = (project: TestProject) => readdirSync(project.root, { recursive: true }).sort();
 
@@ -27,7 +27,7 @@ describe("init in a setuptools project", () => {
 
     await migrated(project);
     expect(applyPatch(before, `${stdout}\n`)).toBe(project.read("pyproject.toml"));
-    expect(listing(project)).toEqual(files);
+    expect(listing(project)).toEqual([...BACKEND, ...files]);
   });
 
   it("lists what it cannot carry over, with the line and the key", async () => {

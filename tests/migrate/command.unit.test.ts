@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { projectNameFor } from "../../src/migrate/new-project.ts";
 import { pyproject, TestProject } from "../support/project.ts";
-import { migrated } from "./support.ts";
+import { BACKEND, migrated } from "./support.ts";
 
 const listing = (project: TestProject) => readdirSync(project.root, { recursive: true }).sort();
 
@@ -21,9 +21,15 @@ describe("init in a setuptools project", () => {
 });
 
 describe("init elsewhere", () => {
-  it("adds only pyproject.toml to a folder that has code", async () => {
+  it("adds only pyproject.toml and the backend to a folder that has code", async () => {
     const { project } = await migrated({ "pkg/fast.pyx": "" });
-    expect(listing(project)).toEqual(["pkg", join("pkg", "__init__.py"), join("pkg", "fast.pyx"), "pyproject.toml"]);
+    expect(listing(project)).toEqual([
+      ...BACKEND,
+      "pkg",
+      join("pkg", "__init__.py"),
+      join("pkg", "fast.pyx"),
+      "pyproject.toml",
+    ]);
   });
 
   it("names a project so that it can be imported", () => {

@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { parse } from "smol-toml";
 import { expect } from "vitest";
 import type { Leftover } from "../../src/migrate/leftovers.ts";
@@ -18,3 +19,7 @@ export async function migrated(files: Files | TestProject) {
   const leftovers: Leftover[] = JSON.parse(stdout).leftovers;
   return { project, config, tool: config.tool.pyxbuild, leftovers };
 }
+
+export const BACKEND = ["", ".gitignore", "LICENSES.txt", "pyxbuild.zip", "pyxbuild_backend.py"].map((name) =>
+  join("_pyxbuild", name),
+);

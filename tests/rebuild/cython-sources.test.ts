@@ -2,7 +2,7 @@ import { appendFileSync, cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { projectWith, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { extension, QUICK, redone, tasksThat } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
 
@@ -82,4 +82,16 @@ test("the same Cython installed elsewhere is no change; a patched one translates
   const report = await project.build(QUICK);
   expect(redone(report)).toEqual(["cythonize m.pyx"]);
   expect(report.tasks[0]?.reason).toBe("Cython changed");
+});
+
+test("the Cython that starts early after an edit is not used once its options have changed", async () => {
+  const project = projectWith("", { "pkg/__init__.py": "", "pkg/a.pyx": "" });
+  const docAfter = async (text: string, config = "") => {
+    project.write({ "pkg/a.pyx": `"${text}"\n`, "pyproject.toml": pyproject(config) });
+    await project.build(QUICK);
+    return project.python("import pkg.a; print(pkg.a.__doc__)");
+  };
+  expect([await docAfter("one"), await docAfter("two")]).toEqual(["one", "two"]);
+  expect(await docAfter("three", "[tool.pyxbuild.cython]\noptions.docstrings = false\n")).toBe("None");
+  expect(await docAfter("four")).toBe("four");
 });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { execa } from "execa";
 import { beforeAll, describe, expect, test } from "vitest";
-import { writeCarriedBackend } from "../../scripts/carried-backend.ts";
+import { writeCarriedBackend } from "../../scripts/bundle/carried-backend.ts";
 import { hashFile } from "../../src/base/digest.ts";
 import { BUILD_SYSTEM, Environment, offlineInstallers, pathWithoutNode } from "../backend/clients.ts";
 import { archiveNames, pyproject, repository, scratchFolder, TestProject } from "../support/project.ts";

@@ -7,11 +7,13 @@ import { loadProject } from "../../src/config/load.ts";
 import { type BuildOptions, DEFAULT_OPTIONS } from "../../src/model/options.ts";
 import type { Cell } from "../../src/model/toolchain.ts";
 import { resolveCells } from "../../src/toolchain/cells.ts";
+import { preprocessorArgs } from "../../src/toolchain/dialects/common.ts";
 import { installHint } from "../../src/toolchain/install-hints.ts";
 import { choosePython } from "../../src/toolchain/python/choose.ts";
 import { contextIn, refusal } from "../support/diagnostics.ts";
 import { bareEnvironment, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { lacks, python, pythonEnvironment } from "../support/tools.ts";
+import { compileOf } from "./support.ts";
 
 const which = (program: string) => new Observer("/").which(program) as string;
 const gcc = which("gcc");
@@ -104,6 +106,18 @@ sysconfig.get_paths = lambda *args, **kwargs: {**paths, "include": "/none", "pla
     expect(context.diagnostics).toMatchObject([
       { severity: "note", line: 5, message: expect.stringMatching(/free-threaded.* cp3\d+t only/) },
     ]);
+  });
+
+  test("that is free-threaded, and 3.15, builds for abi3t if the project asks", async () => {
+    const project = plainProject('[tool.pyxbuild]\nlimited-api = "3.15"\nabi3t = true\n');
+    const patch = `import collections, sys
+sysconfig.get_config_vars()["Py_GIL_DISABLED"] = 1
+sys.version_info = collections.namedtuple("version", "major minor micro releaselevel serial")(3, 15, 0, "final", 0)`;
+    const { cell } = await cellsOf(project, { pythons: [disguisedPython(project, patch)] });
+    expect(cell).toMatchObject({ limitedApi: [3, 15], abi3t: true, suffix: ".abi3t.so" });
+    expect(preprocessorArgs(cell, compileOf())).toEqual(
+      expect.arrayContaining(["-DPy_LIMITED_API=0x030f0000", "-DPy_TARGET_ABI3T=0x030f0000"]),
+    );
   });
 });
 

@@ -1,4 +1,5 @@
 // Metadata that is valid, but that PyPI would refuse at the upload.
+import { hasControlCharacter } from "../requirements.ts";
 import type { ProjectTable } from "./dynamic.ts";
 
 const LONGEST_SUMMARY = 512;
@@ -14,6 +15,8 @@ export function warnOfIndexLimits(project: ProjectTable): void {
       "Move the rest to the readme.",
     );
   for (const url of project.get("urls").members()) {
+    // That is an error of its own.
+    if (hasControlCharacter(url.key + url.value.trim())) continue;
     if ([...url.key.trim()].length > LONGEST_LABEL)
       url.warn(`PyPI refuses a URL's label of over ${LONGEST_LABEL} characters`, "Shorten it.");
     if (!isWebAddress(url.value.trim()))

@@ -4,9 +4,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { Plugin } from "esbuild";
 import { zipSync } from "fflate";
-import manifest from "../package.json" with { type: "json" };
-import { toPosix } from "../src/base/paths.ts";
-import { bundleInto } from "./bundle.ts";
+import manifest from "../../package.json" with { type: "json" };
+import { toPosix } from "../../src/base/paths.ts";
+import { bundleInto } from "./folder.ts";
 
 /** No installer and no CI job needs these. */
 const withoutInterface: Plugin = {
