@@ -11,7 +11,9 @@ await generateFromSchema();
 generateUseKinds();
 for (const made of ["dist/lib", "dist/python", "dist/carried"]) rmSync(made, { recursive: true, force: true });
 
-await bundleInto("dist", { entryPoints: { main: "src/cli/main.ts", index: "src/index.ts" } });
-await writeCarriedBackend("dist/carried");
+await Promise.all([
+  bundleInto("dist", { entryPoints: { main: "src/cli/main.ts", index: "src/index.ts" } }),
+  writeCarriedBackend("dist/carried"),
+]);
 // The demo carries it as any project does, though git ignores this copy.
 execaSync(process.execPath, ["dist/cli.js", "vendor", "--quiet", "-C", "fixtures/demo"], { stdio: "inherit" });
