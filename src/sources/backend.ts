@@ -25,7 +25,8 @@ export function backendFolders({ backend }: Project): string[] {
 }
 
 export function backendFiles({ backend }: Project, observer: Observer): string[] {
-  const top = escapeGlob(backend.name?.split(/[.:]/)[0] ?? "");
+  const top = /^\w+/.exec(backend.name ?? "")?.[0];
+  if (!top) return [];
   const patterns = backend.folders.flatMap(({ text }) =>
     text === "." ? [`${top}.py`, `${top}/**`, "pyxbuild.zip"] : [`${escapeGlob(text)}/**`],
   );

@@ -4,11 +4,15 @@ import type { Rewrite } from "./rewrite.ts";
 
 const ADD_TRACEBACK = /^static void __Pyx_AddTraceback\([^)]*const char \*filename\) \{/gm;
 
-/** Neither call disturbs the exception that is being raised. On one line, so that line directives stay right. */
+/**
+ * None of these calls disturbs the exception that is being raised. All are declarations, as the function's own come next,
+ * and on one line, so that line directives stay right.
+ */
 const LOOK_UP = [
   'PyObject *pyxbuild_sources = PySys_GetObject("_pyxbuild_sources");',
   "PyObject *pyxbuild_path = pyxbuild_sources ? PyDict_GetItemString(pyxbuild_sources, filename) : NULL;",
-  "if (pyxbuild_path && PyBytes_Check(pyxbuild_path)) filename = PyBytes_AsString(pyxbuild_path);",
+  "CYTHON_UNUSED const char *pyxbuild_name =",
+  "filename = pyxbuild_path && PyBytes_Check(pyxbuild_path) ? PyBytes_AsString(pyxbuild_path) : filename;",
 ].join(" ");
 
 export const WHOLE_SOURCE_PATHS: Rewrite = {
