@@ -54,8 +54,8 @@ if (unknown.length > 0)
   throw new Error(`no section ${unknown.join(", ")}; there are ${Object.keys(SECTIONS).join(", ")}`);
 
 // Without its receipt the environment is brought up to the peers' current releases.
-rmSync(join(toolsFolder, "bench", "installed.txt"), { force: true });
-ensureEnvironment("bench", PEERS);
+rmSync(join(toolsFolder, "bench", "requirements.txt"), { force: true });
+ensureEnvironment("bench", ["--upgrade", ...PEERS]);
 mkdirSync(work, { recursive: true });
 
 const resultsFile = join(work, "results.json");
