@@ -1,7 +1,8 @@
 // Asks git where the project stands, once it is sure that the repository and the tag are the project's own.
+
 import { realpathSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
-import { DiagnosticError, error, warning } from "../../base/diagnostics.ts";
+import { warning } from "../../base/diagnostics.ts";
 import { toPosix } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
 import { tryStat } from "../../base/snapshot.ts";
@@ -9,14 +10,13 @@ import type { Context } from "../../model/events.ts";
 import { normalizeName } from "../requirements.ts";
 import { PYPROJECT } from "../root.ts";
 import { normalizeVersion } from "../versions.ts";
+import { refuse } from "./refuse.ts";
 import { nodeName, type Revision, splitDescription, versionInTag } from "./revision.ts";
 import type { ScmSettings } from "./settings.ts";
 
 /** A hook of another repository leaves these set. */
 const OWN_REPOSITORY = { GIT_DIR: undefined, GIT_WORK_TREE: undefined, GIT_INDEX_FILE: undefined, LC_ALL: "C" };
 const FETCH_ALL = "run `git fetch --unshallow --tags`";
-
-const refuse = (message: string, hint: string) => new DiagnosticError(error(message, undefined, hint));
 
 export function holdingRepository(start: string): string | undefined {
   if (tryStat(join(start, ".git"))) return realpathSync(start);

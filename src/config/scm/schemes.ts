@@ -1,7 +1,9 @@
 // From a revision to a version, by the schemes that setuptools-scm names.
+
 import pep440 from "@renovatebot/pep440";
-import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
+import { nearMiss } from "../../base/diagnostics.ts";
 import type { Field } from "../field.ts";
+import { refuse } from "./refuse.ts";
 import { type Revision, versionInTag } from "./revision.ts";
 import type { ScmSettings } from "./settings.ts";
 
@@ -10,7 +12,6 @@ interface Moment extends Revision {
   readonly settings: ScmSettings;
 }
 
-const refuse = (message: string, hint: string) => new DiagnosticError(error(message, undefined, hint));
 const isExact = ({ distance, dirty }: Revision) => distance === 0 && !dirty;
 const digits = (time: Date, count: number) => time.toISOString().replace(/\D/g, "").slice(0, count);
 

@@ -1,9 +1,11 @@
 // The version of a project that takes it from git, wherever its tree has come from.
+
 import { basename } from "node:path";
-import { DiagnosticError, error, note } from "../../base/diagnostics.ts";
+import { note } from "../../base/diagnostics.ts";
 import type { Context } from "../../model/events.ts";
 import { normalizeVersion } from "../versions.ts";
 import { archivedRevision, scmVariable, versionOfSdist } from "./records.ts";
+import { refuse } from "./refuse.ts";
 import { Repository } from "./repository.ts";
 import { type Revision, versionInTag } from "./revision.ts";
 import { versionFormatter } from "./schemes.ts";
@@ -15,8 +17,6 @@ export interface FoundVersion {
   /** It is that of an unpacked sdist, whose version files are right as they are. */
   readonly packed?: boolean;
 }
-
-const refuse = (message: string, hint: string) => new DiagnosticError(error(message, undefined, hint));
 
 function checked(text: string, origin: string): string {
   const version = normalizeVersion(text);
