@@ -173,6 +173,7 @@ function readCython(table: Field<Raw.Pyxbuild["cython"]>): CythonSpec {
     options: readCythonSettings(table.get("options")),
     compileTimeEnv: table.get("compile-time-env").record((member) => member.scalar),
     annotate: table.value?.annotate ?? false,
+    stubs: table.value?.stubs ?? false,
     sharedRuntime: shared.value ?? "auto",
   };
 }

@@ -106,6 +106,7 @@ export interface CythonSpec {
   readonly options: Readonly<Record<string, Scalar>>;
   readonly compileTimeEnv: Readonly<Record<string, Scalar>>;
   readonly annotate: boolean;
+  readonly stubs: boolean;
   /** `"auto"`, on, off, or the module's name. */
   readonly sharedRuntime: boolean | string;
 }
