@@ -48,6 +48,7 @@ const GEO: Files = {
 /** Added only where named, since discovery would build them in every example. */
 const ON_DEMAND: Files = {
   "src/geo/hull.pyx": "",
+  "src/geo/sum.tmpl": "def add({{T}} a, {{T}} b):\n    return a + b\n",
   "src/geo/shapes.i": "%module shapes\n%inline %{ int corners(); %}\n",
 };
 

@@ -14,6 +14,7 @@ import { CythonWorkers } from "../toolchain/python/cython-workers.ts";
 import { type ContextHooks, openContext, type RecordingContext } from "./context.ts";
 import { planGraph } from "./graph.ts";
 import { giveHeadStart, noteForHeadStart } from "./head-start.ts";
+import { lostToFailures } from "./left-out.ts";
 import { type Prepared, prepare } from "./prepare.ts";
 import { runTasks } from "./run.ts";
 import { writeVersionFiles } from "./version-files.ts";
@@ -57,7 +58,10 @@ async function runPipeline(options: BuildOptions, context: RecordingContext, hoo
       if (options.strict && context.diagnostics.some(({ severity }) => severity === "warning")) {
         throw new DiagnosticError(error("--strict makes warnings fail the build"), 1);
       }
-      return { loaded, built: await runTasks(graph, { project, options, context, buildDir, state, now, emit }) };
+      const built = await runTasks(graph, { project, options, context, buildDir, state, now, emit });
+      const unplanned = graph.plans.length > 0 ? loaded.cells.flatMap((cell) => cell.leftOut) : [];
+      const leftOut = built.ok ? [...unplanned, ...lostToFailures(graph.tasks, built.tasks)] : [];
+      return { loaded, built: { ...built, ...(leftOut.length > 0 && { leftOut }) } };
     } finally {
       if (installed) keepInstalledFiles(context.observer, installed);
       if (!hooks.workers) await workers.close();

@@ -3,7 +3,7 @@
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { loadProject } from "../config/load.ts";
 import { parseRequirement, satisfies } from "../config/requirements.ts";
-import type { Context } from "../model/events.ts";
+import type { Context, LeftOut } from "../model/events.ts";
 import { needsCxx } from "../model/languages.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Entry, Project } from "../model/project.ts";
@@ -17,8 +17,10 @@ import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
 import { resolveCells } from "../toolchain/cells.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
 import { markerTest, runProbes } from "../toolchain/trials/probes.ts";
+import { findPackage } from "../uses/kinds/pkg-config.ts";
 import { requirementsOfUses } from "../uses/registry.ts";
 import { resolveUses } from "../uses/resolve.ts";
+import { lostToProbes } from "./left-out.ts";
 
 export interface Needs {
   /** Whether anything is compiled, on any platform. */
@@ -31,6 +33,7 @@ export interface PreparedCell {
   readonly cell: Cell;
   readonly cython?: Cython;
   readonly units: readonly Unit[];
+  readonly leftOut: readonly LeftOut[];
   holds(when: Entry): boolean;
 }
 
@@ -50,6 +53,8 @@ export async function findNeeds(
   const { drafts } = draftsForEveryPlatform(project, layout, context.observer);
   const requirements = [...project.buildRequires.map(({ text }) => text), ...requirementsOfUses(project)];
   const compiler = drafts.length > 0;
+  // Tempita comes with Cython.
+  if (project.generate.some(({ template }) => template)) return { compiler, cython: true, requirements };
   // Shipped C has no line tracing.
   if (profile !== "coverage" && (await hasCurrentShippedC(project, layout, context))) {
     return {
@@ -90,17 +95,26 @@ async function prepareCell(
   context: Context,
 ): Promise<PreparedCell> {
   const cython = needs.cython ? requireCython(project, cell, context) : undefined;
-  const probes = await runProbes(project, cell, context);
+  const probes = await runProbes(project, cell, context, findPackage);
   const holds = markerTest(cell, probes, context.observer);
   const searchPath = [...packageFolders(cell.buildPython, project.root), ...(cython ? [cython.includes] : [])];
   const found = probes.map((name) => ({ name, value: "1" }));
-  const units = resolveUnits(project, layout, { holds, searchPath }, context)
+  const wanted = resolveUnits(project, layout, { holds, searchPath, profile: cell.profile }, context);
+  const buildable = wanted
     .filter((unit) => isBuildable(unit, cell, context))
     .map((unit) => ({
       ...unit,
       settings: { ...unit.settings, defineMacros: [...found, ...unit.settings.defineMacros] },
     }));
-  return { cell, cython, holds, units: await resolveUses(project, units, cell, context) };
+  const units = await resolveUses(project, buildable, cell, context);
+  const kept = new Set(units.map(({ name }) => name));
+  const leftOut = [
+    ...lostToProbes({ project, layout, cell }, probes, wanted, context.observer),
+    ...wanted
+      .filter(({ name }) => !kept.has(name))
+      .map(({ name }) => ({ name, because: "something that it needs is missing", cell: cell.label })),
+  ];
+  return { cell, cython, holds, units, leftOut };
 }
 
 export async function prepare(options: BuildOptions, context: Context, loaded?: Project): Promise<Prepared> {

@@ -22,6 +22,7 @@ function readInvocation(command: Command, signal: AbortSignal): Invocation {
       compilers: flags.compiler ?? [],
       targets: flags.target ?? [],
       profile: flags.profile ?? DEFAULT_OPTIONS.profile,
+      ...(flags.limitedApi && { limitedApi: flags.limitedApi }),
       jobs: flags.jobs,
       launcher: flags.launcher ? splitWords(flags.launcher, "--launcher") : undefined,
       cache: flags.cache !== false,

@@ -39,10 +39,11 @@ export async function runBuild(
 }
 
 /** What `--json` prints of a build. */
-export function jsonReport({ artifacts, binaries, tasks, diagnostics }: BuildResult) {
+export function jsonReport({ artifacts, binaries, leftOut = [], tasks, diagnostics }: BuildResult) {
   return {
     artifacts: artifacts.map(({ path }) => path),
     binaries,
+    leftOut,
     tasks: tasks.map(({ kind, name, status, reason, ms }) => ({ kind, name, status, reason, ms })),
     diagnostics,
   };

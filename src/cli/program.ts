@@ -12,6 +12,12 @@ function count(text: string): number {
   return Number(text);
 }
 
+function oldestPython(text: string): string {
+  if (!/^(3\.([2-9]|[1-9]\d)|none)$/.test(text))
+    throw new InvalidArgumentError("Give a version such as 3.11, or none.");
+  return text;
+}
+
 const directory = () => new Option("-C <dir>", "the project's folder, or one inside it");
 const json = () => new Option("--json", "print the result as JSON");
 const buildDir = () => new Option("--build-dir <dir>", "where to keep intermediate files (default: build/pyxbuild)");
@@ -31,6 +37,9 @@ const toolchain = () => [
   repeatable("--compiler <name>", "gcc, clang, zig, mingw, msvc, clang-cl or a path"),
   repeatable("--target <name>", "a triple, a wheel platform or a name in [tool.pyxbuild.targets]"),
   new Option("--profile <name>", "how to compile (default: release)").choices(PROFILES),
+  new Option("--limited-api <version>", "build abi3 modules for this Python and later ones, or none").argParser(
+    oldestPython,
+  ),
   buildDir(),
 ];
 

@@ -20,8 +20,10 @@ const STANDARD_VARIABLES = [
 ];
 const VARIABLES = {
   requirement: [...STANDARD_VARIABLES, "extra"],
-  when: [...STANDARD_VARIABLES, "compiler", "profile", "probes"],
+  when: [...STANDARD_VARIABLES, "compiler", "profile", "probes", "sys_abi_features"],
 };
+/** Each holds words, and `in` asks for a whole one. */
+const SET_VARIABLES = ["probes", "sys_abi_features"];
 /** Spellings from before PEP 508, which installers still accept. */
 const OLD_SPELLINGS = new Map([
   ["os.name", "os_name"],
@@ -98,7 +100,9 @@ function holds(marker: Marker, environment: Readonly<Record<string, string>>): b
   const [left, right] = [value(marker.left), value(marker.right)];
   const variables = comparedVariables(marker);
   if (operator === "in" || operator === "not in") {
-    return (variables.at(-1) === "probes" ? right.split(" ") : right).includes(left) === (operator === "in");
+    return (
+      (SET_VARIABLES.includes(variables.at(-1) ?? "") ? right.split(" ") : right).includes(left) === (operator === "in")
+    );
   }
   if (variables.some((name) => VERSION_VARIABLES.includes(name)) && !right.includes(",")) {
     // A Python built from a checkout reports a version such as 3.14.0+.

@@ -5,18 +5,18 @@ import type * as Raw from "../../schema/generated/types.ts";
 import type {
   CythonSpec,
   ExtensionSpec,
-  GenerateSpec,
   LibrarySpec,
   Override,
   ProbeSpec,
   Project,
   TargetSpec,
 } from "../model/project.ts";
-import { OUT } from "../model/sources.ts";
+import { FIRST_ABI3T_MINOR } from "../model/project.ts";
 import type { Field } from "./field.ts";
+import { readGenerators } from "./generate.ts";
 import { markerVariables } from "./markers.ts";
 import { readCythonSettings, readSettings } from "./settings.ts";
-import { present, readModuleName, readPath, readPaths, readWhen, readWord, readWords } from "./values.ts";
+import { present, readLines, readModuleName, readPaths, readWhen, readWords } from "./values.ts";
 
 /** What one table may refer to in others. */
 interface Known {
@@ -58,16 +58,24 @@ export function readExtension(table: Field<Raw.Extension>, known: Known): Extens
   return {
     ...readBinaryTable(table, known),
     name: readModuleName(table.get("name")),
-    each: readPaths(table.get("each"), "inside"),
+    each: readPaths(table.get("each"), "inside-or-out"),
   };
 }
 
-/** The stable ABI that free-threaded Python shares (PEP 803) begins with 3.15. */
-const FIRST_ABI3T_MINOR = 15;
+function readLimitedApiOverride(table: Field<Raw.ProjectOverride>): Project["limitedApiOverrides"] {
+  const [version, when] = [table.get("limited-api"), table.get("when")];
+  if (version.value === undefined || when.value === undefined) return [];
+  if (version.value === true) version.fail("limited-api needs the oldest Python", 'Write a version such as "3.11".');
+  const text = when.value.replaceAll("\n", " ").trim();
+  if (/\bin\s+probes\b/.test(text))
+    version.fail("limited-api cannot depend on probes, which are built with it", "Give it an override of its own.");
+  return [{ when: { text, at: when.at }, version: version.value ? version.entry : undefined }];
+}
 
 function readAbi3t(tool: Field<Raw.Pyxbuild | undefined>): boolean | undefined {
-  const { abi3t, "limited-api": oldest = "3.0" } = tool.value ?? {};
-  if (abi3t && Number(oldest.split(".")[1]) < FIRST_ABI3T_MINOR)
+  const { abi3t, overrides = [] } = tool.value ?? {};
+  const versions = [tool.value, ...overrides].flatMap((table) => table?.["limited-api"] || []);
+  if (abi3t && !versions.some((version) => Number(String(version).split(".")[1]) >= FIRST_ABI3T_MINOR))
     return tool.get("abi3t").fail("abi3t begins with Python 3.15", 'Set limited-api = "3.15", or a later version.');
   return abi3t;
 }
@@ -77,8 +85,8 @@ function readLibrary(table: Field<Raw.Library>, known: Known): LibrarySpec {
 }
 
 function readProbe(table: Field<Raw.Probe>, known: Known): ProbeSpec {
-  if (!(["function", "header", "compiles"] as const).some((key) => table.get(key).written)) {
-    table.fail("this probe asks nothing", "Add `function`, `header` or `compiles`.");
+  if (!(["function", "header", "compiles", "libraries", "pkg-config"] as const).some((key) => table.get(key).written)) {
+    table.fail("this probe asks nothing", "Add `function`, `header`, `compiles`, `libraries` or `pkg-config`.");
   }
   const when = readWhen(table.get("when"), known.probes);
   if (when && markerVariables(when.text).includes("probes")) {
@@ -88,45 +96,8 @@ function readProbe(table: Field<Raw.Probe>, known: Known): ProbeSpec {
   }
   const { define, function: name, header, compiles, language = "c" } = table.value;
   const [libraries, args] = [readWords(table.get("libraries")), readWords(table.get("args"))];
-  return { at: table.at, when, define, function: name, header, compiles, language, libraries, args };
-}
-
-function readGenerate(table: Field<Raw.Generate>, known: Known): GenerateSpec {
-  const run = table.get("run");
-  const lists = run.items().filter((item) => Array.isArray(item.value));
-  const commands =
-    lists.length > 0 ? lists.map(readWords) : [present(run.items().map(readWord)).map(({ text }) => text)];
-  if (lists.length > 0 && lists.length < run.items().length) {
-    run.fail(
-      "`run` mixes words and lists",
-      'Write one command, ["make", "all"], or several, [["cmake", "."], ["make"]].',
-    );
-  }
-  const outputs = table
-    .get("outputs")
-    .items()
-    .map((item) => {
-      const path = readPath(item, "anywhere-or-out");
-      if (!path || path.text.startsWith(`${OUT}/`)) return path;
-      const hint = `Generated files stay out of the sources: write "${OUT}/${path.text === OUT ? "NAME" : path.text.split("/").at(-1)}".`;
-      return item.fail(`an output must be a file below ${OUT}`, hint);
-    });
-  const env = table
-    .get("env")
-    .record((member) =>
-      /^[^=\0]+$/.test(member.key)
-        ? readWord(member)?.text
-        : member.fail(`${JSON.stringify(member.key)} cannot name an environment variable`),
-    );
-  const inputs = readPaths(table.get("inputs"), "anywhere-or-out");
-  return {
-    at: table.at,
-    when: readWhen(table.get("when"), known.probes),
-    commands,
-    inputs,
-    outputs: present(outputs),
-    env,
-  };
+  const [pkgConfig] = readLines(table.get("pkg-config"));
+  return { at: table.at, when, pkgConfig, define, function: name, header, compiles, language, libraries, args };
 }
 
 /** A list of words, or one string that is split as a shell would. */
@@ -186,6 +157,8 @@ type NativeKeys =
   | "overrides"
   | "probes"
   | "generate"
+  | "templates"
+  | "limitedApiOverrides"
   | "targets"
   | "limitedApi"
   | "abi3t"
@@ -213,12 +186,10 @@ export function readNativeTables(tool: Field<Raw.Pyxbuild | undefined>, version:
       .get("probes")
       .items()
       .map((table) => readProbe(table, known)),
-    generate: tool
-      .get("generate")
-      .items()
-      .map((table) => readGenerate(table, known)),
+    ...readGenerators(tool, probes),
     targets: tool.get("targets").record(readTarget),
     limitedApi: limitedApi.value === undefined ? undefined : limitedApi.entry,
+    limitedApiOverrides: tool.get("overrides").items().flatMap(readLimitedApiOverride),
     abi3t: readAbi3t(tool),
     launcher: readCommand(tool.get("launcher")),
   };

@@ -12,8 +12,8 @@ import { hasControlCharacter } from "./requirements.ts";
 
 type List = Field<string | readonly string[] | undefined>;
 
-/** Where a path may lead: only into the project, anywhere, or anywhere including `{out}`. */
-export type Reach = "inside" | "anywhere" | "anywhere-or-out";
+/** Where a path may lead: only into the project or anywhere, and each perhaps into `{out}` too. */
+export type Reach = "inside" | "inside-or-out" | "anywhere" | "anywhere-or-out";
 
 const MAX_PATH_LENGTH = 4096;
 
@@ -37,11 +37,11 @@ export function readPath(field: Field<unknown>, reach: Reach, text = field.text)
   if (text.length > MAX_PATH_LENGTH) return field.fail(`a path is longer than ${MAX_PATH_LENGTH} characters`);
   const path = text.replaceAll("\\", "/");
   const generated = path === OUT || path.startsWith(`${OUT}/`);
-  if (path.includes(OUT) && !(generated && reach === "anywhere-or-out")) {
-    const rule = reach === "anywhere-or-out" ? "can only start a path" : `cannot be used in \`${field.key}\``;
+  if (path.includes(OUT) && !(generated && reach.endsWith("-or-out"))) {
+    const rule = reach.endsWith("-or-out") ? "can only start a path" : `cannot be used in \`${field.key}\``;
     return field.fail(`${OUT} ${rule}`);
   }
-  if ((reach === "inside" || generated) && leavesFolder(path)) {
+  if ((reach.startsWith("inside") || generated) && leavesFolder(path)) {
     return field.fail(
       `the path ${shown} must not be absolute or hold \`..\``,
       `Name a place inside ${generated ? OUT : "the project"}.`,

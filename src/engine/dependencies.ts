@@ -142,7 +142,11 @@ export class Dependencies {
   }
 
   #state(marked: string): string {
-    if (marked.startsWith(VARIABLE)) return this.#observer.env(marked.slice(VARIABLE.length)) ?? "";
+    if (marked.startsWith(VARIABLE)) {
+      const value = this.#observer.env(marked.slice(VARIABLE.length));
+      // A script may tell an empty variable from one that is not set, and may read one that holds a secret.
+      return value === undefined ? "" : hashValue(value);
+    }
     const { localFolders, listings } = this.#names;
     if (marked.startsWith(FOLDER)) return localFolders.find(({ path }) => FOLDER + path === marked)?.token ?? "";
     const name = marked.startsWith(LOOK) ? marked.slice(LOOK.length) : marked;

@@ -34,10 +34,11 @@ export class Listings {
     return isListed && this.#isThere(path);
   }
 
-  /** The names that a path means. Cython looks for versioned `name.cython-*.pxd` files with a wildcard. */
+  /** The names that a path means. Cython looks for versioned `name.cython-*.pxd` files with a wildcard, and
+   * `*.py` or `*` stands for what a script learnt by listing a folder. */
   matches(path: string): string[] {
     const name = posix.basename(path).toLowerCase();
-    if (!name.includes(".cython-*")) return this.exists(path) ? [name] : [];
+    if (!name.includes(".cython-*") && !name.startsWith("*")) return this.exists(path) ? [name] : [];
     const [prefix = "", suffix = ""] = name.split("*");
     return [...this.names(posix.dirname(path))]
       .filter((other) => other.startsWith(prefix) && other.endsWith(suffix))

@@ -97,7 +97,7 @@ function extensionKeywords(
   };
   const facts = cython[0] && gatherFacts(cython[0], selection.observer);
   for (const use of declaredAndImplied({ settings, cython: facts, at })) {
-    const exported = findKind(use.text)?.export?.(use);
+    const exported = findKind(use.text)?.export?.(use, settings);
     if (!exported) {
       problems.push(
         use.cause ? cannotExpress(`${use.cause} in ${name}`, at) : cannotExpress(`uses = ["${use.text}"]`, use.at),

@@ -71,6 +71,7 @@ function ownVariable(operand: string): string | undefined {
   return new Map([
     ["compiler", "COMPILER"],
     ["profile", "PROFILE"],
+    ["sys_abi_features", "ABI_FEATURES"],
   ]).get(operand);
 }
 

@@ -33,6 +33,12 @@ const COMPILER = `if os.name == "nt":
 else:
     COMPILER = "clang" if sys.platform == "darwin" or "clang" in os.environ.get("CC", "") else "gcc"`;
 
+const ABI_FEATURES = `ABI_FEATURES = [
+    "free-threading" if sysconfig.get_config_var("Py_GIL_DISABLED") else "gil-enabled",
+    "64-bit" if sys.maxsize > 2**32 else "32-bit",
+    *(["debug"] if hasattr(sys, "gettotalrefcount") else []),
+]`;
+
 const BY_LANGUAGE = `class BuildByLanguage(build_ext):
     """Gives C and C++ sources each their own arguments."""
 
@@ -170,6 +176,7 @@ export function setupPy({ project, layout, files, extensions, uses }: SetupReque
   const body = [
     compiles && COMPILER,
     declared.includes("PROFILE") && 'PROFILE = "release"',
+    declared.includes("ABI_FEATURES") && ABI_FEATURES,
     oldest &&
       `LIMITED_API = (
     sys.implementation.name == "cpython"

@@ -27,7 +27,7 @@ export interface ExportedFile {
   readonly changesOwnWork: boolean;
 }
 
-function refusals({ libraries, probes, generate, manifest, wheel }: Project): Diagnostic[] {
+function refusals({ libraries, probes, generate, manifest, wheel, limitedApiOverrides }: Project): Diagnostic[] {
   const at = { file: "pyproject.toml" };
   return [
     ...libraries.map(({ kind, name, at }) =>
@@ -38,8 +38,15 @@ function refusals({ libraries, probes, generate, manifest, wheel }: Project): Di
       ),
     ),
     ...probes.map(({ define, at }) => cannotExpress(`the probe ${define}`, at, "Define the macro under a `when`.")),
-    ...generate.map(({ outputs, at }) =>
-      cannotExpress(`the generate step for ${outputs[0]?.text}`, at, "Run it once, and keep its outputs as sources."),
+    ...limitedApiOverrides.map(({ when }) =>
+      cannotExpress("limited-api in an override", when.at, "Set it in [tool.pyxbuild]."),
+    ),
+    ...generate.map(({ outputs, at, template }) =>
+      cannotExpress(
+        `the ${template ? "template" : "generate step"} for ${outputs[0]?.text}`,
+        at,
+        "Run it once, and keep its outputs as sources.",
+      ),
     ),
     ...(manifest.generatedC ? [cannotExpress("manifest.generated-c", at)] : []),
     ...wheel.distInfo.map(({ text, at }) => cannotExpress(`the extra .dist-info file ${text}`, at)),

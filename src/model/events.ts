@@ -57,12 +57,22 @@ export interface BuiltBinary extends BuiltFile {
 /** What the build made for the wheel beside binaries, such as SWIG's Python wrapper. */
 export type Companion = Pick<BuiltBinary, "path" | "installPath">;
 
+/** Something optional that a build did without. */
+export interface LeftOut {
+  /** An extension or a library, or the macro of a probe for an optional dependency. */
+  readonly name: string;
+  readonly because: string;
+  readonly cell: string;
+}
+
 export interface BuildResult {
   /** As the command's: 0 done, 1 a step failed, 2 bad configuration, 130 interrupted. */
   readonly exitCode: 0 | 1 | 2 | 130;
   /** Archives, and modules placed beside their sources. */
   readonly artifacts: readonly BuiltFile[];
   readonly binaries: readonly BuiltBinary[];
+  /** Absent where nothing was. */
+  readonly leftOut?: readonly LeftOut[];
   /** About how much smaller a wheel's modules would be with `shared-runtime = true`. */
   readonly repeatedRuntimeBytes?: number;
   readonly tasks: readonly TaskResult[];

@@ -1,9 +1,12 @@
 // What a file's name says of it, for the files that no compiler takes as a source. Those are in languages.ts.
 import { COMPILED_SUFFIXES, detectLanguage, usualSuffix } from "./languages.ts";
 
-const TEMPLATE = ".in";
+/** Where a template of this Cython file may be. The first that exists is taken. */
+export const templatePaths = (path: string) => [`${path}.in`, `${path}.tp`, path.replace(/\.[^./]*$|$/, ".templ$&")];
 
-const withTemplates = (...suffixes: string[]) => suffixes.flatMap((suffix) => [suffix, suffix + TEMPLATE]);
+const TEMPLATE_MARK = /\.in$|(?<=\.(?:pyx|pxd|pxi))\.tp$|\.templ(?=\.(?:pyx|pxd|pxi)$)/;
+
+const withTemplates = (suffix: string) => [suffix, ...templatePaths(suffix).toReversed()];
 
 const TEXT_SUFFIXES = {
   python: [".py"],
@@ -11,7 +14,7 @@ const TEXT_SUFFIXES = {
   pyx: withTemplates(".pyx"),
   pxd: withTemplates(".pxd"),
   pxi: withTemplates(".pxi"),
-  template: [TEMPLATE],
+  template: [".in"],
   header: [".h", ".hh", ".hpp", ".hxx", ".h++", ".inl", ".inc", ".ipp", ".tpp", ".tcc"],
   swig: [".i"],
 };
@@ -49,7 +52,7 @@ export const isDeclaration = endingIn(SUFFIXES.pxd, SUFFIXES.pxi);
 /** In Cython's own language. */
 export const isCythonFile = endingIn(SUFFIXES.pyx, SUFFIXES.pxd, SUFFIXES.pxi);
 export const isCythonSource = endingIn(CYTHON_SOURCE_SUFFIXES);
-export const isTemplate = endingIn(SUFFIXES.template);
+export const isTemplate = (path: string) => TEMPLATE_MARK.test(path);
 
 export const isHeader = inAnyCase(endingIn(SUFFIXES.header));
 export const isSwig = endingIn(SUFFIXES.swig);
@@ -65,14 +68,8 @@ export const isSourceText = inAnyCase(endingIn(COMPILED_SUFFIXES, ...Object.valu
 export const isKnownSource = (path: string) =>
   detectLanguage(path) !== undefined || [isCythonSource, isDeclaration, isHeader, isSwig].some((is) => is(path));
 
-/** Where a template of this file would be. */
-export const templatePath = (path: string) => path + TEMPLATE;
-
 /** The file that a template is rendered as; any other path is left alone. */
-export function stripTemplateSuffix(path: string): string {
-  const suffix = SUFFIXES.template.find((each) => path.endsWith(each));
-  return suffix ? path.slice(0, -suffix.length) : path;
-}
+export const stripTemplateSuffix = (path: string) => path.replace(TEMPLATE_MARK, "");
 
 /** Without its suffix, and that of a template. */
 export const stripSuffix = (path: string) => stripTemplateSuffix(path).replace(/\.[^./]+$/, "");

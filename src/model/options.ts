@@ -22,6 +22,8 @@ export interface BuildOptions {
   readonly compilers: readonly string[];
   readonly targets: readonly string[];
   readonly profile: Profile;
+  /** In place of the project's `limited-api`: a version such as `3.11`, or `none`. */
+  readonly limitedApi?: string;
   readonly jobs?: number;
   readonly launcher?: readonly string[];
   readonly cache: boolean;

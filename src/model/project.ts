@@ -50,13 +50,25 @@ export interface ProbeSpec {
   readonly when?: Entry;
   /** Defined as 1 where the probe succeeds; markers test it with `'NAME' in probes`. */
   readonly define: string;
-  /** At least one of `function`, `header` and `compiles` is set. With `function`, `header` declares it. */
+  /** A package's name, perhaps with bounds on its version. */
+  readonly pkgConfig?: Entry;
+  /** With `function`, `header` declares it. */
   readonly function?: string;
   readonly header?: string;
   readonly compiles?: string;
   readonly language: "c" | "c++";
   readonly libraries: readonly string[];
   readonly args: readonly string[];
+}
+
+export type TemplateValue = Scalar | readonly TemplateValue[];
+
+/** Variables for the templates that `source` matches, or for all. */
+export interface TemplateSpec {
+  readonly when?: Entry;
+  readonly source?: Entry;
+  readonly variables: Readonly<Record<string, TemplateValue>>;
+  readonly variablesFile?: Entry;
 }
 
 export interface GenerateSpec {
@@ -69,6 +81,8 @@ export interface GenerateSpec {
   /** Each starts with `{out}/`. */
   readonly outputs: readonly Entry[];
   readonly env: Readonly<Record<string, string>>;
+  /** For a table of `templates` with an `output`: it is rendered, and there are no commands. */
+  readonly template?: TemplateSpec & { readonly source: Entry };
 }
 
 export interface TargetSpec {
@@ -178,6 +192,9 @@ export interface Metadata {
   readonly importNamespaces?: readonly string[];
 }
 
+/** The stable ABI that free-threaded Python shares (PEP 803) begins with 3.15. */
+export const FIRST_ABI3T_MINOR = 15;
+
 export interface Project {
   /** Absolute. */
   readonly root: string;
@@ -198,11 +215,15 @@ export interface Project {
   readonly overrides: readonly Override[];
   readonly probes: readonly ProbeSpec[];
   readonly generate: readonly GenerateSpec[];
+  /** The tables without an `output`. Those with one are in `generate`. */
+  readonly templates: readonly TemplateSpec[];
   readonly manifest: ManifestSpec;
   readonly wheel: WheelSpec;
   readonly targets: Readonly<Record<string, TargetSpec>>;
   /** The oldest Python, such as `3.11`. */
   readonly limitedApi?: Entry;
+  /** The last that holds takes its place; one without a version turns it off. */
+  readonly limitedApiOverrides: readonly { readonly when: Entry; readonly version?: Entry }[];
   readonly abi3t?: boolean;
   readonly launcher?: readonly string[];
 }

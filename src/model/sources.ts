@@ -24,12 +24,14 @@ export interface Layout {
 
 /** What reading a Cython source, and all that it includes and cimports, shows. */
 export interface CythonFacts {
-  /** A `.pyx`, `.py` or `.pyx.in`. */
+  /** A `.pyx`, a `.py` or a template of a `.pyx`. */
   readonly source: string;
-  /** `.pxi.in` and `.pxd.in` templates that must be rendered first. */
+  /** Templates of `.pxi` and `.pxd` files that must be rendered first. */
   readonly templates: readonly string[];
   /** Folders of the files that name a header beside themselves in `cdef extern`. */
   readonly headerDirs: readonly string[];
+  /** Folders that count as the source's own, for `#include "…"`: the other half of a package that is partly generated. */
+  readonly quoteDirs?: readonly string[];
   /** The header of each unindented `cdef extern from` in the project's own files, without `<>`. */
   readonly externHeaders: readonly Entry[];
   /** Every module cimported, at any depth. */

@@ -107,7 +107,13 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
         : first;
       return { ok: true, outputs: [projectPath(root, result)], diagnostics: warnings, ...seen };
     };
-    const platform = cell && [cell.target, cell.buildPython.libc, abiTag(cell.python), project.limitedApi];
+    const platform = cell && [
+      cell.target,
+      cell.buildPython.libc,
+      abiTag(cell.python),
+      project.limitedApi,
+      cell.limitedApi,
+    ];
     const recipe = [expected, platform, repaired && libraryDirs, needs, options.strict && cell?.limitedApi];
     const packing = archiveWork(packaging, `${folder}/${wheelName(metadata, expected)}`, files, recipe, pack);
     sweepPartials(resolve(root, folder));

@@ -1,7 +1,9 @@
 // Folders as discovery and scanning see them: by name, with no stat for each file.
+
 import { posix } from "node:path";
 import { errorCode } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
+import { isTemplate, templatePaths } from "../model/file-kinds.ts";
 
 import { PKG_INFO } from "./pruned.ts";
 
@@ -66,6 +68,11 @@ export const listFolder = onceForEachPath((folder, observer): Listing => {
 
 export function isListed(path: string, observer: Observer): boolean {
   return listFolder(posix.dirname(path), observer).files.has(posix.basename(path));
+}
+
+/** The template that a file is rendered from. It wins over a copy that an earlier tool rendered beside it. */
+export function findTemplate(path: string, observer: Observer): string | undefined {
+  return templatePaths(path).find((candidate) => isTemplate(candidate) && isListed(candidate, observer));
 }
 
 export function isVirtualEnvironment(folder: string, observer: Observer): boolean {

@@ -1,7 +1,7 @@
 import type { SpareSlots } from "../engine/slots.ts";
 import type { Context, TaskKind } from "../model/events.ts";
 import type { Entry, Project } from "../model/project.ts";
-import type { Layout, Unit } from "../model/sources.ts";
+import { type Layout, OUT, type Unit } from "../model/sources.ts";
 import type { LocalFolders, Product, Task } from "../model/task.ts";
 import type { Cell, Dialect } from "../model/toolchain.ts";
 import { namesRealFolders } from "../toolchain/dialects/common.ts";
@@ -55,6 +55,11 @@ export function cellFolder(
   part: "cython" | "objects" | "lib" | "bin" | "out" | "rendered" | "precompiled",
 ): string {
   return `${folders.build}/${part}`;
+}
+
+/** `text` with the real folder for `{out}`. */
+export function inOut(scope: Pick<Scope, "folders">, text: string): string {
+  return text.replaceAll(OUT, () => cellFolder(scope, "out"));
 }
 
 /** What every task has. `what` tells it from the cell's other tasks of its kind. */

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { type Diagnostic, DiagnosticError, error, note } from "../base/diagnostics.ts";
+import { type Diagnostic, DiagnosticError, error } from "../base/diagnostics.ts";
 import type { Observer } from "../base/observer.ts";
 import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
@@ -10,6 +10,7 @@ import { chooseCompiler } from "./compilers/choose.ts";
 import { findZigPackage } from "./compilers/zig.ts";
 import { requireDriver } from "./dialects/common.ts";
 import { installHint } from "./install-hints.ts";
+import { chooseStableAbi } from "./limited-api.ts";
 import { abiTag } from "./python/abi-tags.ts";
 import { choosePython } from "./python/choose.ts";
 import { condaFolders, withPrefix } from "./python/conda.ts";
@@ -25,22 +26,11 @@ export function missingHeaders(python: TargetPython, observer: Observer): Diagno
   return error(message, undefined, `Install them: ${installHint({ headers })}`);
 }
 
-function limitedApiFor(project: Project, python: TargetPython, context: Context): Cell["limitedApi"] {
-  if (!project.limitedApi) return undefined;
-  const [major = 3, minor = 0] = project.limitedApi.text.split(".").map(Number);
-  const obstacle =
-    (python.implementation !== "cpython" && `${python.implementation} has no stable ABI`) ||
-    (python.freeThreaded && !project.abi3t && "free-threaded Python does not load abi3 modules") ||
-    (python.version[1] < minor && `Python ${python.version.slice(0, 2).join(".")} is older than that`);
-  if (!obstacle) return [major, minor];
-  const message = `limited-api is ${major}.${minor}, but ${obstacle}: this wheel is for ${abiTag(python)} only`;
-  context.report(note(message, project.limitedApi.at));
-  return undefined;
-}
-
-function moduleSuffix(python: TargetPython, target: Target, stable: "abi3" | "abi3t" | undefined): string {
-  if (!stable) return python.extensionSuffix;
-  return target.os === "windows" ? `${python.debug ? "_d" : ""}.pyd` : `.${stable}.so`;
+/** As PEP 780 names them. */
+function abiFeatures({ freeThreaded, debug, pointerSize }: TargetPython): string {
+  return [freeThreaded ? "free-threading" : "gil-enabled", `${pointerSize * 8}-bit`, ...(debug ? ["debug"] : [])].join(
+    " ",
+  );
 }
 
 function installedZig(hosts: readonly Interpreter[], observer: Observer): string | undefined {
@@ -113,12 +103,16 @@ async function combinations(
         compiler: declared,
       } = resolveTarget(name ?? "native", project.targets, host, context, options.targetsFrom);
       if (options.outputs.includes("inplace")) assertImportable(host, target);
-      const limitedApi = limitedApiFor(project, python, context);
-      const abi3t = limitedApi && project.abi3t;
       const prefix = target.native ? condaFolders(python, observer) : {};
       for (const request of orDefault(options.compilers)) {
         const compiler = await chooseCompiler({ request: request ?? declared, python, target, obtainZig }, context);
         const label = [abiTag(python), compiler.name, ...(target.name === "native" ? [] : [target.name])].join("-");
+        const markers = {
+          ...python.markers,
+          sys_abi_features: abiFeatures(python),
+          compiler: compiler.name,
+          profile: options.profile,
+        };
         cells.push({
           label: label.replace(/[^\w.-]/g, "_"),
           buildPython: host,
@@ -126,11 +120,9 @@ async function combinations(
           target,
           compiler,
           profile: options.profile,
-          limitedApi,
-          abi3t,
+          ...chooseStableAbi(project, options, { python, target, markers }, context),
           prefixLibraries: prefix.lib,
-          suffix: moduleSuffix(python, target, limitedApi && (abi3t ? "abi3t" : "abi3")),
-          markers: { ...python.markers, compiler: compiler.name, profile: options.profile },
+          markers,
           userFlags: withPrefix(userFlags, prefix),
           missingHeaders: missingHeaders(python, observer),
         });

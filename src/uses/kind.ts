@@ -1,4 +1,4 @@
-// What each file in kinds/ exports as `kind`. Every member must be given, as undefined where the kind has none.
+// What each file in kinds/ exports as `kind`. Every member but `library` must be given, as undefined where the kind has none.
 
 import type { Diagnostic } from "../base/diagnostics.ts";
 import type { Context } from "../model/events.ts";
@@ -24,14 +24,18 @@ export interface UseKind {
   readonly lookUp:
     | ((use: Entry, cell: Cell, context: Context, names: readonly string[]) => Promise<Partial<Settings>>)
     | undefined;
-  /** The settings that depend on the unit too. */
-  readonly adjust: ((use: Entry, unit: Unit, cell: Cell, context: Context) => Partial<Settings>) | undefined;
+  /** The settings that depend on the unit too. `found` is what `lookUp` gave. */
+  readonly adjust:
+    | ((use: Entry, unit: Unit, cell: Cell, context: Context, found: Partial<Settings>) => Partial<Settings>)
+    | undefined;
+  /** A static library to build and link for the unit, whose `uses` are resolved. Those of one name are built once. */
+  readonly library?: (use: Entry, unit: Unit, cell: Cell, found: Partial<Settings>) => Unit;
   /** A warning about any unit, with its `uses` resolved, whether it names this kind or not. */
   readonly review: ((unit: Unit, cell: Cell) => Diagnostic | undefined) | undefined;
   /** For init: the entries that a setup.py may have written out as flags. */
   readonly recognise: ((script: SetupScript, context: Context) => Trace[] | Promise<Trace[]>) | undefined;
   /** For export, which refuses a kind without it. */
-  readonly export: ((use: Entry) => ExportedUse) | undefined;
+  readonly export: ((use: Entry, settings: Settings) => ExportedUse) | undefined;
 }
 
 export interface SourceFacts {

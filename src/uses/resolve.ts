@@ -2,6 +2,7 @@
 
 import { type Diagnostic, DiagnosticError, error, throwIfErrors } from "../base/diagnostics.ts";
 import type { Context } from "../model/events.ts";
+import { LIB } from "../model/keys.ts";
 import type { Entry, Project } from "../model/project.ts";
 import { combineSettings, type Settings } from "../model/settings.ts";
 import type { Unit } from "../model/sources.ts";
@@ -38,6 +39,7 @@ export async function resolveUses(
   context: Context,
 ): Promise<Unit[]> {
   const answers = new Map<string, Promise<Partial<Settings>>>();
+  const brought = new Map<string, Unit>();
   const resolved: { unit: Unit; problems: Diagnostic[] }[] = [];
   for (const unit of units) {
     const layers: Partial<Settings>[] = [];
@@ -45,9 +47,19 @@ export async function resolveUses(
     for (const use of declaredAndImplied(unit)) {
       const answer = answers.get(use.text) ?? lookUp(use, cell, context);
       answers.set(use.text, answer);
-      await noting(problems, async () =>
-        layers.push(await answer, findKind(use.text)?.adjust?.(use, unit, cell, context) ?? {}),
-      );
+      await noting(problems, async () => {
+        const [kind, found] = [findKind(use.text), await answer];
+        layers.push(found, kind?.adjust?.(use, unit, cell, context, found) ?? {});
+        const library = kind?.library?.(
+          use,
+          { ...unit, settings: combineSettings([unit.settings, ...layers]) },
+          cell,
+          found,
+        );
+        if (!library) return;
+        brought.set(library.name, library);
+        layers.push({ uses: [{ text: LIB + library.name, at: use.at }] });
+      });
     }
     const settings = combineSettings([unit.settings, ...layers]);
     resolved.push({ unit: layers.length > 0 ? { ...unit, settings } : unit, problems });
@@ -78,5 +90,6 @@ export async function resolveUses(
   throwIfErrors([...errors.values()]);
   for (const unit of kept)
     for (const found of KINDS.flatMap(({ review }) => review?.(unit, cell) ?? [])) context.report(found);
-  return kept;
+  const isUsed = ({ name }: Unit) => kept.some(({ settings }) => settings.uses.some(({ text }) => text === LIB + name));
+  return [...[...brought.values()].filter(isUsed), ...kept];
 }

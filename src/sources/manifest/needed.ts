@@ -8,10 +8,12 @@ import { isInside, projectPath } from "../../base/paths.ts";
 import {
   isCythonFile,
   isCythonSource,
+  isDeclaration,
   isHeader,
   isNativeSource,
   isPxd,
   isPython,
+  isPyx,
   libraryStem,
   stripTemplateSuffix,
 } from "../../model/file-kinds.ts";
@@ -19,8 +21,8 @@ import { LIB } from "../../model/keys.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Layout, ManifestStep } from "../../model/sources.ts";
-import { childPath, isInProject, listFolder } from "../folders.ts";
-import { findInitFiles, packageHolding } from "../packages/names.ts";
+import { childPath, findTemplate, isInProject, listFolder } from "../folders.ts";
+import { findInitFiles, packageHolding, placeAmongSources } from "../packages/names.ts";
 import { isPrunedFolder } from "../pruned.ts";
 import {
   allCompileArgs,
@@ -34,7 +36,7 @@ import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
 import type { Draft } from "../units/drafts.ts";
 import { OTHER_FILE_KEYS } from "../units/settings.ts";
-import { expandFiles, isGenerated, normalised } from "../units/source-files.ts";
+import { expandFiles, isCythonMade, isGenerated, normalised } from "../units/source-files.ts";
 import { escapeGlob } from "./rule.ts";
 
 export class NeededFiles {
@@ -60,6 +62,8 @@ export class NeededFiles {
     }
     const everyFolder = [...everyIncludeFolder(project, drafts, observer), ...this.#foldersAbove(drafts)];
     this.#addGenerators(everyFolder);
+    for (const { variablesFile } of project.templates)
+      if (variablesFile) this.#add(variablesFile.text, addedBy("the variables of templates", variablesFile.at));
     for (const { at, define, header, compiles } of project.probes) {
       const includes = header ? [{ name: header, system: true }] : [];
       const step = addedBy(`probe ${define}`, at);
@@ -185,12 +189,21 @@ export class NeededFiles {
       }
   }
 
+  /** What a generated `.pyx` will include cannot be known, so all that it could in its package ships. */
+  #neighbours(output: string): string[] {
+    const place = isPyx(output) && placeAmongSources(output, this.#layout);
+    const folder = place ? posix.dirname(place) : undefined;
+    const paths = folder ? [...listFolder(folder, this.#observer).files].map((name) => childPath(folder, name)) : [];
+    const isOriginal = (path: string) => !isCythonMade(path, this.#observer) && !findTemplate(path, this.#observer);
+    return paths.filter((path) => (isDeclaration(path) || isHeader(path)) && isOriginal(path));
+  }
+
   #addGenerators(folders: readonly string[]): void {
     const searchPath = [...this.#project.cython.includePath.map(({ text }) => text), ...folders];
     const scanner = new CythonScanner(this.#layout, searchPath, [], this.#observer);
     for (const { at, inputs, outputs, commands } of this.#project.generate) {
       const step = addedBy(`the generator of ${outputs[0]?.text}`, at);
-      const paths = this.#expand(inputs);
+      const paths = [...this.#expand(inputs), ...outputs.flatMap(({ text }) => this.#neighbours(text))];
       for (const path of paths) this.#add(path, step);
       this.#addWithIncludes(
         paths.filter((path) => [isHeader, isNativeSource].some((is) => is(stripTemplateSuffix(path)))),

@@ -87,6 +87,15 @@ export function pathInSitePackages(path: string, layout: Layout): string | undef
   return holder && `${holder.name.replaceAll(".", "/")}/${pathBelow(holder.folder, path)}`;
 }
 
+/** Where a file that is generated at a package's place below `{out}` would lie among the sources. */
+export function placeAmongSources(generated: string, layout: Layout): string | undefined {
+  const path = pathBelow(OUT, generated);
+  if (!path) return undefined;
+  const [name, file] = [posix.dirname(path).replaceAll("/", "."), posix.basename(path)];
+  const folder = name === "." ? layout.importRoots[0] : layout.packages.find((each) => each.name === name)?.folder;
+  return folder && childPath(folder, file);
+}
+
 /** Cython's own rule: the first folder on the way up that has no `__init__`. */
 export function rootAbove(path: string, observer: Observer): string {
   let folder = posix.dirname(path);

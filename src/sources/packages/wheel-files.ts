@@ -12,12 +12,11 @@ import {
   isPyx,
   isTemplate,
   stripSuffix,
-  templatePath,
 } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
 import type { Layout, ManifestStep, WheelFile } from "../../model/sources.ts";
 import { backendFolders } from "../backend.ts";
-import { childPath, isInProject, isListed, listFolder } from "../folders.ts";
+import { childPath, findTemplate, isInProject, isListed, listFolder } from "../folders.ts";
 import { generatedInPlace } from "../in-place-record.ts";
 import { readPatterns } from "../manifest/commands.ts";
 import { gitRules } from "../manifest/git.ts";
@@ -109,7 +108,7 @@ export function declaredWheelFiles(
 
 /** Not what an earlier tool rendered from the template beside it. */
 function isShipped(path: string, observer: Observer): boolean {
-  return isListed(path, observer) && !isListed(templatePath(path), observer);
+  return isListed(path, observer) && !findTemplate(path, observer);
 }
 
 /** Files that manifest rules add inside a package, unless they are only there to be compiled. */

@@ -3,9 +3,9 @@
 import { posix } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
-import { isCythonSource, stripSuffix, templatePath } from "../../model/file-kinds.ts";
+import { isCythonSource, stripSuffix, templatePaths } from "../../model/file-kinds.ts";
 import type { Layout } from "../../model/sources.ts";
-import { childPath, isListed, listFolder, onceForEachPath, tidyPath } from "../folders.ts";
+import { childPath, findTemplate, isListed, listFolder, onceForEachPath, tidyPath } from "../folders.ts";
 import { rootAbove } from "../packages/names.ts";
 import { type Comments, readComments } from "./comments.ts";
 import { type Cimport, type CythonText, scanCythonText } from "./cython-text.ts";
@@ -44,9 +44,8 @@ export const readCythonFile = onceForEachPath((path, observer): CythonFile => {
   return { path, size: bytes.length, comments: readComments(text, path), ...scanCythonText(text) };
 });
 
-/** A template wins over the file of its name, which an earlier tool may have rendered beside it. */
 function templateOrFile(path: string, observer: Observer): string | undefined {
-  return [templatePath(path), path].find((candidate) => isListed(candidate, observer));
+  return findTemplate(path, observer) ?? (isListed(path, observer) ? path : undefined);
 }
 
 /** `name.cython-30.pxd` and the like, by name: Cython picks one by its own version. */
@@ -93,6 +92,22 @@ export class CythonScanner {
   scan(source: string, module: string): CythonGraph {
     const beside = templateOrFile(isCythonSource(source) ? `${stripSuffix(source)}.pxd` : source, this.#observer);
     const declarations = beside ? [beside] : this.#find(module.replace(/\.__init__$/, ""), source);
+    return this.#scanFrom([source, ...declarations], module, []);
+  }
+
+  /**
+   * What can be known of a `.pyx` before it is generated: its template, if it has one, and its `.pxd`. It is taken to lie
+   * at `place`, where the template's own includes are also looked for.
+   */
+  scanGenerated(place: string, module: string, template: string | undefined): CythonGraph {
+    const declarations = templateOrFile(`${stripSuffix(place)}.pxd`, this.#observer);
+    const names = template ? readCythonFile(template, this.#observer).includes : [];
+    const included = names.flatMap((name) => this.#included(name, { path: place, module }));
+    const known = [template, declarations].filter((path) => path !== undefined);
+    return this.#scanFrom(known, module, included);
+  }
+
+  #scanFrom(paths: readonly string[], module: string, included: readonly Visit[]): CythonGraph {
     const seen = new Set<string>();
     const modules = new Set<string>();
     const pending: Visit[] = [];
@@ -109,7 +124,7 @@ export class CythonScanner {
       }
       return files;
     };
-    const start = [source, ...declarations].map((path) => ({ path, module }));
+    const start = [...paths.map((path) => ({ path, module })), ...included];
     const own = read(start, pending);
     return { own, cimported: read(pending, pending), modules: [...modules].sort() };
   }
@@ -133,7 +148,7 @@ export class CythonScanner {
   #included(name: string, { path, module }: Visit): Visit[] {
     for (const folder of [posix.dirname(path), ...this.#folders]) {
       const candidate = projectPath(this.#observer.root, posix.isAbsolute(name) ? name : `${folder}/${name}`);
-      const found = [templatePath(candidate), candidate].find((file) => this.#observer.kind(file) === "file");
+      const found = [...templatePaths(candidate), candidate].find((file) => this.#observer.kind(file) === "file");
       if (found) return [{ path: found, module }];
     }
     return [];

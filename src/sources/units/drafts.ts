@@ -11,16 +11,17 @@ import {
   isPyx,
   stripSuffix,
   stripTemplateSuffix,
-  templatePath,
 } from "../../model/file-kinds.ts";
+import type { Profile } from "../../model/options.ts";
 import type { Entry, ExtensionSpec, LibrarySpec } from "../../model/project.ts";
 import { buildSettings, combineSettings, NO_SETTINGS, type Settings } from "../../model/settings.ts";
 import type { Layout, Unit } from "../../model/sources.ts";
-import { childPath, isListed, isUnpackedSdist, listFolder } from "../folders.ts";
+import { childPath, findTemplate, isUnpackedSdist, listFolder } from "../folders.ts";
 import { hasShippedC } from "../generated-c.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
-import { deriveModuleName, isModuleName } from "../packages/names.ts";
+import { deriveModuleName, isModuleName, placeAmongSources } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
+import { underProfile } from "./profile-flags.ts";
 import { distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
 import { expandSources, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
 import { refuseUnknownSources } from "./unknown-sources.ts";
@@ -40,6 +41,8 @@ export interface UnitTarget {
   holds(marker: Entry): boolean;
   /** Where cimports are found after the project's own folders. */
   readonly searchPath: readonly string[];
+  /** Default: `release`. */
+  readonly profile?: Profile;
 }
 
 interface Drafting extends Selection {
@@ -80,7 +83,7 @@ function discoveredSources({ project, layout, observer }: Drafting): string[] {
     [...listFolder(folder, observer).files]
       .filter((name) => isPyx(name) && /^[^.]+$/.test(stripSuffix(name)))
       .map((name) => childPath(folder, name))
-      .filter((path) => !isListed(templatePath(path), observer));
+      .filter((path) => (findTemplate(stripTemplateSuffix(path), observer) ?? path) === path);
   const isTopLevelModule = (path: string, root: string) =>
     packages || pyModules
       ? pyModules?.some(({ text }) => text === deriveModuleName(path, layout, observer))
@@ -96,10 +99,12 @@ function configuredSettings(spec: Spec, { project, target }: Drafting): Settings
   const libraries = project.libraries.map(({ name }) => name);
   const shared = (settings: Settings) => ("kind" in spec ? sharedWithLibraries(settings, libraries) : settings);
   const holding = (overrides: Spec["overrides"]) =>
-    overrides.filter(({ when }) => target.holds(when)).map(({ settings }) => settings);
+    overrides
+      .filter(({ when }) => target.holds(when))
+      .map(({ when, settings }) => underProfile(settings, target.profile, [spec.when, when]));
   return combineSettings([
-    shared(project.defaults),
-    spec.settings,
+    shared(underProfile(project.defaults, target.profile)),
+    underProfile(spec.settings, target.profile, [spec.when]),
     ...holding(project.overrides).map(shared),
     ...holding(spec.overrides),
   ]);
@@ -158,8 +163,7 @@ function chooseName(given: string | undefined, main: Entry | undefined, { layout
 
 function scanSource(source: Entry, name: string, settings: Settings, drafting: Drafting): CythonGraph {
   const { project, layout, observer, target, scanners } = drafting;
-  if (isGenerated(source.text)) return UNREAD;
-  if (observer.kind(source.text) !== "file") {
+  if (!isGenerated(source.text) && observer.kind(source.text) !== "file") {
     if (!hasShippedC(name, observer)) drafting.problems.push(nothingAt(source, drafting));
     return UNREAD;
   }
@@ -169,7 +173,13 @@ function scanSource(source: Entry, name: string, settings: Settings, drafting: D
   const key = folders.join("\0");
   const scanner = scanners.get(key) ?? new CythonScanner(layout, folders, target.searchPath, observer);
   scanners.set(key, scanner);
-  return scanner.scan(source.text, name);
+  if (!isGenerated(source.text)) return scanner.scan(source.text, name);
+  const step = project.generate.find(
+    ({ when, outputs }) => outputs.some(({ text }) => text === source.text) && (!when || target.holds(when)),
+  );
+  const template = step?.template?.source.text;
+  const place = placeAmongSources(source.text, layout) ?? source.text;
+  return scanner.scanGenerated(place, name, template && observer.kind(template) === "file" ? template : undefined);
 }
 
 /** Adds what `# distutils:` comments say: those of each Cython source, and the inherited ones of `.pxd` files. */
@@ -180,7 +190,7 @@ function withComments(given: string | undefined, main: Entry | undefined, config
     .filter(({ text }) => isCythonSource(text))
     .map((source) => ({ source, graph: scanSource(source, name ?? "", configured, drafting) }));
 
-  const layers = [configured];
+  const layers: Settings[] = [];
   for (const { graph } of cython) {
     const [source, ...others] = [...graph.own, ...graph.cimported];
     if (!source) continue;
@@ -196,7 +206,8 @@ function withComments(given: string | undefined, main: Entry | undefined, config
     layers.push({ ...own, sources }, { ...inherited, language: own.language ?? inherited.language });
   }
 
-  const all = combineSettings(layers);
+  const commented = underProfile(combineSettings(layers), drafting.target.profile);
+  const all = combineSettings([configured, commented]);
   const isOnlyRead = ({ text }: Entry) => isHeader(text) || isDeclaration(text);
   const settings: Settings = {
     ...buildSettings(({ key, type }) =>

@@ -101,7 +101,7 @@ export function gatherFacts({ source, graph }: Draft["cython"][number], observer
   const paths = [...own, ...cimported].map(({ path }) => path);
   return {
     source: source.text,
-    templates: paths.slice(1).filter((path) => isDeclaration(path) && isTemplate(path)),
+    templates: paths.filter((path) => isDeclaration(path) && isTemplate(path)),
     headerDirs: [...new Set(paths.filter((path) => hasHeaderBeside(path, observer)).map(posix.dirname))],
     externHeaders: [...own, ...cimported]
       .filter(({ path }) => isInProject(path) && !path.includes("site-packages/"))

@@ -4,11 +4,11 @@ import { type Diagnostic, error, note, warning } from "../../base/diagnostics.ts
 import { compileGlob, expandGlob, isGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
-import { CYTHON_SOURCE_SUFFIXES, isCythonSource, isPython, isPyx, templatePath } from "../../model/file-kinds.ts";
+import { CYTHON_SOURCE_SUFFIXES, isCythonSource, isPython, isPyx } from "../../model/file-kinds.ts";
 import { isCOrCxx } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
-import { isInProject, isListed, isVirtualEnvironment, onceForEachPath } from "../folders.ts";
+import { findTemplate, isInProject, isListed, isVirtualEnvironment, onceForEachPath } from "../folders.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import { isPrunedFolder, isVersionControlFile } from "../pruned.ts";
 import { readSource } from "../scan/source-text.ts";
@@ -18,6 +18,8 @@ export interface Selection {
   readonly project: Project;
   readonly observer: Observer;
   readonly problems: Diagnostic[];
+  /** Without it, every generate step is taken to run. */
+  readonly target?: { holds(marker: Entry): boolean };
 }
 
 export const isGenerated = (path: string) => path === OUT || path.startsWith(`${OUT}/`);
@@ -44,12 +46,13 @@ export function normalised({ text, at, above }: Entry, root: string): Entry {
 }
 
 /** The files that a path or a glob names; a file whose name looks like a glob is that file. */
-export function expandFiles(entry: Entry, { project, observer }: Pick<Selection, "project" | "observer">): Entry[] {
+export function expandFiles(entry: Entry, { project, observer, target }: Omit<Selection, "problems">): Entry[] {
   const { text, at, above } = normalised(entry, project.root);
   let paths: string[];
   if (isGenerated(text)) {
     const glob = compileGlob(text);
-    const outputs = project.generate.flatMap((step) => step.outputs.map((output) => output.text));
+    const steps = project.generate.filter(({ when }) => !when || (target?.holds(when) ?? true));
+    const outputs = steps.flatMap((step) => step.outputs.map((output) => output.text));
     paths = isGlob(text) ? outputs.filter((output) => glob.matches(output)) : [text];
   } else if (observer.kind(text) === "file") {
     paths = [text];
@@ -73,7 +76,8 @@ export function nothingAt({ text, at }: Entry, { project, observer }: Selection)
 
 /** The file to build where the one named is made from it: by Tempita from a template, or by Cython. */
 function trueSource({ text, at }: Entry, { observer, problems }: Selection): Entry {
-  if (isPyx(text) && isListed(templatePath(text), observer)) return { text: templatePath(text), at };
+  const template = isPyx(text) && !isGenerated(text) && findTemplate(text, observer);
+  if (template) return { text: template, at };
   const source = isCOrCxx(text) ? cythonSourceBeside(text, observer) : undefined;
   // A fresh checkout and an sdist lack the C. Beside a .py, though, a missing C file is more likely a real one.
   const isOutput = observer.kind(text) === "file" ? isCythonMade(text, observer) : !isPython(source ?? "");

@@ -18,6 +18,7 @@ import {
   taskHead,
   texts,
 } from "../scope.ts";
+import { withVisibleInit } from "./init-function.ts";
 import { isPartitioned, partitionedStep } from "./partitions.ts";
 import { type PrecompiledHeader, planPrecompiledHeaders } from "./precompiled-header.ts";
 
@@ -62,7 +63,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
   return {
     source,
     language,
-    quoteDirs: own ? [posix.dirname(own.source)] : [],
+    quoteDirs: own ? [posix.dirname(own.source), ...(own.quoteDirs ?? [])] : [],
     includeDirs,
     macros: [...(isTranslation ? cythonMacros(cell, settings.defineMacros) : []), ...settings.defineMacros],
     undefMacros: settings.undefMacros,
@@ -108,6 +109,9 @@ const compileHead = (scope: Scope, { unit, request }: Compile) =>
 function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader | undefined): Task {
   const { unit, request, isTranslation, needs } = compile;
   const command = scope.dialect.compile({ ...request, args: [...request.args, ...(header?.args ?? [])] });
+  const step = compile.inParts
+    ? partitionedStep(scope, unit, request)
+    : toolStep(scope, command, { launcher: scope.launcher, derived: header?.folder });
   return {
     ...compileHead(scope, compile),
     name: isTranslation ? (unit.cython?.source ?? unit.name) : request.source,
@@ -117,9 +121,7 @@ function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader |
     guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
     perKb: isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver],
     work: {
-      step: compile.inParts
-        ? partitionedStep(scope, unit, request)
-        : toolStep(scope, command, { launcher: scope.launcher, derived: header?.folder }),
+      step: isTranslation ? step : withVisibleInit(scope, request, step),
       inputs: [request.source, ...texts(unit.settings.depends)],
       outputs: [request.object],
       keyParts: debugKeyParts(scope),

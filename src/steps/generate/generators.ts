@@ -8,19 +8,15 @@ import { compileGlob, expandGlob, isGlob } from "../../base/glob.ts";
 import { toPosix } from "../../base/paths.ts";
 import type { Entry, GenerateSpec } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
-import type { Task } from "../../model/task.ts";
+import type { Task, Work } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
 import { programsStep } from "../commands.ts";
 import { dependenciesFirst } from "../order.ts";
 import { findProgram } from "../programs.ts";
-import { cellFolder, type Scope, taskHead } from "../scope.ts";
+import { cellFolder, inOut, type Scope, taskHead } from "../scope.ts";
+import { renderWork, tablesFor } from "./render.ts";
 
 const PYTHON = "{python}";
-
-/** `text` with the real folder for `{out}`. */
-export function inOut(scope: Scope, text: string): string {
-  return text.replaceAll(OUT, () => cellFolder(scope, "out"));
-}
 
 /** Lets make, CMake and configure scripts build for the same target with the same compiler. */
 function toolVariables({ cell: { compiler, target } }: Scope): Record<string, string> {
@@ -85,8 +81,10 @@ export class Generators {
     return taskHead(this.#scope, "generate", step.outputs[0]?.text ?? `step ${this.#steps.indexOf(step) + 1}`);
   }
 
-  #before({ inputs }: GenerateSpec): GenerateSpec[] {
-    const written = inputs.filter(({ text }) => isGenerated(text)).flatMap((input) => this.written(input));
+  #before({ inputs, template }: GenerateSpec): GenerateSpec[] {
+    const tables = template ? tablesFor(this.#scope, template.source.text) : [];
+    const read = [...inputs, ...tables.flatMap(({ variablesFile }) => variablesFile ?? [])];
+    const written = read.filter(({ text }) => isGenerated(text)).flatMap((input) => this.written(input));
     return [...new Set(written.flatMap((output) => this.#writers.get(output) ?? []))];
   }
 
@@ -102,6 +100,17 @@ export class Generators {
   }
 
   #task(step: GenerateSpec): Task {
+    const needs = this.#before(step).map((earlier) => this.#head(earlier).id);
+    const inputs = step.inputs.flatMap((input) => this.#expandInput(input));
+    const { template: table, outputs } = step;
+    const output = inOut(this.#scope, outputs[0]?.text ?? "");
+    const work = table
+      ? renderWork(this.#scope, { template: table.source.text, output, table })
+      : this.#commandWork(step, inputs);
+    return { ...this.#head(step), needs, guessMs: table ? 100 : 500, work };
+  }
+
+  #commandWork(step: GenerateSpec, inputs: readonly string[]): Work {
     const scope = this.#scope;
     const { cell, project } = scope;
     // Absolute, since a sub-build changes its folder.
@@ -126,26 +135,17 @@ export class Generators {
       .flatMap((word) => word.split(/[=,@]/))
       .filter((word) => /^[^-]/.test(word) && !/\{(out|python)\}/.test(word));
     return {
-      ...this.#head(step),
-      needs: this.#before(step).map((earlier) => this.#head(earlier).id),
-      guessMs: 500,
-      work: {
-        step: programsStep(scope, commands),
-        inputs: [
-          ...step.inputs.flatMap((input) => this.#expandInput(input)),
-          ...mentioned,
-          ...programs.flatMap((path) => path ?? []),
-        ],
-        outputs: step.outputs.map(({ text }) => inOut(scope, text)),
-        keyParts: {
-          "the compiler": cell.compiler.identity,
-          SOURCE_DATE_EPOCH: scope.context.observer.env("SOURCE_DATE_EPOCH") ?? "",
-          "CFLAGS or its kin": hashValue(cell.userFlags),
-          "an installed Python package": hashValue([cell.buildPython.version, cell.buildPython.packages]),
-        },
-        // Its outputs may hold this folder's path, and it may leave more files than it declares.
-        cacheable: false,
+      step: programsStep(scope, commands),
+      inputs: [...inputs, ...mentioned, ...programs.flatMap((path) => path ?? [])],
+      outputs: step.outputs.map(({ text }) => inOut(scope, text)),
+      keyParts: {
+        "the compiler": cell.compiler.identity,
+        SOURCE_DATE_EPOCH: scope.context.observer.env("SOURCE_DATE_EPOCH") ?? "",
+        "CFLAGS or its kin": hashValue(cell.userFlags),
+        "an installed Python package": hashValue([cell.buildPython.version, cell.buildPython.packages]),
       },
+      // Its outputs may hold this folder's path, and it may leave more files than it declares.
+      cacheable: false,
     };
   }
 }

@@ -10,8 +10,9 @@ import { combineSettings, expandOut } from "../../model/settings.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Product } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
-import { cellFolder, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
-import { Generators, inOut } from "./generators.ts";
+import { cellFolder, inOut, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
+import { withWholePackage } from "./generated-cython.ts";
+import { Generators } from "./generators.ts";
 import { planSwig } from "./swig.ts";
 import { planTemplates } from "./templates.ts";
 
@@ -54,9 +55,13 @@ export function planSources(scope: Scope, units: readonly Unit[]): Stage {
   const generators = new Generators(scope);
   const { tasks } = generators;
   const needs = tasks.map(({ id }) => id);
+  const outputs = generators.outputs.map(({ text }) => text);
+  for (const { when, variablesFile } of scope.project.templates)
+    if (variablesFile && isGenerated(variablesFile.text) && (!when || scope.holds(when)))
+      generators.written(variablesFile);
   const templates = planTemplates(
     scope,
-    units.map((unit) => afterGenerators(scope, unit, generators, needs)),
+    units.map((unit) => withWholePackage(scope, afterGenerators(scope, unit, generators, needs), outputs)),
   );
   const wrapped = templates.units.map((unit) => planSwig(scope, unit));
   return {

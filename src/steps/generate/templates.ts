@@ -1,12 +1,12 @@
-// Tempita templates: `.pyx.in`, `.pxi.in` and `.pxd.in`.
+// The templates of Cython files that are known by their names, such as `.pyx.in`.
 
 import { posix } from "node:path";
-import { pythonScript } from "../../base/paths.ts";
 import { isPxi, isPyx, isTemplate, stripTemplateSuffix } from "../../model/file-kinds.ts";
 import type { Product, Task } from "../../model/task.ts";
 import { pathInSitePackages } from "../../sources/packages/names.ts";
-import { programsStep } from "../commands.ts";
 import { cellFolder, type PlannedUnit, type Scope, type Stage, taskHead, texts } from "../scope.ts";
+import { homeOf } from "./generated-cython.ts";
+import { renderWork } from "./render.ts";
 
 /** Rendered files lie as they would be installed, so that their folder is one more root for cimports. */
 function renderedPath(scope: Scope, path: string): string {
@@ -21,29 +21,20 @@ function unitTemplates({ cython }: PlannedUnit): string[] {
 }
 
 function renderTask(scope: Scope, template: string, users: readonly PlannedUnit[]): Task {
-  const output = renderedPath(scope, template);
-  const script = pythonScript("render_template.py");
   // `include "../x.pxi"` is found from a folder only if that folder exists.
-  const folders = new Set(users.map(({ cython }) => renderedFolder(scope, posix.dirname(cython?.source ?? ""))));
-  const argv = [scope.cell.buildPython.executable, "-B", script, template, output, ...folders];
+  const folders = new Set(users.map((unit) => renderedFolder(scope, homeOf(scope, unit))));
   return {
     ...taskHead(scope, "generate", template),
     optional: users.every(({ settings }) => settings.optional),
     needs: [...new Set(users.flatMap(({ needs }) => needs))],
     guessMs: 100,
-    work: {
-      step: programsStep(scope, [{ argv, env: { PYTHONHASHSEED: "0" } }]),
-      inputs: [
-        template,
-        stripTemplateSuffix(template),
-        script,
-        ...users.flatMap(({ settings }) => texts(settings.depends)),
-      ],
-      outputs: [output],
-      keyParts: { Cython: scope.cython?.identity ?? "" },
-      // A template may run any Python.
-      cacheable: false,
-    },
+    work: renderWork(scope, {
+      template,
+      output: renderedPath(scope, template),
+      leftover: isPyx(template) ? undefined : stripTemplateSuffix(template),
+      folders: [...folders],
+      depends: users.flatMap(({ settings }) => texts(settings.depends)),
+    }),
   };
 }
 
@@ -51,7 +42,7 @@ function withRendered(scope: Scope, unit: PlannedUnit, renderTaskId: (template: 
   const { cython } = unit;
   const templates = unitTemplates(unit);
   if (!cython || templates.length === 0) return unit;
-  const home = posix.dirname(cython.source);
+  const home = homeOf(scope, unit);
   const includers = [home, ...templates.filter(isPxi).map(posix.dirname)];
   const searched = [...includers, ...scope.layout.importRoots, ...texts(scope.project.cython.includePath)];
   // What a template includes or names as a header lies beside the template, not beside its rendering.

@@ -22,10 +22,22 @@ export function computeSeal(
   const sources = [
     ...manifest.filter(isCythonFile),
     ...modules.map(({ unit }) => unit.cython?.source ?? ""),
+    ...project.templates
+      .flatMap(({ variablesFile }) => variablesFile?.text ?? [])
+      .filter((path) => observer.kind(path) === "file"),
     ...project.generate.flatMap(({ inputs }) => inputs).flatMap(({ text }) => expandGlob(text, observer)),
   ];
   const { directives, options, compileTimeEnv } = project.cython;
-  const settings = [directives, options, compileTimeEnv, modules.map(({ unit }) => unit.settings.directives)];
+  const settings: unknown[] = [
+    directives,
+    options,
+    compileTimeEnv,
+    modules.map(({ unit }) => unit.settings.directives),
+  ];
+  const tables = [...project.templates, ...project.generate.flatMap(({ template }) => template ?? [])];
+  settings.push(
+    ...tables.map(({ variables, when, source }) => ({ variables, when: when?.text, source: source?.text })),
+  );
   return `/* pyxbuild 1: made from ${hashValue([settings, sources.map((path) => [path, observer.digest(path)])])} */\n`;
 }
 

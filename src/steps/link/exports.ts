@@ -43,8 +43,10 @@ export function abbreviateList(names: readonly string[]): string {
 export function missingInit(unit: Unit, defined: readonly string[]): Diagnostic {
   const wanted = plainInitFunction(unit) ?? "its PyInitU_ function";
   const others = defined.filter((name) => name.startsWith("PyInit") && name !== wanted);
-  const hint =
-    others.length > 0
+  const isMangled = defined.some((name) => /^(_Z\d+|\?)PyInit/.test(name) && name.includes(wanted));
+  const hint = isMangled
+    ? 'It has a C++ name: declare it with PyMODINIT_FUNC, or as extern "C".'
+    : others.length > 0
       ? `Its sources define ${abbreviateList(others)}: the extension's name must end as its init function does.`
       : "Define it with PyMODINIT_FUNC. Code that is no Python module belongs in [[tool.pyxbuild.libraries]].";
   return error(`${unit.name} does not export ${wanted}, so Python could not import it`, unit.at, hint);

@@ -2,7 +2,7 @@ import { delimiter, join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
 import { projectPath } from "../../base/paths.ts";
-import { type ProgramResult, runProgram } from "../../base/process.ts";
+import { runProgram } from "../../base/process.ts";
 import { asciiLiteral } from "../../base/python-literal.ts";
 import type { Context } from "../../model/events.ts";
 import type { Entry } from "../../model/project.ts";
@@ -40,13 +40,19 @@ function parseRequest({ text, at }: Entry): Request {
   return { name, bounds: bounds.map((match) => `${match?.[1]?.replace("==", "=")} ${match?.[2]}`) };
 }
 
-/** For another target: its own pkg-config if there is one, else this machine's, confined to the sysroot. */
-function toolFor(use: Entry, { target }: Cell, observer: Observer) {
+function findTool({ target }: Cell, observer: Observer) {
   const [chosen, ...args] = splitWords(observer.env("PKG_CONFIG"), "PKG_CONFIG");
   const cross = !target.native && target.triple ? observer.which(`${target.triple}-pkg-config`) : undefined;
   const program = chosen
     ? observer.which(chosen)
     : (cross ?? observer.which("pkg-config") ?? observer.which("pkgconf"));
+  return { chosen, program, args };
+}
+
+/** For another target: its own pkg-config if there is one, else this machine's, confined to the sysroot. */
+function toolFor(use: Entry, cell: Cell, observer: Observer) {
+  const { target } = cell;
+  const { chosen, program, args } = findTool(cell, observer);
   if (!program) {
     const message = `"${use.text}" needs ${chosen ?? "pkg-config"}, which is not installed`;
     throw new DiagnosticError(error(message, use.at, `Install it: ${installHint("pkg-config")}`));
@@ -70,19 +76,14 @@ function pcFiles(folders: readonly string[], observer: Observer): string[] {
   );
 }
 
-function refusal(
-  use: Entry,
-  { name, bounds }: Request,
-  version: ProgramResult,
-  failure: ProgramResult,
-): DiagnosticError {
+function refusal(use: Entry, { name, bounds }: Request, complaint: string, installed?: string): DiagnosticError {
   const elsewhere = `If it is installed elsewhere, add the folder of ${name}.pc to PKG_CONFIG_PATH.`;
-  if (version.ok && bounds.length > 0) {
-    const message = `${name} ${version.stdout.trim()} is installed, but ${bounds.join(", ")} is needed`;
+  if (installed && bounds.length > 0) {
+    const message = `${name} ${installed} is installed, but ${bounds.join(", ")} is needed`;
     return new DiagnosticError(error(message, use.at, `Install a version of ${name} that fits. ${elsewhere}`));
   }
   const hint = `${developmentPackageHint({ library: name })}\n${elsewhere}`;
-  return new DiagnosticError({ ...error(`pkg-config cannot find ${name}`, use.at, hint), detail: failure.stderr });
+  return new DiagnosticError({ ...error(`pkg-config cannot find ${name}`, use.at, hint), detail: complaint });
 }
 
 function sortFlags(use: Entry, cflags: readonly string[], libs: readonly string[], root: string): Partial<Settings> {
@@ -101,13 +102,11 @@ function sortFlags(use: Entry, cflags: readonly string[], libs: readonly string[
   };
 }
 
+/** Its flags; or why there are none, and the version that is installed, if one is. */
+type Answer = { cflags: string; libs: string } | { complaint: string; installed?: string };
+
 /** What pkg-config prints for a request, remembered from one build to the next. */
-function askPkgConfig(
-  use: Entry,
-  request: Request,
-  cell: Cell,
-  context: Context,
-): Promise<{ cflags: string; libs: string }> {
+function askPkgConfig(use: Entry, request: Request, cell: Cell, context: Context): Promise<Answer> {
   const { observer, signal } = context;
   const { program, args, env } = toolFor(use, cell, observer);
   const pathOf = (list: string | undefined) =>
@@ -127,22 +126,35 @@ function askPkgConfig(
       ask("--modversion", request.name),
     ]);
     signal.throwIfAborted();
-    if (!cflags.ok || !libs.ok) throw refusal(use, request, version, cflags.ok ? libs : cflags);
+    const failure = [cflags, libs].find(({ ok }) => !ok);
+    const value: Answer = failure
+      ? { complaint: failure.stderr, ...(version.ok && { installed: version.stdout.trim() }) }
+      : { cflags: cflags.stdout, libs: libs.stdout };
     const folders = [...chosenFolders, ...(env.PKG_CONFIG_LIBDIR === undefined ? pathOf(usual.stdout.trim()) : [])];
     return {
-      value: { cflags: cflags.stdout, libs: libs.stdout },
+      value,
       witnesses: [program, ...folders],
       reads: pcFiles(folders, observer),
-      fleeting: isScript(program, observer),
+      fleeting: isScript(program, observer) || (failure !== undefined && failure.exitCode === undefined),
     };
   });
 }
 
 async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial<Settings>> {
   const request = parseRequest(use);
-  const { cflags, libs } = await askPkgConfig(use, request, cell, context);
+  const answer = await askPkgConfig(use, request, cell, context);
+  if ("complaint" in answer) throw refusal(use, request, answer.complaint, answer.installed);
+  const { cflags, libs } = answer;
   const words = (text: string) => splitWords(text, `the answer of pkg-config for ${request.name}`);
   return sortFlags(use, words(cflags), words(libs), context.observer.root);
+}
+
+/** For a probe: a package that is absent, too old, or has no pkg-config to find it, is no mistake. */
+export async function findPackage({ text, at }: Entry, cell: Cell, context: Context) {
+  const use = { text: PKG_CONFIG + text, at };
+  const request = parseRequest(use);
+  if (!findTool(cell, context.observer).program) return undefined;
+  return "complaint" in (await askPkgConfig(use, request, cell, context)) ? undefined : lookUp(use, cell, context);
 }
 
 /** The packages that the script asked about, with the flags that they have here. */
