@@ -20,6 +20,7 @@ const ORDER = [
   ["build"],
   ["release"],
   ["index.ts", "abi", "check", "editable", "export", "migrate", "watch"],
+  ["run"],
   ["ui"],
   ["cli"],
 ];

@@ -12,7 +12,7 @@ import { bundleInto } from "./folder.ts";
 const withoutInterface: Plugin = {
   name: "without-interface",
   setup(plugin) {
-    const commands = /src[\\/]cli[\\/]commands[\\/](tui|init|vendor|watch|export)\.ts$/;
+    const commands = /src[\\/]cli[\\/]commands[\\/](tui|init|vendor|run|watch|export)\.ts$/;
     plugin.onLoad({ filter: commands }, () => ({ contents: 'export { run } from "../left-out.ts";' }));
     const plainLines = 'export { plainReporter as createReporter } from "./plain.ts";';
     plugin.onLoad({ filter: /ui[\\/]reporter\.ts$/ }, () => ({ contents: plainLines }));

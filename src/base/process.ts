@@ -14,6 +14,7 @@ export interface Exit {
   readonly ok: boolean;
   /** Undefined if the program did not start or a signal ended it. */
   readonly exitCode?: number;
+  readonly signal?: NodeJS.Signals;
   /** How it ended, to follow the program's name: "exited with status 1", "was killed by SIGKILL". */
   readonly ending: string;
 }
@@ -73,9 +74,9 @@ function supervised<Child extends PromiseLike<unknown> & { pid?: number }>(
   return { child, ended };
 }
 
-function describeExit(result: { exitCode?: number; signal?: string; code?: string }): Exit {
+function describeExit(result: { exitCode?: number; signal?: NodeJS.Signals; code?: string }): Exit {
   const { exitCode, signal, code } = result;
-  if (signal) return { ok: false, ending: `was killed by ${signal}` };
+  if (signal) return { ok: false, signal, ending: `was killed by ${signal}` };
   if (exitCode === undefined) return { ok: false, ending: `could not be started (${code ?? "unknown cause"})` };
   return { ok: exitCode === 0, exitCode, ending: `exited with status ${exitCode}` };
 }
@@ -121,14 +122,24 @@ export async function runWithSocket(
   return { ...describeExit(result), output: result.all ?? "" };
 }
 
+export interface AttachedOptions extends ProgramOptions {
+  /** The program's standard output goes to standard error. */
+  readonly sparesStdout?: boolean;
+  onStart?(send: (signal: NodeJS.Signals) => void): void;
+}
+
 /** Runs a program on this process's own terminal. */
 export async function runAttached(
   [program = "", ...args]: readonly string[],
-  options: ProgramOptions = {},
+  options: AttachedOptions = {},
 ): Promise<Exit> {
   const { execa } = await import("execa");
   const { cwd, env, signal } = options;
-  return describeExit(await execa(program, args, { cwd, env, cancelSignal: signal, stdio: "inherit", reject: false }));
+  const stdio = ["inherit", options.sparesStdout ? 2 : "inherit", "inherit"] as const;
+  const child = execa(program, args, { cwd, env, cancelSignal: signal, stdio, reject: false });
+  // By its pid, since execa follows a signal of its own sending with SIGKILL.
+  options.onStart?.((name) => void (child.pid && child.exitCode === null && process.kill(child.pid, name)));
+  return describeExit(await child);
 }
 
 /** Starts a program to converse with. */

@@ -55,8 +55,8 @@ export async function findNeeds(
   const compiler = drafts.length > 0;
   // Tempita comes with Cython.
   if (project.generate.some(({ template }) => template)) return { compiler, cython: true, requirements };
-  // Shipped C has no line tracing.
-  if (profile !== "coverage" && (await hasCurrentShippedC(project, layout, context))) {
+  // Shipped C has no line tracing, and no line directives.
+  if (profile !== "coverage" && profile !== "sanitize" && (await hasCurrentShippedC(project, layout, context))) {
     return {
       compiler,
       cython: false,

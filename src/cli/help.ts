@@ -34,6 +34,10 @@ const EXAMPLES: Readonly<Record<string, readonly Example[]>> = {
     ["watch --profile dev", "the same without optimisation"],
     ["watch -- pytest -x", "run the tests after each good build"],
   ],
+  run: [
+    ["run -- pytest -x", "build, then run the tests"],
+    ["run --profile sanitize -- pytest", "find memory errors as they run"],
+  ],
   init: [
     ["init", "write [tool.pyxbuild] from setup.py"],
     ["init --dry-run", "show the change without making it"],

@@ -83,6 +83,12 @@ const COMMANDS: readonly [name: string, summary: string, options: () => Option[]
     () => [...running(), json()],
     () => [new Argument("[command...]", "after --: run after each good build")],
   ],
+  [
+    "run",
+    "build in place, then run a command with the project importable",
+    running,
+    () => [new Argument("<command...>", "after --: the program and its arguments")],
+  ],
   ["plan", "show the extensions and the exact commands, without running them", () => [...toolchain(), json()]],
   [
     "init",
@@ -137,6 +143,8 @@ export function createProgram(onCommand: (command: Command) => void = () => {}):
     const command = program.command(name, { hidden: name === "backend" }).description(summary);
     for (const option of options()) command.addOption(option);
     for (const argument of args?.() ?? []) command.addArgument(argument);
+    // What follows the program's name is its own, even without `--`.
+    command.passThroughOptions(name === "run");
     command.addHelpText("after", helpExamples(name)).action(() => onCommand(command));
   }
   return program;

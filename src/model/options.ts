@@ -1,5 +1,8 @@
-export const PROFILES = ["release", "dev", "debug", "coverage"] as const;
+export const PROFILES = ["release", "dev", "debug", "coverage", "sanitize"] as const;
 export type Profile = (typeof PROFILES)[number];
+
+/** Whether its binaries lead back to the lines of their sources, and keep their assertions. */
+export const isForDebugging = (profile: Profile) => profile === "debug" || profile === "sanitize";
 
 /** In the project, unless another is named. */
 export const BUILD_DIRECTORY = "build/pyxbuild";

@@ -1,9 +1,16 @@
 // Words what a tool printed as one diagnostic.
 import type { Diagnostic } from "../base/diagnostics.ts";
 import type { Task } from "../model/task.ts";
+import { installHint } from "../toolchain/install-hints.ts";
 import { firstMessage } from "../toolchain/tool-messages.ts";
 
 const KILLED_HINT = "If the machine ran out of memory, build again with a lower --jobs.";
+
+function hintFor(cause: string): string | undefined {
+  if (/killed|Killed signal/.test(cause)) return KILLED_HINT;
+  const runtime = /cannot (?:find|open) .*(clang_rt\.asan|(?:-l|lib)(?:a|ub)san)/.exec(cause)?.[1];
+  return runtime && `Install the sanitizers: ${installHint(runtime.startsWith("clang") ? "compiler-rt" : "libasan")}`;
+}
 
 export function diagnose(
   task: Task,
@@ -15,7 +22,7 @@ export function diagnose(
   const severity = failure ? "error" : "warning";
   const found = firstMessage(log, tool, severity, root, task.name);
   if (!failure && !found) return [];
-  const hint = /killed|Killed signal/.test(`${failure} ${found?.text}`) ? KILLED_HINT : undefined;
+  const hint = hintFor(`${failure} ${found?.text}`);
   const at = found?.at ?? (task.kind === "link" || task.name === task.subject ? {} : { file: task.name });
   return [
     { severity, message: `${task.subject}: ${found?.text ?? failure}`, ...at, hint, detail: log.trim() || undefined },

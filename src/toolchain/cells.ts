@@ -9,6 +9,7 @@ import type { Cell, Interpreter, Target, TargetPython } from "../model/toolchain
 import { chooseCompiler } from "./compilers/choose.ts";
 import { findZigPackage } from "./compilers/zig.ts";
 import { requireDriver } from "./dialects/common.ts";
+import { assertSanitizable } from "./dialects/sanitizers.ts";
 import { installHint } from "./install-hints.ts";
 import { chooseStableAbi } from "./limited-api.ts";
 import { abiTag } from "./python/abi-tags.ts";
@@ -129,6 +130,7 @@ async function combinations(
       }
     }
   }
+  cells.forEach(assertSanitizable);
   return distinct(cells);
 }
 

@@ -49,6 +49,8 @@ const PACKAGES: Record<string, Partial<Record<Manager, string | { command: strin
     winget: "Python.Python.3.13",
   },
   openmp: { apt: "libomp-dev", dnf: "libomp-devel", apk: "openmp-dev", zypper: "libomp-devel", brew: "libomp" },
+  libasan: { apt: "gcc", apk: "gcc", pacman: "gcc-libs", zypper: "gcc", dnf: "libasan libubsan" },
+  "compiler-rt": { apt: "libclang-rt-dev", zypper: "clang", brew: "llvm" },
   "pkg-config": { dnf: "pkgconf-pkg-config", apk: "pkgconf", pacman: "pkgconf", brew: "pkgconf" },
   swig: { winget: "SWIG.SWIG" },
   cmake: { winget: "Kitware.CMake" },

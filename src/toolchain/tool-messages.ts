@@ -31,7 +31,7 @@ const PATTERNS = {
   },
 };
 
-function tryReadLines(root: string, file: string): string[] {
+export function tryReadLines(root: string, file: string): string[] {
   try {
     return readFileSync(resolve(root, file), "utf8").split(/\r?\n/);
   } catch {

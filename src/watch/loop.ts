@@ -2,7 +2,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { compareSnapshot } from "../base/snapshot.ts";
 import type { ObservedResult } from "../build/pipeline.ts";
-import type { BuildResult } from "../model/events.ts";
 import { FolderWatcher, pathsToWatch } from "./folders.ts";
 import { type SourceScan, scanSources } from "./sources.ts";
 
@@ -18,7 +17,7 @@ export interface WatchRequest {
   readonly signal: AbortSignal;
   build(): Promise<ObservedResult>;
   /** `news` is false where nothing was built and no source changed, as when only a log file has appeared. */
-  afterBuild(result: BuildResult, news: boolean): Promise<void>;
+  afterBuild(result: ObservedResult, news: boolean): Promise<void>;
   onWatchError(thrown: unknown): void;
 }
 
@@ -45,7 +44,8 @@ export async function watchProject(request: WatchRequest): Promise<void> {
   try {
     while (!signal.aborted) {
       const startedMs = Date.now();
-      const { snapshot, settled, ...result } = await request.build();
+      const result = await request.build();
+      const { snapshot, settled } = result;
       if (signal.aborted) break;
       const ok = result.exitCode === 0;
       const sources = settled && !request.everySource ? undefined : scan();

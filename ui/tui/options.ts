@@ -18,6 +18,7 @@ const PROFILE_DETAILS: Readonly<Record<Profile, string>> = {
   dev: "quickest to build",
   debug: "-O0 -g, .pyx lines in gdb",
   coverage: "traced for coverage.py",
+  sanitize: "finds memory errors",
 };
 
 export interface Option extends ToolChoice {

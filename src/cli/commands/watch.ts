@@ -1,25 +1,32 @@
 import { resolve } from "node:path";
 import { formatCommand, formatDuration } from "../../../ui/format.ts";
-import { warning } from "../../base/diagnostics.ts";
-import { runAttached } from "../../base/process.ts";
+import { toDiagnostics, warning } from "../../base/diagnostics.ts";
+import { type Built, runInProject } from "../../run/command.ts";
 import { CythonWorkers } from "../../toolchain/python/cython-workers.ts";
 import { watchProject } from "../../watch/loop.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext, jsonReport, runBuild } from "../output.ts";
 
 /** Runs the user's command beside the builds; a run that has not ended gives way to the next. */
-function commandRunner(command: readonly string[], say: (line: string) => void) {
+function commandRunner(invocation: Invocation, say: (line: string) => void) {
+  const { args, json } = invocation;
   let current: { stop: AbortController; ended: Promise<void> } | undefined;
   const stop = async () => {
     current?.stop.abort();
     await current?.ended;
   };
-  const restart = async () => {
+  const restart = async (built: Built) => {
     await stop();
     const next = new AbortController();
-    const ended = runAttached(command, { signal: next.signal }).then(({ ending }) => {
-      if (!next.signal.aborted) say(`${formatCommand(command)} ${ending}`);
-    });
+    const context = commandContext(invocation);
+    const ended = runInProject(args, built, { signal: next.signal, sparesStdout: json }, context).then(
+      ({ ending }) => {
+        if (!next.signal.aborted) say(`${formatCommand(args)} ${ending}`);
+      },
+      (thrown) => {
+        if (!invocation.signal.aborted) toDiagnostics(thrown).forEach(context.report);
+      },
+    );
     current = { stop: next, ended };
   };
   return { stop, restart };
@@ -30,7 +37,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const context = commandContext(invocation);
   const { root } = context.observer;
   const say = (line: string) => process.stderr.write(`watch: ${line}\n`);
-  const command = args.length > 0 ? commandRunner(args, say) : undefined;
+  const command = args.length > 0 ? commandRunner(invocation, say) : undefined;
   const workers = new CythonWorkers();
   let { force } = options;
   try {
@@ -50,7 +57,8 @@ export async function run(invocation: Invocation): Promise<number> {
         const ok = result.exitCode === 0;
         if (invocation.json) process.stdout.write(`${JSON.stringify({ ok, ms: result.ms, ...jsonReport(result) })}\n`);
         else say(`${ok ? "ready" : "failed"} after ${formatDuration(result.ms)}; waiting for changes`);
-        if (ok && news) await command?.restart();
+        const { loaded, binaries } = result;
+        if (ok && news && loaded) await command?.restart({ options, loaded, binaries });
       },
       onWatchError: (thrown) =>
         context.report(

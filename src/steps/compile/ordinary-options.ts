@@ -1,3 +1,4 @@
+import { isForDebugging } from "../../model/options.ts";
 import type { CompileRequest } from "../../model/toolchain.ts";
 import type { Effect, Option } from "../../toolchain/arguments/option.ts";
 import { parseArguments } from "../../toolchain/arguments/parse.ts";
@@ -22,5 +23,5 @@ export function hasOnlyOrdinaryOptions({ cell, launcher }: Scope, { args }: Comp
   const options = parseArguments("gnu", [...c, ...cxx, ...cpp, ...args]);
   const isOrdinary = ({ name, effect, value }: Option) =>
     HARMLESS.includes(effect) && !/^-(g(?!0$)|x|f(no-)?(lto|toplevel-reorder))/.test(name + (value ?? ""));
-  return !launcher && cell.profile !== "debug" && options.every(isOrdinary);
+  return !launcher && !isForDebugging(cell.profile) && options.every(isOrdinary);
 }

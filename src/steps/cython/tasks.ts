@@ -17,12 +17,15 @@ import { cythonStep } from "./step.ts";
 /** Declarations that come with Cython, and so are the same in every environment. */
 const STANDARD_MODULES = ["cython", "libc", "libcpp", "cpython", "posix", "openmp"];
 
+const LINE_DIRECTIVES = {
+  options: { emit_linenums: true, c_line_in_traceback: false, relative_path_in_code_position_comments: false },
+};
+
 const PROFILE_SETTINGS: Partial<
   Record<Profile, { directives?: Record<string, Scalar>; options?: Record<string, Scalar> }>
 > = {
-  debug: {
-    options: { emit_linenums: true, c_line_in_traceback: false, relative_path_in_code_position_comments: false },
-  },
+  debug: LINE_DIRECTIVES,
+  sanitize: LINE_DIRECTIVES,
   coverage: { directives: { linetrace: true }, options: { relative_path_in_code_position_comments: false } },
 };
 

@@ -1,5 +1,6 @@
 // What every dialect does alike.
 import { DiagnosticError } from "../../base/diagnostics.ts";
+import { isForDebugging } from "../../model/options.ts";
 import type { Macro } from "../../model/project.ts";
 import type { Cell, Command, CompileRequest, Tool } from "../../model/toolchain.ts";
 
@@ -30,7 +31,7 @@ const DEBUG_LEVEL = /^-g((gdb)?[0-3]?|dwarf(-\d)?|line-tables-only)$/;
 /** A debugger needs the real folders. So does a packager who asks for debug information, and may map them anew. */
 export function namesRealFolders({ profile, userFlags: { cpp, c, cxx } }: Cell): boolean {
   const asks = (flags: readonly string[]) => flags.findLast((flag) => DEBUG_LEVEL.test(flag))?.endsWith("0") === false;
-  return profile === "debug" || asks([...cpp, ...c]) || asks([...cpp, ...cxx]);
+  return isForDebugging(profile) || asks([...cpp, ...c]) || asks([...cpp, ...cxx]);
 }
 
 /** `-D`, `-U` and `-I`, which every compiler spells the same. */

@@ -5,6 +5,7 @@ import { detectLanguage, isCxx, isMasm, isPlainAssembly } from "../../model/lang
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { asName, commandLine, namesRealFolders, preprocessorArgs, requireDriver } from "./common.ts";
 import { pythonCompileFlags, pythonLinkFlags } from "./python-flags.ts";
+import { sanitizerFlags } from "./sanitizers.ts";
 
 /** Unlike `-Wl,`, this leaves a comma in a path alone. */
 export function toLinker(...args: string[]): string[] {
@@ -50,6 +51,7 @@ export function gnuCompile(cell: Cell, request: CompileRequest, formatFlags: rea
   const args = [
     ...pythonCompileFlags(cell, cxx),
     ...zigDefaults(cell),
+    ...sanitizerFlags(cell, "compile"),
     ...formatFlags,
     "-pipe",
     ...(request.hideSymbols ? ["-fvisibility=hidden", ...(cxx ? ["-fvisibility-inlines-hidden"] : [])] : []),
@@ -89,6 +91,7 @@ export function gnuLink(
     ...leading,
     ...zigLinkFlags(cell),
     ...pythonLinkFlags(cell),
+    ...sanitizerFlags(cell, "link"),
     ...request.inputs.map(asName),
     ...request.libraryDirs.map((folder) => `-L${asName(folder)}`),
     // Flags such as -fsanitize, --coverage and -flto must reach the link as well.

@@ -1,4 +1,5 @@
 // The flags that the target Python was built with, as far as they suit this build.
+import { isForDebugging } from "../../model/options.ts";
 import type { Cell } from "../../model/toolchain.ts";
 import { splitWords } from "../words.ts";
 
@@ -51,10 +52,12 @@ export function pythonCompileFlags(cell: Cell, cxx: boolean): string[] {
     ...inherited(cell, flags, [
       cxx && C_ONLY,
       profile !== "release" && OPTIMISING,
-      profile === "debug" && /^-D ?NDEBUG/,
+      isForDebugging(profile) && /^-D ?NDEBUG/,
+      // They would turn off the check of signed overflow.
+      profile === "sanitize" && /^-f(wrapv|no-strict-overflow)$/,
     ]),
     ...(profile === "release" ? [] : ["-O0"]),
-    ...(profile === "debug" ? ["-g"] : []),
+    ...(isForDebugging(profile) ? ["-g"] : []),
   ];
 }
 

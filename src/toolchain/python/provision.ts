@@ -25,7 +25,7 @@ function isMet(text: string, python: Interpreter): boolean {
 }
 
 /** The per-user cache, or a private temporary folder where that cannot be written. */
-function environmentsFolder(): string {
+export function environmentsFolder(): string {
   const usual = cacheSection("environments");
   if (canWrite(usual)) return usual;
   const { uid, username } = userInfo();
