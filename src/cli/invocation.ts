@@ -5,6 +5,8 @@ export interface Invocation {
   readonly options: BuildOptions;
   /** Positional arguments, and all that follows `--`. */
   readonly args: readonly string[];
+  /** Whether `--profile` was given, even as the default. */
+  readonly namesProfile?: boolean;
   readonly json: boolean;
   readonly explain: boolean;
   readonly verbosity: "quiet" | "normal" | "verbose";

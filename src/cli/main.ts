@@ -35,6 +35,7 @@ function readInvocation(command: Command, signal: AbortSignal): Invocation {
       repair: flags.repair === true,
     },
     args: command.args,
+    namesProfile: flags.profile !== undefined,
     json: flags.json === true,
     explain: flags.explain === true,
     verbosity: flags.quiet ? "quiet" : flags.verbose ? "verbose" : "normal",

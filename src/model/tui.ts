@@ -8,7 +8,8 @@ export const TOOL_GROUPS = ["pythons", "compilers", "targets"] as const;
 export type ToolGroup = (typeof TOOL_GROUPS)[number];
 
 /** What is ticked, as the values of the flags. An empty list leaves the choice to pyxbuild. */
-export type Choice = Pick<BuildOptions, ToolGroup | "profile">;
+export type ToolsChoice = Pick<BuildOptions, ToolGroup>;
+export type Choice = ToolsChoice & Pick<BuildOptions, "profile">;
 
 export interface NewTarget {
   readonly triple: string;
@@ -19,8 +20,10 @@ export interface NewTarget {
 export interface TuiHost {
   /** `folder` is for display. */
   readonly project: { readonly name: string; readonly version: string; readonly folder: string };
+  /** The profile to tick at first. */
+  readonly profile: Choice["profile"];
   /** The tools found, and what to tick at first. */
-  survey(): Promise<{ readonly tools: Survey; readonly choice: Choice }>;
+  survey(): Promise<{ readonly tools: Survey; readonly choice: ToolsChoice }>;
   /** The command line that builds the same. */
   commandFor(choice: Choice): readonly string[];
   wheelNames(choice: Choice): Promise<readonly string[]>;

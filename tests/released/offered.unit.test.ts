@@ -4,7 +4,7 @@ import { execa } from "execa";
 import { expect, test, vi } from "vitest";
 import schema from "../../schema/pyproject.schema.json" with { type: "json" };
 import { createProgram, withCommandFirst } from "../../src/cli/program.ts";
-import { openingChoice } from "../../src/cli/tui/choice.ts";
+import { lastProfile, openingTools } from "../../src/cli/tui/choice.ts";
 import { repository, TestProject } from "../support/project.ts";
 import { missingFrom, RECORDS, recordedLines, schemaFacts } from "./facts.ts";
 
@@ -59,10 +59,7 @@ test("the interface's saved choices still open", () => {
   vi.stubEnv("PYXBUILD_CACHE_DIR", join(RECORDS, "cache"));
   const tools = (...values: string[]) => values.map((value) => ({ value, label: value, isDefault: false }));
   const found = { pythons: tools("3.11", "3.12", "3.13"), compilers: tools("gcc", "clang"), targets: tools("board") };
-  const { choice } = openingChoice(
-    "/projects/geo",
-    { pythons: [], compilers: [], targets: [], profile: "release" },
-    found,
-  );
-  expect(choice).toEqual({ pythons: ["3.12", "3.13"], compilers: ["clang"], targets: ["board"], profile: "debug" });
+  const { choice } = openingTools("/projects/geo", { pythons: [], compilers: [], targets: [] }, found);
+  expect(choice).toEqual({ pythons: ["3.12", "3.13"], compilers: ["clang"], targets: ["board"] });
+  expect(lastProfile("/projects/geo")).toBe("debug");
 });

@@ -146,6 +146,20 @@ describe.skipIf(lacks("tmux", "bash", "ps"))("in a terminal", () => {
     expect(await terminal.waitFor("2 wheels")).toContain("[x] clang");
   });
 
+  test("a profile is remembered, and --profile release overrides it", async () => {
+    const terminal = await openShell(markProject());
+    const visit = async (flags: string, ticked: string, ...keys: string[]) => {
+      await terminal.enter(`clear; ${watched(`pyxbuild tui ${flags}`)}`);
+      expect(await terminal.waitFor("1 wheel")).toContain(`(•) ${ticked}`);
+      if (keys.length > 0) await terminal.press(...keys).then(() => terminal.waitFor("Built pkg 1.0"));
+      await terminal.press("q");
+      await expectRestored(terminal, 0);
+    };
+    await visit("--profile dev", "dev", "Enter");
+    await visit("", "dev");
+    await visit("--profile release", "release");
+  });
+
   test("a failure is framed, its log is a key away, and r builds the mended source", async () => {
     const project = markProject(EXTENSION, {
       "mark.c": `${MODULE}int broken(void) { return oops; } // \x1b]2;hijacked\x07\n`,

@@ -46,6 +46,7 @@ async function open(builds: BuildEvent[][] = [], overrides: Partial<TuiHost> = {
   });
   const host: TuiHost = {
     project: { name: "geo", version: "1.0", folder: "~/geo" },
+    profile: "release",
     survey: async () => ({ tools: TOOLS, choice: DEFAULTS }),
     commandFor: ({ pythons, compilers, profile }) => ["pyxbuild", ...pythons, ...compilers, profile],
     wheelNames: async ({ pythons }) => (pythons.length ? pythons : ["3.0"]).map((python) => `geo-${python}.whl`),
@@ -56,11 +57,29 @@ async function open(builds: BuildEvent[][] = [], overrides: Partial<TuiHost> = {
   };
   const onQuit = vi.fn();
   const screen = show(<App host={host} onRun={() => {}} onQuit={onQuit} />);
-  await screen.sees("Pythons");
+  await screen.sees(overrides.profile ? "Pythons" : "CPython 3.0");
   return { ...screen, build, onQuit };
 }
 
 describe("the chooser", () => {
+  test("is there while the tools are looked for, and keeps what is chosen meanwhile", async () => {
+    let finish = () => {};
+    const looking = new Promise<void>((resolve) => (finish = resolve));
+    const survey = () => looking.then(() => ({ tools: TOOLS, choice: { ...DEFAULTS, compilers: ["clang"] } }));
+    const screen = await open([WHOLE_BUILD], { survey, profile: "dev" });
+    await screen.sees(/Compilers.*looking….*\(•\) dev.*\( \) sanitize/s);
+    await screen.press("jjjj ", KEY.enter);
+    await screen.sees("The build starts once the tools have been found");
+    expect(screen.build).not.toHaveBeenCalled();
+    finish();
+    await screen.sees("Built geo 1.0");
+    expect(screen.build.mock.calls.map(([choice]) => choice)).toEqual([
+      { ...DEFAULTS, compilers: ["clang"], profile: "sanitize" },
+    ]);
+    await screen.press("1");
+    await screen.sees("› (•) sanitize");
+  });
+
   test("shows the project and the tools, with the defaults ticked", async () => {
     const frame = await (await open()).sees("geo-3.0.whl");
     for (const text of ["geo 1.0", "[x] CPython 3.0", "[x] gcc 12.2.0", "[ ] clang 14.0.6", "(•) release", "q quit"])

@@ -82,16 +82,10 @@ export function App({ host, onRun, onQuit }: AppProps) {
         ) : (
           <Line>{`Needs ${SMALLEST.columns}×${SMALLEST.rows}; q quits`}</Line>
         )}
-        {survey.value ? (
-          <Chooser
-            active={shows("Choose")}
-            host={host}
-            tools={survey.value.tools}
-            initial={survey.value.choice}
-            onBuild={build}
-          />
+        {surveyLines ? (
+          shows("Choose") && <Notice lines={surveyLines} />
         ) : (
-          shows("Choose") && <Notice lines={surveyLines ?? [paint.dim("Looking for Pythons and compilers…")]} />
+          <Chooser active={shows("Choose")} host={host} found={survey.value} onBuild={build} />
         )}
         {run ? (
           <BuildScreen

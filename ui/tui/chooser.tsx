@@ -1,9 +1,9 @@
 // The first screen: tick Pythons, compilers, platforms and a profile.
 import { Box } from "ink";
-import { useCallback, useState } from "react";
+import { useEffect, useMemo, useState } from "react";
 import { toDiagnostics } from "../../src/base/diagnostics.ts";
 import type { Survey } from "../../src/model/survey.ts";
-import type { Choice, TuiHost } from "../../src/model/tui.ts";
+import type { Choice, ToolsChoice, TuiHost } from "../../src/model/tui.ts";
 import { Lines, useDisplay } from "../display.tsx";
 import { printable } from "../format.ts";
 import type { Palette } from "../palette.ts";
@@ -16,6 +16,8 @@ import { Preview } from "./preview.tsx";
 import { clamp, moved } from "./scroll.ts";
 
 const GROUPS = Object.keys(GROUP_TITLES) as Group[];
+
+const NO_TOOLS: ToolsChoice = { pythons: [], compilers: [], targets: [] };
 
 /** Whatever has to be cut, the next step stays. */
 function aboutLines(option: Option, width: number, height: number, paint: Palette): string[] {
@@ -32,11 +34,11 @@ function aboutLines(option: Option, width: number, height: number, paint: Palett
 /** Shares out the rows: the lists take what they need, as far as the rest can spare it. */
 function fitOptions(options: readonly Option[], height: number) {
   const longest = (...groups: Group[]) =>
-    Math.max(...groups.map((group) => options.filter((option) => option.group === group).length));
+    Math.max(1, ...groups.map((group) => options.filter((option) => option.group === group).length));
   const [about, gap] = height < 20 ? [2, 0] : [3, 1];
   const titles = 4;
   const spare = height - titles - about - gap;
-  const lists = spare - clamp(Math.floor(height / 4), 2, 8);
+  const lists = spare - clamp(Math.floor(height / 5), 2, 8);
   const lower = Math.min(longest("compilers", "profile"), Math.floor(lists / 2));
   const upper = Math.min(longest("pythons", "targets"), lists - lower);
   const margin = upper + lower < lists ? 1 : 0;
@@ -46,26 +48,45 @@ function fitOptions(options: readonly Option[], height: number) {
 interface Props {
   readonly active: boolean;
   readonly host: TuiHost;
-  readonly tools: Survey;
-  readonly initial: Choice;
+  /** Undefined while the host still looks for tools. */
+  readonly found?: Awaited<ReturnType<TuiHost["survey"]>>;
   readonly onBuild: (choice: Choice) => void;
 }
 
-export function Chooser({ active, host, tools, initial, onBuild }: Props) {
+export function Chooser({ active, host, found, onBuild }: Props) {
   const { paint } = useDisplay();
   const { width, height } = useBody();
-  const [options, setOptions] = useState(() => listOptions(tools));
-  const [choice, setChoice] = useState(initial);
-  const [cursor, setCursor] = useState(0);
+  const [toolsAfterSave, setToolsAfterSave] = useState<Survey>();
+  const tools = toolsAfterSave ?? found?.tools;
+  const options = useMemo(() => listOptions(tools), [tools]);
+  const [profile, setProfile] = useState(host.profile);
+  const [ticked, setTicked] = useState<ToolsChoice>();
+  const choice = useMemo(() => ({ ...NO_TOOLS, ...(ticked ?? found?.choice), profile }), [ticked, found, profile]);
+  // By name, since rows appear above it when the tools have been found.
+  const [pointed, setPointed] = useState<Option>();
+  const [waitsToBuild, setWaitsToBuild] = useState(false);
   const [targetName, setTargetName] = useState<string>();
   const [message, setMessage] = useState<string>();
-  const wheels = useAnswer(useCallback(() => host.wheelNames(choice), [host, choice]));
-  const selected = options[clamp(cursor, 0, options.length - 1)] as Option;
+  const wheels = useAnswer(useMemo(() => found && (() => host.wheelNames(choice)), [host, found, choice]));
+  const cursor = Math.max(
+    0,
+    options.findIndex(({ group, value }) => group === pointed?.group && value === pointed.value),
+  );
+  const setCursor = (index: number) => setPointed(options[index]);
+  const selected = options[cursor] as Option;
   const canSave = selected.group === "targets" && !selected.isDefault && !selected.problem;
 
   const tick = (alone: boolean) => {
-    if (!selected.problem) setChoice(toggled(choice, options, selected, alone));
+    if (selected.problem) return;
+    const next = toggled(choice, options, selected, alone);
+    if (selected.group === "profile") setProfile(next.profile);
+    else setTicked(next);
   };
+  useEffect(() => {
+    if (!found || !waitsToBuild) return;
+    setWaitsToBuild(false);
+    onBuild(choice);
+  });
   const jump = (step: number) => {
     const filled = GROUPS.filter((group) => options.some((option) => option.group === group));
     const group = filled.at((filled.indexOf(selected.group) + step) % filled.length);
@@ -76,7 +97,7 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
     try {
       const compiler = choice.compilers.length === 1 ? choice.compilers[0] : undefined;
       await host.saveTarget(name, { triple: selected.value, compiler });
-      setOptions(listOptions((await host.survey()).tools));
+      setToolsAfterSave((await host.survey()).tools);
       setMessage(`${paint.good("✓")} Saved in pyproject.toml: build it with --target ${name}`);
     } catch (thrown) {
       setMessage(`${paint.bad("✗")} ${printable(toDiagnostics(thrown)[0]?.message ?? "")}`);
@@ -103,7 +124,7 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
       right: across,
       h: across,
       l: across,
-      enter: () => onBuild(choice),
+      enter: () => (found ? onBuild(choice) : setWaitsToBuild(true)),
       s: canSave ? () => setTargetName("") : explainSave,
     });
   });
@@ -112,12 +133,12 @@ export function Chooser({ active, host, tools, initial, onBuild }: Props) {
   const rows = fitOptions(options, height);
   const half = Math.floor((width - 2) / 2);
   const panel = (group: Group, listRows: number) => (
-    <Panel {...{ group, options, selected, choice }} width={half} height={listRows} />
+    <Panel {...{ group, options, selected, choice }} looking={!found} width={half} height={listRows} />
   );
 
   const typing = targetName !== undefined;
   const prompt = `Save ${toolTitle(selected)} in pyproject.toml as the target: ${paint.bold(targetName ?? "")}▏`;
-  const said = typing ? prompt : message;
+  const said = typing ? prompt : waitsToBuild ? "The build starts once the tools have been found." : message;
   const about = said ? wrapped(said, width) : aboutLines(selected, width, rows.about, paint);
   const hints: Hint[] = [["enter", typing ? "save" : "build"]];
   if (typing) hints.push(["esc", "cancel"]);

@@ -33,8 +33,9 @@ export function toolTitle({ label, version }: ToolChoice): string {
 }
 
 /** Every option, group by group, with those that work first. */
-export function listOptions(tools: Survey): Option[] {
-  const usableFirst = (group: ToolGroup) => tools[group].toSorted((a, b) => Number(!!a.problem) - Number(!!b.problem));
+export function listOptions(tools: Survey | undefined): Option[] {
+  const usableFirst = (group: ToolGroup) =>
+    (tools?.[group] ?? []).toSorted((a, b) => Number(!!a.problem) - Number(!!b.problem));
   return [
     ...TOOL_GROUPS.flatMap((group) => usableFirst(group).map((tool) => ({ ...tool, group }))),
     ...PROFILES.map((value) => {

@@ -14,12 +14,14 @@ interface Props {
   readonly options: readonly Option[];
   readonly selected: Option;
   readonly choice: Choice;
+  /** The tools are still being looked for. */
+  readonly looking: boolean;
   readonly width: number;
   /** Rows below the title. */
   readonly height: number;
 }
 
-export function Panel({ group, options, selected, choice, width, height }: Props) {
+export function Panel({ group, options, selected, choice, looking, width, height }: Props) {
   const { paint } = useDisplay();
   const own = options.filter((option) => option.group === group);
   const focused = selected.group === group;
@@ -43,7 +45,7 @@ export function Panel({ group, options, selected, choice, width, height }: Props
           >{`${pointer} ${box} ${tone(toolTitle(option).padEnd(nameWidth))}  ${paint.dim(detail)}`}</Line>
         );
       })}
-      {own.length === 0 && <Line>{paint.dim("  none found")}</Line>}
+      {own.length === 0 && <Line>{paint.dim(looking ? "  looking…" : "  none found")}</Line>}
     </Rows>
   );
 }

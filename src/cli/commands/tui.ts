@@ -23,7 +23,7 @@ export async function run(invocation: Invocation): Promise<number> {
   }
   const { openHost } = await import("../tui/host.ts");
   const left = new AbortController();
-  const host = await openHost(invocation.options, left.signal);
+  const host = await openHost(invocation, left.signal);
   const { openTui } = await import("../../../ui/tui/open.tsx");
   const { run: last, interrupted } = await openTui(host, invocation.signal).finally(() => left.abort());
 

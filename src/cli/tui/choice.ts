@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { hashContent } from "../../base/digest.ts";
 import { userCacheFolder } from "../../base/paths.ts";
 import { readStored, writeStored } from "../../base/stored.ts";
-import { type BuildOptions, DEFAULT_OPTIONS, PROFILES } from "../../model/options.ts";
+import { type BuildOptions, DEFAULT_OPTIONS, PROFILES, type Profile } from "../../model/options.ts";
 import type { Survey } from "../../model/survey.ts";
-import { type Choice, TOOL_GROUPS, type ToolGroup } from "../../model/tui.ts";
+import { type Choice, TOOL_GROUPS, type ToolGroup, type ToolsChoice } from "../../model/tui.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -19,9 +19,16 @@ function byGroup<T>(make: (group: ToolGroup) => T): Record<ToolGroup, T> {
   return { pythons: make("pythons"), compilers: make("compilers"), targets: make("targets") };
 }
 
+const lastChoice = (root: string) => readStored<Partial<Choice>>(fileFor(root), FORMAT_VERSION);
+
+export function lastProfile(root: string): Profile | undefined {
+  const last = lastChoice(root);
+  return PROFILES.find((profile) => profile === last?.profile);
+}
+
 /** The flags given, else what was last built here, as far as it still works. */
-export function openingChoice(root: string, given: Choice, found: Survey): { tools: Survey; choice: Choice } {
-  const last = readStored<Partial<Choice>>(fileFor(root), FORMAT_VERSION);
+export function openingTools(root: string, given: ToolsChoice, found: Survey): { tools: Survey; choice: ToolsChoice } {
+  const last = lastChoice(root);
   const stillThere = (group: ToolGroup) => {
     const wanted = [last?.[group]].flat();
     return found[group].filter(({ value, problem }) => !problem && wanted.includes(value)).map(({ value }) => value);
@@ -33,13 +40,9 @@ export function openingChoice(root: string, given: Choice, found: Survey): { too
       ...unlisted.map((value) => ({ value, label: value, detail: "as given", isDefault: false })),
     ];
   };
-  const lastProfile = PROFILES.find((profile) => profile === last?.profile);
   return {
     tools: byGroup(withGiven),
-    choice: {
-      ...byGroup((group) => (given[group].length > 0 ? given[group] : stillThere(group))),
-      profile: given.profile === DEFAULT_OPTIONS.profile ? (lastProfile ?? given.profile) : given.profile,
-    },
+    choice: byGroup((group) => (given[group].length > 0 ? given[group] : stillThere(group))),
   };
 }
 

@@ -7,13 +7,13 @@ import { expectedTag } from "../../archive/tags.ts";
 import { openContext } from "../../build/context.ts";
 import { build } from "../../build/pipeline.ts";
 import { loadProject } from "../../config/load.ts";
-import type { BuildOptions } from "../../model/options.ts";
 import type { Choice, TuiHost } from "../../model/tui.ts";
 import { listSdist } from "../../outputs/sdist-listing.ts";
 import { PKG_INFO } from "../../sources/pruned.ts";
 import { previewCells } from "../../toolchain/cells.ts";
 import { survey } from "../../toolchain/survey.ts";
-import { commandLine, openingChoice, rememberChoice } from "./choice.ts";
+import type { Invocation } from "../invocation.ts";
+import { commandLine, lastProfile, openingTools, rememberChoice } from "./choice.ts";
 import { saveTarget } from "./save-target.ts";
 
 function shortened(path: string): string {
@@ -22,7 +22,7 @@ function shortened(path: string): string {
 }
 
 /** Throws for a mistake in the configuration, before any screen opens. `signal` ends any look-up under way. */
-export async function openHost(options: BuildOptions, signal: AbortSignal): Promise<TuiHost> {
+export async function openHost({ options, namesProfile }: Invocation, signal: AbortSignal): Promise<TuiHost> {
   // Afresh for each question: the user may edit the project while the screen is open.
   const look = async () => {
     const context = openContext(options.directory, { signal });
@@ -33,11 +33,12 @@ export async function openHost(options: BuildOptions, signal: AbortSignal): Prom
 
   return {
     project: { name: metadata.name, version: metadata.version, folder: shortened(root) },
+    profile: namesProfile ? options.profile : (lastProfile(root) ?? options.profile),
     async survey() {
       const { project, context } = await look();
       const found = await survey(project, context);
       const pythons = found.pythons.map((python) => ({ ...python, detail: shortened(python.detail ?? "") }));
-      return openingChoice(root, options, { ...found, pythons });
+      return openingTools(root, options, { ...found, pythons });
     },
     commandFor: (choice) => commandLine(optionsFor(choice)),
     async wheelNames(choice) {
