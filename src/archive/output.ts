@@ -1,8 +1,10 @@
 // The file that an archive is written to, which takes its name only once it is whole.
-import { closeSync, openSync, renameSync, rmSync, writeSync } from "node:fs";
+
+import { closeSync, openSync, writeSync } from "node:fs";
 import { dirname } from "node:path";
 import { partialPath, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error, errorCode } from "../base/diagnostics.ts";
+import { moveOver, remove } from "../base/in-use.ts";
 
 const BUFFER_SIZE = 1024 * 1024;
 
@@ -78,9 +80,9 @@ export async function writeArchive(
       closeSync(descriptor);
     }
     signal.throwIfAborted();
-    renameSync(partial, path);
+    moveOver(partial, path);
   } catch (thrown) {
-    if (partial) rmSync(partial, { force: true });
+    if (partial) remove(partial);
     const code = errorCode(thrown);
     throw code && /^E[A-Z]+$/.test(code) ? unwritable(path, code) : thrown;
   }

@@ -2,6 +2,7 @@ import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { readBinary } from "../binary/read.ts";
 import type { Cell, Target } from "../model/toolchain.ts";
 import { abiTag, interpreterTag } from "../toolchain/python/abi-tags.ts";
+import { processorsOf } from "../toolchain/targets/apple-variables.ts";
 import { canonicalArch, compareVersions, formatPlatformTag, isWheelArch } from "../toolchain/targets/triples.ts";
 import { type LinkedBinary, oldestLinux } from "./linux-policy.ts";
 import { type AbiNeed, strictestNeed, symbolNeeds } from "./stable-abi.ts";
@@ -55,9 +56,8 @@ export interface WheelBinary {
 function readData({ path, installPath, role }: WheelBinary, target: Target) {
   try {
     const info = readBinary(path);
-    return info.format === target.format && canonicalArch(info.arch) === target.arch
-      ? [{ ...info, installPath, role }]
-      : [];
+    const shared = processorsOf(canonicalArch(info.arch)).some((arch) => processorsOf(target.arch).includes(arch));
+    return info.format === target.format && shared ? [{ ...info, installPath, role }] : [];
   } catch (thrown) {
     if (thrown instanceof DiagnosticError) return [];
     throw thrown;
@@ -79,7 +79,8 @@ export function wheelTag(
   const need = oldest ? strictestNeed([...compiled, ...symbolNeeds(modules, oldest)], oldest) : undefined;
   const abi = abiPart(cell, need ? need.minor : oldest);
   const stray = read.find(
-    ({ arch }) => isWheelArch(target.arch) && ![target.arch, "universal2"].includes(canonicalArch(arch)),
+    ({ arch }) =>
+      isWheelArch(target.arch) && ![...processorsOf(target.arch), "universal2"].includes(canonicalArch(arch)),
   );
   if (stray) {
     const message = `${stray.installPath} was compiled for ${stray.arch}, but the wheel is for ${target.arch}`;

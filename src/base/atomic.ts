@@ -1,5 +1,6 @@
-import { mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { isSetAsideName, moveOver, remove, sweepSetAside } from "./in-use.ts";
 
 const PARTIAL_NAME = /^\.pyxbuild-(\d+)-[0-9a-z]+\.partial$/;
 
@@ -10,7 +11,7 @@ export function partialPath(path: string): string {
 }
 
 export function isPartialName(name: string): boolean {
-  return PARTIAL_NAME.test(name);
+  return PARTIAL_NAME.test(name) || isSetAsideName(name);
 }
 
 /** Readers see the old file or the new one; a process that has the old one mapped keeps it. */
@@ -18,9 +19,9 @@ export function replaceFile(path: string, write: (partial: string) => void): voi
   const partial = partialPath(path);
   try {
     write(partial);
-    renameSync(partial, path);
+    moveOver(partial, path);
   } catch (thrown) {
-    rmSync(partial, { force: true });
+    remove(partial);
     throw thrown;
   }
 }
@@ -37,7 +38,7 @@ export function isRunning(pid: number): boolean {
   }
 }
 
-/** Removes what a killed build left half written in `folder`. */
+/** Removes what a killed build left half written in `folder`, and what was set aside there. */
 export function sweepPartials(folder: string): void {
   let names: string[];
   try {
@@ -45,8 +46,9 @@ export function sweepPartials(folder: string): void {
   } catch {
     return;
   }
+  if (names.some(isSetAsideName)) sweepSetAside(folder);
   for (const name of names) {
     const writer = PARTIAL_NAME.exec(name)?.[1];
-    if (writer && !isRunning(Number(writer))) rmSync(join(folder, name), { force: true, recursive: true });
+    if (writer && !isRunning(Number(writer))) remove(join(folder, name), { recursive: true });
   }
 }

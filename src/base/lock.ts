@@ -1,11 +1,13 @@
 // A lock is a folder, held by the process whose ticket is the only one in it. A waiter removes only a dead owner's
 // ticket, by its unique name, so no race between waiters can remove a live one's.
-import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
+
+import { mkdirSync, readdirSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isRunning } from "./atomic.ts";
 import { DiagnosticError, error, errorCode } from "./diagnostics.ts";
+import { patiently, remove } from "./in-use.ts";
 import { checkOwner, type Liveness, newTicket, readTicket, showLife } from "./lock-owner.ts";
 import { removeIfEmpty } from "./paths.ts";
 import { tryStat } from "./snapshot.ts";
@@ -27,7 +29,7 @@ const lastBeatMs = (folder: string) => Number(tryStat(folder)?.mtimeMs ?? Date.n
 
 function ticketsIn(folder: string) {
   try {
-    return readdirSync(folder).flatMap((name) => {
+    return patiently(folder, () => readdirSync(folder)).flatMap((name) => {
       const owner = readTicket(name);
       return owner ? { owner, ticket: join(folder, name) } : [];
     });
@@ -46,7 +48,7 @@ function olderHolder(path: string): Holder | undefined {
     const [whole, pid, host = ""] = /^(\d+) (\S+)$/.exec(readFileSync(file, "utf8")) ?? [];
     if (!whole) return undefined;
     if (host !== hostname() || isRunning(Number(pid))) return { pid: Number(pid), host, liveness: "unknown" };
-    rmSync(file, { force: true });
+    remove(file);
   } catch (thrown) {
     if (errorCode(thrown) !== "ENOENT") throw thrown;
   }
@@ -59,7 +61,7 @@ async function findHolder(path: string): Promise<Holder | undefined> {
   for (const { owner, ticket } of ticketsIn(folder)) {
     const liveness = await checkOwner(owner, ticket, lastBeatMs(folder));
     if (liveness !== "dead") return { ...owner, liveness };
-    rmSync(ticket, { force: true });
+    remove(ticket);
   }
   return olderHolder(path);
 }
@@ -68,15 +70,18 @@ async function findHolder(path: string): Promise<Holder | undefined> {
 function tryLock(folder: string): string | undefined {
   const ticket = join(folder, newTicket());
   try {
-    mkdirSync(folder, { recursive: true });
-    writeFileSync(ticket, "", { flag: "wx" });
+    // On Windows a folder that is being deleted refuses both.
+    patiently(folder, () => {
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(ticket, "", { flag: "wx" });
+    });
   } catch (thrown) {
     // The last owner has just removed the folder.
     if (errorCode(thrown) === "ENOENT") return undefined;
     throw thrown;
   }
   if (ticketsIn(folder).length === 1) return ticket;
-  rmSync(ticket, { force: true });
+  remove(ticket);
   return undefined;
 }
 
@@ -140,7 +145,7 @@ export async function withLock<T>(path: string, waiting: Waiting, work: () => Pr
   } finally {
     clearInterval(beating);
     endLife?.();
-    rmSync(ticket, { force: true });
+    remove(ticket);
     removeIfEmpty(folder);
   }
 }

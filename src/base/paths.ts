@@ -80,6 +80,12 @@ export function canWrite(folder: string): boolean {
   try {
     mkdirSync(folder, { recursive: true });
     accessSync(folder, constants.W_OK);
+    // Windows answers that without looking at the folder's access list.
+    if (process.platform === "win32") {
+      const trial = join(folder, `.pyxbuild-${process.pid}-0.partial`);
+      mkdirSync(trial);
+      removeIfEmpty(trial);
+    }
     return true;
   } catch {
     return false;

@@ -1,6 +1,11 @@
 // The one place that starts programs. execa loads on first use, since many builds start none.
+import { isUtf8 } from "node:buffer";
+import { delimiter } from "node:path";
 import type { Duplex, Readable, Writable } from "node:stream";
 import { announceStart, tellWatchdog } from "./watchdog.ts";
+
+/** In `env`, folders to put before those of PATH. Unlike the whole of PATH, they can be part of a task's key. */
+export const PATH_PREFIX = "PATH+";
 
 export interface ProgramOptions {
   readonly cwd?: string;
@@ -35,40 +40,52 @@ export interface RunningProgram {
 }
 
 const windows = process.platform === "win32";
-const running = new Set<number>();
+/** Each program that has not ended, and how to end it with all that it started. */
+const running = new Map<number, () => void>();
+/** How long a killed program's descendants may keep its output open. */
+const GRACE_MS = 5000;
 
 process.once("exit", () => {
-  for (const pid of running) killTree(pid);
+  for (const kill of running.values()) kill();
 });
 
-function killTree(pid: number): void {
+function killTree(pid: number, isWatched: boolean): void {
   try {
-    if (windows) {
-      process.getBuiltinModule("node:child_process").spawnSync("taskkill", ["/pid", `${pid}`, "/t", "/f"]);
-    } else {
-      process.kill(-pid, "SIGKILL");
+    if (windows && !(isWatched && tellWatchdog(`!${pid}`))) {
+      const { spawnSync } = process.getBuiltinModule("node:child_process");
+      spawnSync("taskkill", ["/pid", `${pid}`, "/t", "/f"], { stdio: "ignore", windowsHide: true, timeout: GRACE_MS });
     }
+    process.kill(windows ? pid : -pid, "SIGKILL");
   } catch {
     // It has already ended.
   }
 }
 
+interface Started extends PromiseLike<unknown> {
+  readonly pid?: number;
+  readonly stdio: readonly ({ destroy(): void } | null | undefined)[];
+}
+
 /** `start` gets the variables that let the watchdog find a program whose pid it was never told. */
-function supervised<Child extends PromiseLike<unknown> & { pid?: number }>(
+function supervised<Child extends Started>(
   start: (marker: Record<string, string>) => Child,
   signal: AbortSignal | undefined,
 ): { child: Child; ended: Promise<Awaited<Child>> } {
+  const startedMs = Date.now();
   const child = start(announceStart());
   const { pid } = child;
   if (pid === undefined) return { child, ended: Promise.resolve(child) };
-  const kill = () => killTree(pid);
-  running.add(pid);
-  tellWatchdog(`+${pid}`);
+  const isWatched = tellWatchdog(windows ? `+${pid} ${startedMs}` : `+${pid}`);
+  const kill = () => {
+    killTree(pid, isWatched);
+    setTimeout(() => child.stdio.map((stream) => stream?.destroy()), GRACE_MS).unref();
+  };
+  running.set(pid, kill);
   signal?.addEventListener("abort", kill);
   if (signal?.aborted) kill();
   const ended = Promise.resolve(child).finally(() => {
     running.delete(pid);
-    tellWatchdog(`-${pid}`);
+    if (isWatched) tellWatchdog(`-${pid}`);
     signal?.removeEventListener("abort", kill);
   });
   return { child, ended };
@@ -83,7 +100,27 @@ function describeExit(result: { exitCode?: number; signal?: NodeJS.Signals; code
 
 /** Each program leads a process group, so that ending it also ends a compiler driver's own children. */
 function spawnOptions({ cwd, env }: ProgramOptions, marker: Record<string, string>) {
-  return { cwd, env: { ...env, ...marker }, detached: !windows, reject: false, windowsHide: true } as const;
+  const { [PATH_PREFIX]: prefix, ...given } = env ?? {};
+  const variables = {
+    // Left alone, Python on Windows writes to a pipe in a code page other than the console's.
+    ...(windows && { PYTHONIOENCODING: "utf-8" }),
+    ...given,
+    ...(prefix && { PATH: [prefix, given.PATH ?? process.env.PATH].join(delimiter) }),
+    ...marker,
+  };
+  return { cwd, env: variables, detached: !windows, reject: false, windowsHide: true } as const;
+}
+
+let consolePage: Promise<string> | undefined;
+
+/** UTF-8 where the bytes allow; otherwise, on Windows, the code page of the consoles that programs are given here. */
+async function decodeOutput(bytes: Uint8Array = new Uint8Array()): Promise<string> {
+  if (!windows || isUtf8(bytes)) return Buffer.from(bytes).toString();
+  const [{ execa }, { decodeCodePage }] = await Promise.all([import("execa"), import("./code-pages/decode.ts")]);
+  consolePage ??= execa(`${process.env.SystemRoot}\\System32\\chcp.com`, { reject: false, windowsHide: true }).then(
+    ({ stdout }) => /\d+/.exec(stdout ?? "")?.[0] ?? "",
+  );
+  return decodeCodePage(bytes, await consolePage);
 }
 
 /** Runs a program to its end. A failure is a result, never an exception. */
@@ -94,14 +131,14 @@ export async function runProgram(
   const { execa } = await import("execa");
   const input = options.input === undefined ? ({ stdin: "ignore" } as const) : { input: options.input };
   const result = await supervised(
-    (marker) => execa(program, args, { ...spawnOptions(options, marker), ...input, all: true }),
+    (marker) => execa(program, args, { ...spawnOptions(options, marker), ...input, all: true, encoding: "buffer" }),
     options.signal,
   ).ended;
   return {
     ...describeExit(result),
-    stdout: result.stdout ?? "",
-    stderr: result.stderr ?? "",
-    output: result.all ?? "",
+    stdout: await decodeOutput(result.stdout),
+    stderr: await decodeOutput(result.stderr),
+    output: await decodeOutput(result.all),
   };
 }
 
@@ -136,10 +173,13 @@ export async function runAttached(
   const { execa } = await import("execa");
   const { cwd, env, signal } = options;
   const stdio = ["inherit", options.sparesStdout ? 2 : "inherit", "inherit"] as const;
-  const child = execa(program, args, { cwd, env, cancelSignal: signal, stdio, reject: false });
+  const start = (cancelSignal?: AbortSignal) => execa(program, args, { cwd, env, cancelSignal, stdio, reject: false });
+  // Windows has no signal that asks a program to end its own children.
+  const watched = windows ? supervised(() => start(), signal) : undefined;
+  const child = watched?.child ?? start(signal);
   // By its pid, since execa follows a signal of its own sending with SIGKILL.
   options.onStart?.((name) => void (child.pid && child.exitCode === null && process.kill(child.pid, name)));
-  return describeExit(await child);
+  return describeExit(await (watched?.ended ?? child));
 }
 
 /** Starts a program to converse with. */
@@ -154,7 +194,7 @@ export async function startProgram(
   );
   const exit = ended.then(describeExit);
   const kill = () => {
-    if (child.pid !== undefined && running.has(child.pid)) killTree(child.pid);
+    if (child.pid !== undefined) running.get(child.pid)?.();
   };
   return { stdin: child.stdin, stdout: child.stdout, stderr: child.stderr, exit, kill };
 }

@@ -1,6 +1,6 @@
 // What a build saw of the machine, and the check that all of it is still so.
 // The editable import hook reads the same format in Python.
-import { type BigIntStats, readdirSync, statSync } from "node:fs";
+import { type BigIntStats, lstatSync, readdirSync, statSync } from "node:fs";
 import { hashContent, hashFile } from "./digest.ts";
 
 /** Absolute path, signature, digest. An empty signature is never trusted; with an empty digest only the signature counts. */
@@ -16,11 +16,20 @@ export interface Snapshot {
   env: Record<string, string | null>;
 }
 
+/** Windows' app execution aliases, such as the Store's python.exe, can be run but refuse `stat`. */
+function aliasStat(path: string): BigIntStats | undefined {
+  try {
+    return Object.assign(lstatSync(path, { bigint: true }), { isFile: () => true });
+  } catch {
+    return undefined;
+  }
+}
+
 export function tryStat(path: string): BigIntStats | undefined {
   try {
     return statSync(path, { bigint: true, throwIfNoEntry: false });
   } catch {
-    return undefined;
+    return process.platform === "win32" && /\.exe$/i.test(path) ? aliasStat(path) : undefined;
   }
 }
 

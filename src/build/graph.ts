@@ -12,6 +12,7 @@ import { withCoveragePlugin } from "../steps/cython/coverage.ts";
 import { Translations } from "../steps/cython/tasks.ts";
 import { planShippedC } from "../steps/generated-c/tasks.ts";
 import type { Scope } from "../steps/scope.ts";
+import { joinHalves, withHalves } from "../steps/universal.ts";
 import { dialectFor } from "../toolchain/dialects/index.ts";
 import { packageFolders } from "../toolchain/python/cython.ts";
 import { CythonWorkers } from "../toolchain/python/cython-workers.ts";
@@ -55,9 +56,11 @@ export async function planGraph(
   });
 
   const translations = new Translations();
-  const plans = anyHolds(options.outputs, "binaries")
-    ? cells.map((cell) => withCoveragePlugin(planCell(openScope(cell), cell.units, translations)))
-    : [];
+  const plan = (cell: PreparedCell): CellPlan =>
+    cell.halves
+      ? joinHalves(openScope(cell), cell.halves.map(plan))
+      : planCell(openScope(cell), cell.units, translations);
+  const plans = anyHolds(options.outputs, "binaries") ? cells.map((cell) => withCoveragePlugin(plan(cell))) : [];
   const [first] = anyHolds(options.outputs, "sources") ? cells : [];
   const shippedC =
     first &&
@@ -72,7 +75,7 @@ export async function planGraph(
   return {
     plans,
     spareSlots,
-    scopes: parts.map(({ scope }) => scope),
+    scopes: [...withHalves(plans), ...(shippedC ? [shippedC] : [])].map(({ scope }) => scope),
     tasks: [...aids, ...building, ...packing],
     packing: packing.filter(({ stages }) => !stages),
   };

@@ -16,6 +16,7 @@ import { resolveUnits } from "../sources/units/resolve.ts";
 import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
 import { resolveCells } from "../toolchain/cells.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
+import { halvesOf } from "../toolchain/targets/halves.ts";
 import { markerTest, runProbes } from "../toolchain/trials/probes.ts";
 import { findPackage } from "../uses/kinds/pkg-config.ts";
 import { requirementsOfUses } from "../uses/registry.ts";
@@ -34,6 +35,8 @@ export interface PreparedCell {
   readonly cython?: Cython;
   readonly units: readonly Unit[];
   readonly leftOut: readonly LeftOut[];
+  /** For universal2: each processor has its own probes, markers and units. */
+  readonly halves?: readonly PreparedCell[];
   holds(when: Entry): boolean;
 }
 
@@ -94,6 +97,9 @@ async function prepareCell(
   needs: Needs,
   context: Context,
 ): Promise<PreparedCell> {
+  const halves: PreparedCell[] = [];
+  for (const half of halvesOf(cell)) halves.push(await prepareCell(project, layout, half, needs, context));
+  if (halves[0]) return { ...halves[0], cell, halves, leftOut: halves.flatMap(({ leftOut }) => leftOut) };
   const cython = needs.cython ? requireCython(project, cell, context) : undefined;
   const probes = await runProbes(project, cell, context, findPackage);
   const holds = markerTest(cell, probes, context.observer);

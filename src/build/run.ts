@@ -19,6 +19,7 @@ import type { BuildOptions } from "../model/options.ts";
 import type { Project } from "../model/project.ts";
 import type { CellPlan } from "../steps/cell-plan.ts";
 import { translationStem } from "../steps/cython/tasks.ts";
+import { withHalves } from "../steps/universal.ts";
 import type { Graph } from "./graph.ts";
 
 export interface Run {
@@ -56,7 +57,7 @@ function tidyCellFolders({ scopes, plans, tasks }: Graph, root: string): void {
         : [],
     );
     // Translations may be planned late, or copied from another cell.
-    const plan = plans.find(({ scope }) => scope.folders.build === folders.build);
+    const plan = withHalves(plans).find(({ scope }) => scope.folders.build === folders.build);
     const stems = [...(plan?.units ?? []), ...(plan?.parts ?? [])].map((unit) => translationStem({ folders }, unit));
     const translations = stems.flatMap((stem) => CYTHON_OUTPUT_ENDINGS.map((ending) => stem + ending));
     removeObsoleteOutputs(root, folders.build, [...own, ...translations]);
@@ -100,7 +101,7 @@ export async function runTasks(
   emit({
     type: "planned",
     project: { name: metadata.name, version: metadata.version },
-    cells: graph.plans.map(({ scope }) => scope.cell.label),
+    cells: withHalves(graph.plans).map(({ scope }) => scope.cell.label),
     jobs: limits.remoteJobs ?? limits.jobs,
     tasks: graph.tasks.map(({ id, kind, name, cells, needs, guessMs }) => ({
       id,

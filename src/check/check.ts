@@ -105,7 +105,7 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
         .sort()
         .map((module) => ({ name: module, compiled: compiled.includes(module) }));
       try {
-        const foreign = await foreignPython(cell.targets[0], base, context);
+        const foreign = await foreignPython(cell.targets[0] ?? "native", base, context);
         if (foreign && !foreign.command) {
           const hint = "To import it, give the target a python-root and a runner in [tool.pyxbuild.targets].";
           context.report(warning(`${name} is for another machine, so it was built but not imported`, undefined, hint));

@@ -22,11 +22,10 @@ function findTargetInterpreter(
  * one: a Python of this very platform needs no runner.
  */
 export async function foreignPython(
-  name: string | undefined,
+  name: string,
   base: Interpreter,
   loud: Context,
 ): Promise<{ command?: readonly string[] } | undefined> {
-  if (name === undefined) return undefined;
   const context = { ...loud, report: () => {} };
   const { targets } = await loadProject(context);
   const { target, python } = resolveTarget(name, targets, base, context);

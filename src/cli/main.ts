@@ -74,7 +74,7 @@ async function main(args: readonly string[], signal: AbortSignal): Promise<numbe
 }
 
 const interruption = new AbortController();
-for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+for (const name of ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const) {
   process.on(name, () => (interruption.signal.aborted ? process.exit(INTERRUPTED) : interruption.abort()));
 }
 // A write past the limit on file size then fails with an error that can be reported.

@@ -28,7 +28,10 @@ const SETTLING_MS = 50;
 function sourceLocations(snapshot: Snapshot | undefined, root: string): ImportLocation[] {
   return (snapshot?.files ?? [])
     .filter(
-      ([path]) => (isCythonFile(path) || isCythonSource(path)) && isInside(root, path) && !path.includes("-packages"),
+      ([path]) =>
+        (isCythonFile(path) || isCythonSource(path)) &&
+        isInside(root, path) &&
+        !/(^|\/)(site|dist)-packages\//.test(projectPath(root, path)),
     )
     .map(([path]) => ["source", projectPath(root, path), path]);
 }

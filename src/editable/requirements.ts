@@ -9,8 +9,6 @@ import {
   readdirSync,
   readFileSync,
   realpathSync,
-  renameSync,
-  rmSync,
   writeFileSync,
 } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
@@ -18,6 +16,7 @@ import { parse } from "smol-toml";
 import { partialPath, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { hashValue } from "../base/digest.ts";
+import { moveOver, remove } from "../base/in-use.ts";
 import { cacheSection, canWrite } from "../base/paths.ts";
 import { runProgram } from "../base/process.ts";
 import { tryStat } from "../base/snapshot.ts";
@@ -59,7 +58,13 @@ function keepScript(source: string, path: string, python: string): void {
   if (existsSync(path) || !tryStat(source)?.isFile()) return;
   const text = readFileSync(source, "latin1");
   const header = /^#!.*(python|pypy).*\n|^#!\/bin\/sh\n'''exec' .*\n' '''\n/.exec(text)?.[0];
-  if (header) {
+  // On Windows that line stands between a launcher and an archive.
+  const inLauncher = /#!"?[A-Za-z]:\\[^\0\n]*\.exe"?(?=\s*\n\s*PK)/.exec(text);
+  if (inLauncher) {
+    const [before, after] = [text.slice(0, inLauncher.index), text.slice(inLauncher.index + inLauncher[0].length)];
+    const line = Buffer.from(`#!"${python}"`).toString("latin1");
+    writeFileSync(path, before + line + after, "latin1");
+  } else if (header) {
     const launch = Buffer.from(`#!/bin/sh\n'''exec' "${python.replace(/["$`\\]/g, "\\$&")}" "$0" "$@"\n' '''\n`);
     writeFileSync(path, Buffer.concat([launch, Buffer.from(text.slice(header.length), "latin1")]), { mode: 0o755 });
   } else {
@@ -95,9 +100,9 @@ async function copyEnvironment(base: Interpreter, entries: string[], folder: str
       for (const name of namesIn(scripts).filter((script) => !/^pyxbuild(\.exe)?$/.test(script)))
         keepScript(join(scripts, name), join(partial, dirname(PYTHON), name), join(folder, PYTHON));
     }
-    renameSync(partial, folder);
+    moveOver(partial, folder);
   } catch (thrown) {
-    rmSync(partial, { recursive: true, force: true });
+    remove(partial, { recursive: true });
     // Another install may have finished the same copy first.
     if (!existsSync(join(folder, PYTHON))) throw thrown;
   }
@@ -133,7 +138,7 @@ export async function keepRequirements(base: Interpreter, spare: string, context
 
   delete process.env.PYTHONPATH;
   if (!existsSync(python)) {
-    rmSync(folder, { recursive: true, force: true });
+    remove(folder, { recursive: true });
     await copyEnvironment(base, entries, folder, context);
   }
   process.env.PATH = [dirname(python), ...searchPath().filter((path) => !isTemporary(path))].join(delimiter);

@@ -1,8 +1,10 @@
 // The tree that compiled modules are imported from. It is laid out as an installed wheel is, so that shared libraries
 // are found by their relative paths, and it links to the sources, so that data is found beside a module's `__file__`.
-import { chmodSync, copyFileSync, linkSync, mkdirSync, readdirSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
+
+import { chmodSync, copyFileSync, mkdirSync, readdirSync, readlinkSync, symlinkSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { isPartialName, replaceFile } from "../base/atomic.ts";
+import { remove } from "../base/in-use.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside } from "../base/paths.ts";
 import { INCIDENTAL_NAME, tryStat } from "../base/snapshot.ts";
@@ -10,20 +12,32 @@ import type { ObservedResult } from "../build/pipeline.ts";
 import type { Layout } from "../model/sources.ts";
 import type { ImportLocation } from "./state.ts";
 
-const windows = process.platform === "win32";
-
 /** The dot keeps type checkers and test runners from meeting each source a second time. */
 const treePrefix = (folder: string) => join(folder, ".tree");
 
 /** Stands for site-packages; programs look for shared libraries here too. */
 export const siteFolder = (folder: string) => join(treePrefix(folder), "lib");
 
-function linkTo(source: string, path: string): void {
-  // Windows lets anyone make junctions and hard links, but not symbolic links.
-  if (windows && !tryStat(source)?.isDirectory()) {
-    replaceFile(path, (partial) => linkSync(source, partial));
-  } else {
-    replaceFile(path, (partial) => symlinkSync(source, partial, "junction"));
+/** Says whether the link was made. Windows lets anyone make a junction on NTFS, but a link to a file only in Developer Mode. */
+function linkTo(source: string, path: string): boolean {
+  try {
+    const type = tryStat(source)?.isDirectory() ? "junction" : "file";
+    replaceFile(path, (partial) => symlinkSync(source, partial, type));
+    return true;
+  } catch (thrown) {
+    if (process.platform !== "win32") throw thrown;
+    return false;
+  }
+}
+
+/** In place of a link. The sources are observed, so an import that finds one changed brings its copy up to date. */
+function copyInstead(source: string, path: string, observer: Observer): void {
+  if (observer.kind(source) === "directory") {
+    mkdirSync(path, { recursive: true });
+    for (const { name } of observer.list(source).filter((entry) => !INCIDENTAL_NAME.test(entry.name)))
+      copyInstead(join(source, name), join(path, name), observer);
+  } else if (observer.digest(source)) {
+    replaceFile(path, (partial) => copyFileSync(source, partial));
   }
 }
 
@@ -33,8 +47,7 @@ function prune(folder: string, folders: Set<string>, copies: Map<string, string>
     const path = join(folder, entry.name);
     if (entry.isDirectory() && folders.has(path)) prune(path, folders, copies, links);
     else if (entry.isSymbolicLink() && resolve(readlinkSync(path)) === links.get(path)) links.delete(path);
-    else if (!(entry.isFile() && copies.has(path)) && !isPartialName(entry.name))
-      rmSync(path, { recursive: true, force: true });
+    else if (!(entry.isFile() && copies.has(path)) && !isPartialName(entry.name)) remove(path, { recursive: true });
   }
 }
 
@@ -91,7 +104,7 @@ export function updateTree(
   mkdirSync(prefix, { recursive: true });
   prune(prefix, folders, copies, links);
   for (const path of folders) mkdirSync(path, { recursive: true });
-  for (const [path, target] of links) linkTo(target, path);
+  for (const [path, target] of links) if (!linkTo(target, path)) copyInstead(target, path, observer);
   for (const [path, original] of copies) {
     if (observer.digest(path) === observer.digest(original)) continue;
     replaceFile(path, (partial) => {

@@ -1,9 +1,10 @@
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { writeAtomically } from "../base/atomic.ts";
 import { DiagnosticError, error, note } from "../base/diagnostics.ts";
 import { hashContent, hashFile } from "../base/digest.ts";
+import { remove } from "../base/in-use.ts";
 import { canWrite, isInside, projectPath } from "../base/paths.ts";
 import { tryStat } from "../base/snapshot.ts";
 import { readStored, writeStored } from "../base/stored.ts";
@@ -78,9 +79,9 @@ export function removeObsoleteOutputs(root: string, cellFolder: string, planned:
   const list = join(folder, OUTPUT_LIST);
   const current = new Set(planned.map((path) => projectPath(folder, resolve(root, path))));
   const before = readStored<string[]>(list, OUTPUTS_FORMAT);
-  if (!before) rmSync(folder, { recursive: true, force: true });
+  if (!before) remove(folder, { recursive: true });
   const obsolete = before?.filter((path) => !current.has(path) && isInside(folder, path));
-  for (const path of obsolete ?? []) rmSync(join(folder, path), { force: true });
+  for (const path of obsolete ?? []) remove(join(folder, path));
   if (before?.length !== current.size || obsolete?.length) writeStored(list, OUTPUTS_FORMAT, [...current]);
 }
 

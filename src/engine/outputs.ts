@@ -1,8 +1,10 @@
 // A task's files in the build directory.
-import { copyFileSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+
+import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import { dirname, resolve, sep } from "node:path";
 import { replaceFile } from "../base/atomic.ts";
 import type { Digest } from "../base/digest.ts";
+import { remove } from "../base/in-use.ts";
 import type { Observer } from "../base/observer.ts";
 import type { Work } from "../model/task.ts";
 import { BUILD, type PortableNames } from "./portable.ts";
@@ -42,7 +44,7 @@ export class Outputs {
     if (this.#work.published) return;
     for (const output of this.#declared) {
       const path = resolve(this.#observer.root, output);
-      rmSync(path, { force: true });
+      remove(path);
       mkdirSync(dirname(path), { recursive: true });
       this.#observer.forget(path);
     }
@@ -92,7 +94,7 @@ export class Outputs {
       .filter(({ copy, digest }) => this.#observer.digest(copy) !== digest);
     for (const { output, digest, copy } of stale) {
       if (digest) replaceFile(copy, (partial) => copyFileSync(resolve(root, output), partial));
-      else rmSync(copy);
+      else remove(copy);
       this.#observer.forget(copy);
     }
     return stale.length > 0;

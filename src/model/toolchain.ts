@@ -106,6 +106,8 @@ export interface Cell {
   readonly userFlags: Readonly<Record<"c" | "cxx" | "cpp" | "link", readonly string[]>>;
   /** Set where the Python has no headers. The dialect throws it at the first compile: pure Python needs none. */
   readonly missingHeaders?: Diagnostic;
+  /** For universal2, which is compiled once for each processor. */
+  readonly halves?: readonly Pick<Cell, "target" | "compiler">[];
 }
 
 export type ArgumentDialect = "gnu" | "cl" | "link" | "archiver";

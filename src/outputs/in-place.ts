@@ -1,9 +1,10 @@
 // Putting modules beside their sources, and taking away those put there before.
 
-import { copyFileSync, rmSync } from "node:fs";
+import { copyFileSync } from "node:fs";
 import { dirname, posix, resolve } from "node:path";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
 import { DiagnosticError, error } from "../base/diagnostics.ts";
+import { remove } from "../base/in-use.ts";
 import { withLock } from "../base/lock.ts";
 import type { Observer } from "../base/observer.ts";
 import { isInside, removeIfEmpty } from "../base/paths.ts";
@@ -31,7 +32,7 @@ function inPlaceDestination(installPath: string, { packages, importRoots }: Layo
 
 function removeIfOurs(path: string, { digests }: InPlaceFile, observer: Observer): boolean {
   if (!isInside(observer.root, path) || !digests.includes(observer.digest(path) ?? "")) return false;
-  rmSync(resolve(observer.root, path));
+  remove(resolve(observer.root, path));
   observer.forget(path);
   removeIfEmpty(dirname(resolve(observer.root, path)));
   return true;
@@ -52,7 +53,7 @@ export async function removeInPlaceFiles(context: Context): Promise<string[]> {
     const placed = Object.entries(readInPlaceRecord(observer.root));
     for (const folder of new Set(placed.map(([path]) => dirname(resolve(observer.root, path))))) sweepPartials(folder);
     const removed = placed.flatMap(([path, record]) => (removeIfOurs(path, record, observer) ? path : []));
-    for (const path of records) rmSync(path, { force: true });
+    for (const path of records) remove(path);
     return removed;
   });
 }

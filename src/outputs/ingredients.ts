@@ -11,7 +11,7 @@ const NOT_A_LIBRARY =
   /^lib(gcc(_eh)?|c_nonshared|clang_rt\..*|mingw\w*|moldname|msvcrt)\.a$|\.dll\.a$|^python3.*\.lib$/;
 
 export function findIngredients(
-  { scope, units }: CellPlan,
+  { scope, units, halves = [] }: CellPlan,
   products: readonly Product[],
   finished: Finished,
 ): Ingredient[] {
@@ -20,7 +20,8 @@ export function findIngredients(
   const shipped = new Set(binaries.map(({ installPath }) => posix.basename(installPath)));
   const needed = binaries.flatMap(({ path }) => readBinary(resolve(project.root, path)).needed);
   const named = units.flatMap(({ settings }) => settings.extraObjects.map(({ text }) => text));
-  const archives = [...named, ...binaries.flatMap(({ task }) => finished.readBy(task).flat())].filter(
+  const linked = [...binaries, ...halves.flatMap((half) => half.products.filter(({ binary }) => binary))];
+  const archives = [...named, ...linked.flatMap(({ task }) => finished.readBy(task).flat())].filter(
     (path) =>
       /\.(a|lib)$/.test(path) &&
       !NOT_A_LIBRARY.test(posix.basename(path)) &&
@@ -44,9 +45,9 @@ export function findIngredients(
   ];
 }
 
-/** `bundled` are the files that a repair put in the wheel, each named as its library with a hash added. */
+/** `bundled` are the files that a repair put in the wheel, each named as its library, perhaps with a hash added. */
 export function afterRepair(ingredients: readonly Ingredient[], bundled: readonly string[]): Ingredient[] {
-  const files = bundled.map((name) => name.replace(/-[0-9a-f]{8}(?=\.)/, ""));
+  const files = bundled.map((name) => name.replace(/-([0-9a-f]{8}|[0-9a-f]{32})(?=\.)/, ""));
   const stem = (name: string) => name.replace(/(-[\d.]+)?\.so.*/, "");
   return [
     ...ingredients.filter(({ name, role }) => role !== "linked" || !files.some((file) => stem(file) === stem(name))),

@@ -1,4 +1,4 @@
-import { copyFileSync, readdirSync, rmSync } from "node:fs";
+import { copyFileSync, readdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { sourceDateEpoch } from "../archive/epoch.ts";
 import { wheelName } from "../archive/names.ts";
@@ -6,6 +6,7 @@ import { type Ingredient, sbomFile } from "../archive/sbom.ts";
 import { expectedTag, wheelTag } from "../archive/tags.ts";
 import { replaceFile, sweepPartials } from "../base/atomic.ts";
 import { note, warning } from "../base/diagnostics.ts";
+import { remove } from "../base/in-use.ts";
 import { isInside, projectPath } from "../base/paths.ts";
 import { tryStat } from "../base/snapshot.ts";
 import type { WheelFile } from "../model/sources.ts";
@@ -91,7 +92,7 @@ function wheelTask(packaging: Packaging, declared: readonly WheelFile[], folder:
       }
       const { repairWheel } = await import("../archive/repair.ts");
       const repair = async (contents: readonly WheelFile[]) => {
-        rmSync(dirname(path), { recursive: true, force: true });
+        remove(dirname(path), { recursive: true });
         await writeWheel({ root, metadata, files: contents, tag, path, epoch, signal });
         const wheel = { path, binaries, members: contents.map((file) => file.path), libraryDirs };
         return repairWheel(wheel, cell, options, { ...context, signal });
@@ -143,8 +144,7 @@ function repairedWheelTasks(
       sweepPartials(resolve(root, folder));
       replaceFile(resolve(root, to), (partial) => copyFileSync(resolve(root, from), partial));
       // It takes the place of the same wheel from a build without --repair.
-      if (plan.scope.cell.target.os === "linux" && unrepaired !== to)
-        rmSync(resolve(root, unrepaired), { force: true });
+      if (plan.scope.cell.target.os === "linux" && unrepaired !== to) remove(resolve(root, unrepaired));
       return { ok: true };
     };
     return { step: inProcess(to, run), inputs: [from], outputs: [to], published: true, keyParts: {}, cacheable: false };

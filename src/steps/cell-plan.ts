@@ -26,6 +26,8 @@ export interface CellPlan {
   /** Those of a linked runtime, which are translated and compiled but are no binaries. */
   readonly parts: readonly PlannedUnit[];
   readonly separateRuntime?: SeparateRuntime;
+  /** For universal2: the plan of each processor. Their tasks are among this one's. */
+  readonly halves?: readonly CellPlan[];
   /** Once it is built: about how many bytes a separate runtime would save. */
   repeatedRuntimeBytes(): number;
 }

@@ -10,12 +10,15 @@ import { chooseCompiler } from "./compilers/choose.ts";
 import { findZigPackage } from "./compilers/zig.ts";
 import { requireDriver } from "./dialects/common.ts";
 import { assertSanitizable } from "./dialects/sanitizers.ts";
+import { speaksMsvc } from "./dialects/search-paths.ts";
 import { installHint } from "./install-hints.ts";
 import { chooseStableAbi } from "./limited-api.ts";
 import { abiTag } from "./python/abi-tags.ts";
 import { choosePython } from "./python/choose.ts";
 import { condaFolders, withPrefix } from "./python/conda.ts";
 import { provision } from "./python/provision.ts";
+import { appleFlags, checkSdk } from "./targets/apple-variables.ts";
+import { splitTarget } from "./targets/halves.ts";
 import { canLoadModules, resolveTarget } from "./targets/resolve.ts";
 import { splitWords } from "./words.ts";
 
@@ -76,8 +79,8 @@ function distinct(cells: readonly Cell[]): Cell[] {
 }
 
 function assertImportable(host: Interpreter, target: Target): void {
-  if (target.native || canLoadModules(host, target)) return;
-  const message = `modules for the target '${target.name}' could not be imported on this machine, so they are not built in place`;
+  if (canLoadModules(host, target)) return;
+  const message = `modules for ${target.name === "native" ? target.platformTag : `the target '${target.name}'`} could not be imported on this machine, so they are not built in place`;
   throw new DiagnosticError(error(message, undefined, "Build a wheel for it with --wheel."));
 }
 
@@ -102,11 +105,20 @@ async function combinations(
         target,
         python,
         compiler: declared,
+        libraryDirs = [],
       } = resolveTarget(name ?? "native", project.targets, host, context, options.targetsFrom);
       if (options.outputs.includes("inplace")) assertImportable(host, target);
       const prefix = target.native ? condaFolders(python, observer) : {};
       for (const request of orDefault(options.compilers)) {
-        const compiler = await chooseCompiler({ request: request ?? declared, python, target, obtainZig }, context);
+        const halves = [];
+        for (const half of splitTarget(target, observer)) {
+          const query = { request: request ?? declared, python, target: half, obtainZig };
+          halves.push({ target: half, compiler: await chooseCompiler(query, context) });
+        }
+        const { compiler } = halves[0] as Cell;
+        checkSdk(target, compiler, observer);
+        const folders = libraryDirs.map((folder) => (speaksMsvc(compiler) ? "/LIBPATH:" : "-L") + folder);
+        const ownFlags = appleFlags({ ...userFlags, link: [...userFlags.link, ...folders] }, target, observer);
         const label = [abiTag(python), compiler.name, ...(target.name === "native" ? [] : [target.name])].join("-");
         const markers = {
           ...python.markers,
@@ -124,7 +136,8 @@ async function combinations(
           ...chooseStableAbi(project, options, { python, target, markers }, context),
           prefixLibraries: prefix.lib,
           markers,
-          userFlags: withPrefix(userFlags, prefix),
+          userFlags: withPrefix(ownFlags, prefix),
+          ...(halves.length > 1 && { halves }),
           missingHeaders: missingHeaders(python, observer),
         });
       }

@@ -1,5 +1,6 @@
-import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { remove } from "../base/in-use.ts";
 import { runProgram } from "../base/process.ts";
 import type { Command } from "../model/toolchain.ts";
 import { type Told, takeReport } from "./reads/reports.ts";
@@ -18,7 +19,7 @@ export async function runCommand(
     mkdirSync(dirname(resolve(root, path)), { recursive: true });
     writeFileSync(resolve(root, path), text);
   }
-  if (reads && "file" in reads) rmSync(resolve(root, reads.file), { force: true });
+  if (reads && "file" in reads) remove(resolve(root, reads.file));
   // Compilers name their folder as PWD does, which may lead through a link that no prefix map knows.
   // ccache's direct mode misses a header that appears earlier on the search path, and its answer would be kept.
   const options = { cwd: root, env: { PWD: root, CCACHE_NODIRECT: "1", ...env }, signal };

@@ -11,6 +11,9 @@ export interface ToolMessage {
 
 const PLACE = String.raw`(?<file>(?:[A-Za-z]:)?[^:\n]+):(?<line>\d+):(?:(?<column>\d+):)?`;
 
+/** Microsoft's form. The path may hold brackets of its own, as `Program Files (x86)` does. */
+const BRACKETED_PLACE = String.raw`(?<file>\S.*?)\((?<line>\d+)(?:,(?<column>\d+))?\) ?:`;
+
 const PATTERNS = {
   cython: {
     error: [new RegExp(String.raw`^-{20,}\n+${PLACE} (?<text>.+)`, "m"), new RegExp(`^${PLACE} (?<text>.+)`, "m")],
@@ -19,13 +22,17 @@ const PATTERNS = {
   compiler: {
     error: [
       new RegExp(`^${PLACE} (?:fatal )?error: (?<text>.+)`, "m"),
-      /^(?<file>[^(\n]+)\((?<line>\d+)(?:,(?<column>\d+))?\) ?: (?:fatal )?error ?(?<text>.+)/m,
+      new RegExp(`^${BRACKETED_PLACE} (?:fatal )?error ?(?<text>.+)`, "m"),
+      / : (?:Command line |fatal )?error (?<text>[A-Z]+\d+ ?: .+)/,
+      /^(?:ld: )?Undefined symbols?(?: for architecture (?<arch>\w+))?:\n +"?(?<symbol>.+?)"?, referenced from/m,
+      /^ld: (?<text>(?:library|framework) .*not found.*|\d+ duplicate symbols?.*)/m,
       /(?<text>(?:undefined (?:reference|symbol)|multiple definition|cannot find|No space left).*)/,
       /error: (?<text>.+)/,
     ],
     warning: [
       new RegExp(`^${PLACE} warning: (?<text>.+)`, "m"),
-      /^(?<file>[^(\n]+)\((?<line>\d+)(?:,(?<column>\d+))?\) ?: warning ?(?<text>.+)/m,
+      new RegExp(`^${BRACKETED_PLACE} warning ?(?<text>.+)`, "m"),
+      / : (?:Command line )?warning (?<text>[A-Z]+\d+ ?: .+)/,
       /warning: (?<text>.+)/i,
     ],
   },
@@ -59,6 +66,7 @@ export function firstMessage(
 ): ToolMessage | undefined {
   const plain = log.replaceAll("\r\n", "\n");
   const found = PATTERNS[tool][severity].map((pattern) => pattern.exec(plain)?.groups).find(Boolean);
+  if (found?.symbol) return { text: `undefined symbol ${found.symbol}${found.arch ? ` for ${found.arch}` : ""}` };
   if (!found?.text) return undefined;
   const text = found.text.replace(/^: /, "");
   if (!found.file) return { text };

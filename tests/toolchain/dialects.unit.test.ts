@@ -115,7 +115,7 @@ describe("macOS", () => {
     ...LINUX,
     format: "macho",
     os: "darwin",
-    arch: "universal2",
+    arch: "x86_64",
     oldest: "10.13",
     libc: undefined,
   };
@@ -129,9 +129,9 @@ describe("macOS", () => {
     python: { ...PYTHON, config },
     compiler: { ...GCC, name: "clang", c: ["clang"], cxx: ["clang++"], archiver: ["/usr/bin/libtool"] },
   };
-  const aim = "-arch arm64 -arch x86_64 -mmacosx-version-min=10.13";
+  const aim = "-arch x86_64 -mmacosx-version-min=10.13";
 
-  test("the target, not the Python's own flags, decides the processors", () => {
+  test("the target, not the Python's own flags, decides the processor", () => {
     expect(line(compiled(cell, { source: "a.m", language: "objective-c" }))).toBe(
       `clang -O3 ${aim} -pipe -I/py/include/python3.11 -MD -MF a.o.d -c a.m -o a.o`,
     );

@@ -108,7 +108,8 @@ describe("this machine", () => {
 
   test("Visual Studio's environment is read from vcvarsall", () => {
     const output = "banner\r\nINCLUDE=C:\\VC\\include;C:\\SDK\r\nPath=C:\\VC\\bin;C:\\Windows\r\nTEMP=C:\\t\r\n";
-    expect(parseVcvars(output, "C:\\Windows")).toEqual({ INCLUDE: "C:\\VC\\include;C:\\SDK", PATH: "C:\\VC\\bin" });
+    const variables = parseVcvars(output, (name) => (name === "PATH" ? "C:\\Windows" : undefined));
+    expect(variables).toEqual({ INCLUDE: "C:\\VC\\include;C:\\SDK", "PATH+": "C:\\VC\\bin" });
     expect([vcvarsArgument("x86_64", "x86_64"), vcvarsArgument("x86_64", "aarch64")]).toEqual(["amd64", "amd64_arm64"]);
   });
 });

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { printable } from "../../../ui/format.ts";
@@ -6,6 +6,7 @@ import { type Change, compareSnapshots } from "../../abi/compare.ts";
 import { type Recording, recordInterface } from "../../abi/record.ts";
 import { type AbiSnapshot, readSnapshot, sortedTable, writeSnapshot } from "../../abi/snapshot.ts";
 import { DiagnosticError, error, warning } from "../../base/diagnostics.ts";
+import { remove } from "../../base/in-use.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import { openContext } from "../../build/context.ts";
 import { prepare } from "../../build/prepare.ts";
@@ -32,7 +33,7 @@ async function record(invocation: Invocation, context: Context): Promise<Recordi
     const declared = result.binaries.filter(({ name }) => only.units.some((unit) => unit.name === name));
     return await recordInterface(resolve(context.observer.root, wheel.path), declared, only.cell.buildPython, context);
   } finally {
-    rmSync(outDir, { recursive: true, force: true });
+    remove(outDir, { recursive: true });
   }
 }
 

@@ -1,5 +1,5 @@
-import { rmSync } from "node:fs";
 import { formatSize } from "../../../ui/format.ts";
+import { remove } from "../../base/in-use.ts";
 import { CACHE_SECTIONS, cacheSection, userCacheFolder } from "../../base/paths.ts";
 import { filesBelow, sizeLimit } from "../../engine/usage.ts";
 import type { Invocation } from "../invocation.ts";
@@ -13,8 +13,7 @@ export async function run({ args: [action], json }: Invocation): Promise<number>
     return { name, files: files.length, size: files.reduce((sum, { size }) => sum + size, 0) };
   });
   const size = sections.reduce((sum, section) => sum + section.size, 0);
-  if (action === "clean")
-    for (const name of CACHE_SECTIONS) rmSync(cacheSection(name), { recursive: true, force: true });
+  if (action === "clean") for (const name of CACHE_SECTIONS) remove(cacheSection(name), { recursive: true });
 
   if (json) {
     printJson({ folder, size, limit, sections });

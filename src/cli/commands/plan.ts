@@ -5,6 +5,7 @@ import { planGraph } from "../../build/graph.ts";
 import { prepare } from "../../build/prepare.ts";
 import { BUILD_DIRECTORY } from "../../model/options.ts";
 import { texts } from "../../steps/scope.ts";
+import { withHalves } from "../../steps/universal.ts";
 import type { Invocation } from "../invocation.ts";
 import { commandContext } from "../output.ts";
 import { printJson } from "../print.ts";
@@ -14,7 +15,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const options = { ...invocation.options, outputs: ["modules"] } as const;
   const buildDir = options.buildDir ? projectPath(context.observer.root, resolve(options.buildDir)) : BUILD_DIRECTORY;
   const { plans, tasks } = await planGraph(await prepare(options, context), options, buildDir, context);
-  const cells = plans.map(({ scope: { cell }, units }) => ({
+  const cells = withHalves(plans).map(({ scope: { cell }, units }) => ({
     label: cell.label,
     python: cell.python.version.join("."),
     compiler: `${cell.compiler.name} ${cell.compiler.version}`,

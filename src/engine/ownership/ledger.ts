@@ -1,9 +1,11 @@
 // What pyxbuild has made in a build directory, which may also hold the user's files and other tools'.
 // A line is added before the thing is made, so that a killed build has left nothing unrecorded.
-import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync, rmSync } from "node:fs";
+
+import { appendFileSync, existsSync, lstatSync, mkdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { isPartialName, sweepPartials } from "../../base/atomic.ts";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { remove } from "../../base/in-use.ts";
 import { isInside, removeIfEmpty } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import { isRecognised, namesIn, recognisedEntries } from "./recognise.ts";
@@ -66,8 +68,8 @@ export function removeOwnEntries(folder: string): void {
   for (const [entry, kind] of ownEntries(folder)) {
     const path = join(folder, entry);
     sweepPartials(join(folder, posix.dirname(entry)));
-    if (kind === "tree" || (kind === "file" && tryStat(path)?.isFile())) rmSync(path, { recursive: true, force: true });
+    if (kind === "tree" || (kind === "file" && tryStat(path)?.isFile())) remove(path, { recursive: true });
     else if (kind === "folder" && entry !== ".") removeIfEmpty(path);
   }
-  rmSync(join(folder, LEDGER), { force: true });
+  remove(join(folder, LEDGER));
 }

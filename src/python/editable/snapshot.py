@@ -38,6 +38,12 @@ def _digest(kind: str, path: bytes, incidental_name: str) -> str:
     return digest.hexdigest()
 
 
+def _same_on_windows(signature: str, expected: str, digest: str) -> bool:
+    """There Python's ctime is the time of creation, and Node's is not. Only on NTFS do both give a file one number."""
+    now, then = signature.split(":"), expected.split(":")
+    return now[:2] == then[:2] and (not digest or now[3:] == then[3:])
+
+
 def compare(records: list[list[str]]) -> str:
     """Gives "same", "changed" or "touched": equal in content, with newer signatures written into the records."""
     verdict = "same"
@@ -50,8 +56,7 @@ def compare(records: list[list[str]]) -> str:
             if kind == "file" or kind == "directory":
                 status = os.stat(path)
                 signature = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
-                # On Windows, Python's ctime is the time of creation and Node's is not.
-                if signature == expected or (os.name == "nt" and signature.split(":")[:2] == expected.split(":")[:2]):
+                if signature == expected or (os.name == "nt" and _same_on_windows(signature, expected, digest)):
                     continue
                 settled = _is_settled(status)
                 if not digest or _digest(kind, path, incidental_name) != digest:

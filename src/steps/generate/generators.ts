@@ -1,7 +1,6 @@
 // `[[tool.pyxbuild.generate]]`: the project's own commands.
 
 import { resolve } from "node:path";
-import { quote } from "shlex";
 import { DiagnosticError, error, nearMiss } from "../../base/diagnostics.ts";
 import { hashValue } from "../../base/digest.ts";
 import { compileGlob, expandGlob, isGlob } from "../../base/glob.ts";
@@ -10,6 +9,8 @@ import type { Entry, GenerateSpec } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
 import type { Task, Work } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
+import { appleArch } from "../../toolchain/targets/triples.ts";
+import { joinWords } from "../../toolchain/words.ts";
 import { programsStep } from "../commands.ts";
 import { dependenciesFirst } from "../order.ts";
 import { findProgram } from "../programs.ts";
@@ -20,12 +21,13 @@ const PYTHON = "{python}";
 
 /** Lets make, CMake and configure scripts build for the same target with the same compiler. */
 function toolVariables({ cell: { compiler, target } }: Scope): Record<string, string> {
-  const line = (command: readonly string[]) => command.map(quote).join(" ");
+  const arch = target.os === "darwin" && appleArch(target.arch);
+  const aim = arch && compiler.name !== "zig" ? ["-arch", arch] : [];
   return {
     ...compiler.env,
-    ...(!compiler.missing?.c && { CC: line(compiler.c), AR: line(compiler.archiver) }),
-    ...(!compiler.missing?.cxx && { CXX: line(compiler.cxx) }),
-    ...(target.os === "darwin" && target.oldest && { MACOSX_DEPLOYMENT_TARGET: target.oldest }),
+    ...(!compiler.missing?.c && { CC: joinWords([...compiler.c, ...aim]), AR: joinWords(compiler.archiver) }),
+    ...(!compiler.missing?.cxx && { CXX: joinWords([...compiler.cxx, ...aim]) }),
+    ...(arch && { MACOSX_DEPLOYMENT_TARGET: target.oldest, ARCHFLAGS: `-arch ${arch}`, CMAKE_OSX_ARCHITECTURES: arch }),
     // No bytecode among the sources, and the same output from run to run.
     PYTHONDONTWRITEBYTECODE: "1",
     PYTHONHASHSEED: "0",

@@ -6,7 +6,7 @@ import type { Context } from "../../model/events.ts";
 import type { Compiler, Target, TargetPython } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
 import { formatTriple, hostArch } from "../targets/triples.ts";
-import { splitWords } from "../words.ts";
+import { configWords, splitWords } from "../words.ts";
 import { gnuCompiler } from "./gnu.ts";
 import { clCompiler } from "./msvc.ts";
 import { zigCompiler, zigTargetArgs } from "./zig.ts";
@@ -29,7 +29,7 @@ function usualCompilers(python: TargetPython, target: Target): string[] {
     return process.platform === "win32" ? ["msvc", "clang-cl"] : target.sysroot ? ["clang-cl"] : ["mingw"];
   }
   if (target.native) {
-    const own = splitWords(python.config.CC, "Python's CC").find((word) => !/ccache$/.test(word)) ?? "cc";
+    const own = configWords(python.config, "CC").find((word) => !/ccache$/.test(word)) ?? "cc";
     return [own, basename(own), "cc", "gcc", "clang"];
   }
   if (target.os === "darwin") return process.platform === "darwin" || target.sysroot ? ["clang"] : ["zig"];
@@ -122,7 +122,8 @@ function notFound(request: string, origin: string, target: Target): Diagnostic {
 export async function chooseCompiler(query: CompilerQuery, context: Context): Promise<Compiler> {
   const { request, python, target } = query;
   // CC and CXX describe this machine, and a compiler named outright brings its own C++ driver.
-  const variable = (name: string) => (target.native && !request && context.observer.env(name)?.trim()) || undefined;
+  const isOwn = target.native || target.name === "native";
+  const variable = (name: string) => (isOwn && !request && context.observer.env(name)?.trim()) || undefined;
   const cxx = variable("CXX") ? splitWords(variable("CXX"), "CXX") : undefined;
   const given = request ?? variable("CC");
   const candidates = given ? [given] : usualCompilers(python, target);

@@ -2,7 +2,7 @@
 import { realpathSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { hashValue } from "../../base/digest.ts";
-import { runProgram } from "../../base/process.ts";
+import { PATH_PREFIX, runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Compiler, Target } from "../../model/toolchain.ts";
 import { remembered } from "../remembered.ts";
@@ -54,8 +54,8 @@ export async function clCompiler(
   context: Context,
 ): Promise<Compiler | undefined> {
   const { observer, signal } = context;
-  const { PATH: toolPath = "", ...variables } = (await visualStudioVariables(target.arch, context)) ?? {};
-  const toolFolders = toolPath.split(";").filter(Boolean);
+  const variables = (await visualStudioVariables(target.arch, context)) ?? {};
+  const toolFolders = variables[PATH_PREFIX]?.split(";").filter(Boolean) ?? [];
   const find: Finder = (tool) =>
     [...toolFolders.map((folder) => join(folder, tool)), tool].map((path) => observer.which(path)).find(Boolean);
   const tools =
@@ -63,8 +63,8 @@ export async function clCompiler(
       ? microsoftTools(find(program ?? "cl"), target, find)
       : llvmTools(program ? find(program) : (find("clang-cl") ?? find("clang")), target, find);
   if (!tools) return undefined;
-  // English messages, which /showIncludes is read by. The tools load DLLs from one another's folders.
-  const env = { ...variables, VSLANG: "1033", ...(toolPath && { PATH: toolPath }) };
+  // English messages, which /showIncludes is read by.
+  const env = { ...variables, VSLANG: "1033" };
   const version = await remembered([name, tools.c], context, async () => {
     const { output } = await runProgram(name === "msvc" ? tools.c : [...tools.c, "--version"], { env, signal });
     signal.throwIfAborted();

@@ -19,13 +19,15 @@ export function findZigPackage(python: Interpreter, observer: Observer): string 
   return python.sysPath.map((folder) => observer.which(join(folder, "ziglang", "zig"))).find(Boolean);
 }
 
-const ZIG_ARCHES: Record<string, string> = { i686: "x86", armv7l: "arm", ppc64le: "powerpc64le", ppc64: "powerpc64" };
+const ZIG_ARCHES: Record<string, string> = {
+  universal2: "aarch64",
+  i686: "x86",
+  armv7l: "arm",
+  ppc64le: "powerpc64le",
+  ppc64: "powerpc64",
+};
 
 export function zigTargetArgs({ os, arch, libc, oldest, native }: Target): string[] {
-  if (arch === "universal2") {
-    const hint = "Build for arm64 and x86_64 as two targets, or use Apple's clang.";
-    throw new DiagnosticError(error("zig cannot make universal2 binaries", undefined, hint));
-  }
   // Otherwise zig uses every instruction that this very processor has.
   if (native && os === "linux") return ["-mcpu=baseline"];
   const float = arch === "armv7l" ? "eabihf" : "";

@@ -8,14 +8,12 @@ import { embeddingFlags } from "./python-flags.ts";
 /** zig has both the processor and the oldest macOS in its `-target`. */
 function targetFlags({ target, compiler }: Cell): string[] {
   if (compiler.name === "zig") return [];
-  const arches = target.arch === "universal2" ? ["arm64", "x86_64"] : [appleArch(target.arch)];
-  return [...arches.flatMap((arch) => ["-arch", arch]), `-mmacosx-version-min=${target.oldest}`];
+  return ["-arch", appleArch(target.arch), `-mmacosx-version-min=${target.oldest}`];
 }
 
 function archive(cell: Cell, request: LinkRequest): Command {
   const { archiver, env } = cell.compiler;
   if (!archiver[0]?.endsWith("libtool")) return gnuArchive(cell, request);
-  // Apple's libtool can hold several processors' code, which ar cannot.
   const list = `${request.output}.list`;
   return {
     argv: [

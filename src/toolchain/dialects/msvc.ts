@@ -1,15 +1,16 @@
 // cl.exe and link.exe, and their LLVM counterparts clang-cl and lld-link.
+
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { isCxx, isMasm } from "../../model/languages.ts";
 import type { Cell, Command, CompileRequest, Dialect, LinkRequest } from "../../model/toolchain.ts";
 import { compareVersions } from "../targets/triples.ts";
+import { quoteForWindows } from "../words.ts";
 import { asName, commandLine, preprocessorArgs, type ResponseSyntax, requireDriver } from "./common.ts";
 import { moduleDefinition, pythonLibrary } from "./windows.ts";
 
-/** Backslashes are special only before a quotation mark. Without a byte-order mark the file is read as ANSI. */
+/** Without a byte-order mark the file is read as ANSI. */
 const RESPONSE: ResponseSyntax = {
-  text: (args) =>
-    `\uFEFF${args.map((arg) => `"${arg.replace(/(\\*)("|$)/g, (_, slashes, quote) => slashes + slashes + (quote && '\\"'))}"\r\n`).join("")}`,
+  text: (args) => `\uFEFF${args.map((arg) => `${quoteForWindows(arg)}\r\n`).join("")}`,
 };
 
 const MACHINES: Record<string, string> = { x86_64: "X64", i686: "X86", aarch64: "ARM64" };

@@ -1,7 +1,7 @@
 // The flags that the target Python was built with, as far as they suit this build.
 import { isForDebugging } from "../../model/options.ts";
 import type { Cell } from "../../model/toolchain.ts";
-import { splitWords } from "../words.ts";
+import { configWords } from "../words.ts";
 
 /** Flags whose value is the next word. */
 const TAKES_VALUE =
@@ -21,7 +21,7 @@ const OPTIMISING = /^-O|_FORTIFY_SOURCE/;
 /** A variable of sysconfig as flags, each with its value. */
 function configFlags(cell: Cell, name: string): string[][] {
   const flags: string[][] = [];
-  for (const word of splitWords(cell.python.config[name], `Python's ${name}`)) {
+  for (const word of configWords(cell.python.config, name)) {
     const last = flags.at(-1);
     if (last?.length === 1 && TAKES_VALUE.test(last[0] as string)) last.push(word);
     else flags.push([word]);

@@ -5,8 +5,9 @@ import { runProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import type { Interpreter } from "../../model/toolchain.ts";
 import { installHint } from "../install-hints.ts";
-import { defaultPython, installedPythons, pythonIn, pythonOnPath } from "./installations.ts";
+import { defaultPython, installedPythons, isAppAlias, pythonIn, pythonOnPath } from "./installations.ts";
 import { describeInterpreter } from "./interpreter.ts";
+import { registeredPythons } from "./registry.ts";
 
 const OLDEST_MINOR = 9;
 
@@ -27,12 +28,15 @@ export function launcherPaths(listing: string): string[] {
 /** Each installation once, with the version that its real name gives away, which saves starting the wrong ones. */
 async function candidates(context: Context): Promise<{ path: string; named?: number[] }[]> {
   const { observer, signal } = context;
-  const launcher = process.platform === "win32" && observer.which("py");
-  const registered = launcher ? launcherPaths((await runProgram([launcher, "--list-paths"], { signal })).stdout) : [];
+  const windows = process.platform === "win32";
+  // Python's install manager lists what it has not registered.
+  const launcher = windows && observer.which("py");
+  const listed = launcher ? launcherPaths((await runProgram([launcher, "--list-paths"], { signal })).stdout) : [];
+  const registered = [...listed, ...(windows ? await registeredPythons(signal) : [])];
   const found = new Map<string, { path: string; named?: number[] }>();
   for (const path of [...installedPythons(observer), ...registered]) {
     if (observer.kind(path) !== "file") continue;
-    const real = realpathSync(path);
+    const real = isAppAlias(path) ? path : realpathSync(path);
     const key = observer.kind(join(path, "../../pyvenv.cfg")) === "file" ? dirname(path) : real;
     const named = /(\d)\.(\d+)/.exec(basename(real))?.slice(1).map(Number);
     if (!found.has(key) && isSupported(named ?? [])) found.set(key, { path, named });

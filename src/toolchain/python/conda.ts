@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, join } from "node:path";
 import type { Observer } from "../../base/observer.ts";
 import type { Cell, TargetPython } from "../../model/toolchain.ts";
-import { splitWords } from "../words.ts";
+import { configWords } from "../words.ts";
 
 interface PrefixFolders {
   readonly include?: string;
@@ -12,7 +12,7 @@ interface PrefixFolders {
 /** Any other Python's folders are those of the machine that built it, and are not inherited. */
 export function condaFolders({ config }: TargetPython, observer: Observer): PrefixFolders {
   const named = (variable: string, option: RegExp) =>
-    splitWords(config[variable], `Python's ${variable}`)
+    configWords(config, variable)
       .flatMap((word, index, words) => (option.test(word) ? word.replace(option, "") || (words[index + 1] ?? []) : []))
       .find((folder) => isAbsolute(folder) && observer.kind(join(dirname(folder), "conda-meta")) === "directory");
   return { include: named("CFLAGS", /^-(isystem|I)/), lib: named("LDSHARED", /^-L/) };

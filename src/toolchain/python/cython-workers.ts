@@ -1,8 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { isDeepStrictEqual } from "node:util";
+import { remove } from "../../base/in-use.ts";
 import { pythonScript } from "../../base/paths.ts";
 import { type RunningProgram, startProgram } from "../../base/process.ts";
 import type { Scalar } from "../../model/scalars.ts";
@@ -150,7 +151,7 @@ export class CythonWorkers {
     };
     this.#warming = this.#run(job, host, this.#stopWarming.signal).finally(() => {
       this.#warming = undefined;
-      rmSync(folder, { recursive: true, force: true });
+      remove(folder, { recursive: true });
     });
   }
 

@@ -1,4 +1,5 @@
 // Where Pythons are installed. Nothing here starts one.
+import { readlinkSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, delimiter, dirname, join } from "node:path";
 import type { Observer } from "../../base/observer.ts";
@@ -63,12 +64,25 @@ function pathFolders(observer: Observer): string[] {
   return (observer.env("PATH") ?? "").split(delimiter).filter(Boolean);
 }
 
+/** One of the names through which Windows starts a packaged program. It may start another one tomorrow. */
+export function isAppAlias(path: string): boolean {
+  return windows && /[\\/]Microsoft[\\/]WindowsApps[\\/]/i.test(path);
+}
+
+/** Until a Python is installed, Windows' own `python` only offers the Store. */
+function isPlaceholder(path: string): boolean {
+  try {
+    return isAppAlias(path) && /PythonRedirector/i.test(readlinkSync(path));
+  } catch {
+    return false;
+  }
+}
+
 /** The first program of this name on PATH that leads to a Python. */
 export function pythonOnPath(name: string, observer: Observer): string | undefined {
   for (const folder of pathFolders(observer)) {
-    // The Microsoft Store's placeholder opens the Store rather than a Python.
-    if (windows && basename(folder) === "WindowsApps") continue;
     const found = observer.which(join(folder, name));
+    if (found && isPlaceholder(found)) continue;
     const isShim = found && !windows && dirname(found) === join(pyenvRoot(observer), "shims");
     const real = isShim ? behindPyenvShim(found, observer) : found;
     if (real) return real;
@@ -86,8 +100,9 @@ export function defaultPython(observer: Observer): string | undefined {
     (observer.env("CONDA_DEFAULT_ENV") === "base" ? undefined : inside(observer.env("CONDA_PREFIX"))) ??
     ofProject(".venv") ??
     ofProject("venv") ??
-    pythonOnPath("python3", observer) ??
-    pythonOnPath("python", observer)
+    // Windows' own installers make no python3, so one that is there is likely MSYS2's or Cygwin's.
+    pythonOnPath(windows ? "python" : "python3", observer) ??
+    pythonOnPath(windows ? "python3" : "python", observer)
   );
 }
 
@@ -101,20 +116,23 @@ function collections(observer: Observer): string[] {
     observer.env("UV_PYTHON_INSTALL_DIR") || join(data, "uv/python"),
     join(homedir(), ".asdf/installs/python"),
     join(data, "mise/installs/python"),
-    ...(process.platform === "darwin" ? ["/Library/Frameworks/Python.framework/Versions"] : []),
+    ...(process.platform === "darwin"
+      ? ["Python", "PythonT"].map((name) => `/Library/Frameworks/${name}.framework/Versions`)
+      : []),
   ];
 }
 
 /** The programs whose names match, in PATH's order and within a folder the newest first. Shims are left out. */
 export function programsOnPath(pattern: RegExp, observer: Observer): string[] {
   return pathFolders(observer)
-    .filter((folder) => basename(folder) !== "shims" && basename(folder) !== "WindowsApps")
+    .filter((folder) => basename(folder) !== "shims")
     .flatMap((folder) =>
       namesIn(folder, observer)
         .filter((name) => pattern.test(name))
         .sort(newestFirst)
         .flatMap((name) => observer.which(join(folder, name)) ?? []),
-    );
+    )
+    .filter((path) => !isPlaceholder(path));
 }
 
 /** Every program that looks like a Python, the preferred first. */

@@ -1,8 +1,9 @@
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { tmpdir, userInfo } from "node:os";
 import { basename, join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { hashValue } from "../../base/digest.ts";
+import { remove } from "../../base/in-use.ts";
 import { withLock } from "../../base/lock.ts";
 import { cacheSection, canWrite } from "../../base/paths.ts";
 import { runProgram } from "../../base/process.ts";
@@ -110,7 +111,7 @@ export async function provision(
     await withLock(folder, { signal: context.signal, onWait }, async () => {
       if (isReady()) return;
       context.status(`Installing ${wanted.join(", ")} into pyxbuild's own environment`);
-      rmSync(folder, { recursive: true, force: true });
+      remove(folder, { recursive: true });
       for (const command of installCommands(base, folder, python, wanted, context)) {
         const result = await runProgram(command, { cwd: environmentsFolder(), signal: context.signal });
         context.signal.throwIfAborted();

@@ -1,7 +1,8 @@
 // What each tool says that it read.
 
-import { readFileSync, rmSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { remove } from "../../base/in-use.ts";
 import { systemPath } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import type { Attempt, Discovered } from "../../model/task.ts";
@@ -54,7 +55,7 @@ function takeLines(output: string, nameIn: (line: string) => string | undefined,
 function takeFile(path: string): string | undefined {
   if (!tryStat(path)) return undefined;
   const text = readFileSync(path, "utf8");
-  rmSync(path);
+  remove(path);
   return text;
 }
 
@@ -73,7 +74,11 @@ export function takeReport(report: ReadsReport | undefined, output: string, root
     case "link-verbose":
       return takeLines(
         output,
-        (line) => isFile(/^(?:[\w.-]+: Reading| +Searching) (.+?):?$/.exec(line)?.[1]),
+        (line) => {
+          const name = /^(?:[\w.-]+: Reading| +Searching) (.+?):?$/.exec(line)?.[1];
+          // `?` stands for what the console's code page lacks; the library is then sought by its bare name.
+          return name?.includes("?") ? name : isFile(name);
+        },
         /^(Finished s|S)earching libraries|^lld-link(\.exe)?: (?!warning|error)/,
       );
   }

@@ -5,18 +5,20 @@ import type { Observer } from "../../base/observer.ts";
 import type { Context } from "../../model/events.ts";
 import type { TargetSpec } from "../../model/project.ts";
 import type { Interpreter, Target, TargetPython } from "../../model/toolchain.ts";
-import { splitWords } from "../words.ts";
+import { chosenAppleArch, withDeploymentTarget } from "./apple-variables.ts";
 import { borrowPython } from "./borrowed-python.ts";
+import { platformMarkers } from "./markers.ts";
 import { describePythonRoot } from "./target-python.ts";
 import {
   canonicalArch,
-  compareVersions,
   formatPlatformTag,
   formatTriple,
+  isWheelArch,
   type Platform,
   parsePlatformTag,
   parseTriple,
 } from "./triples.ts";
+import { fromWindowsVariables } from "./windows-variables.ts";
 
 const FORMATS = { linux: "elf", other: "elf", darwin: "macho", windows: "pe" } as const;
 const NARROW_ARCHES: Record<string, string> = { x86_64: "i686", aarch64: "armv7l" };
@@ -32,29 +34,12 @@ function pythonPlatform(python: TargetPython): Platform {
   return { os: "linux", arch, libc: musl ? "musl" : "glibc" };
 }
 
-function withDeploymentTarget(platform: Platform, python: TargetPython | undefined, observer: Observer): Platform {
-  if (platform.os !== "darwin") return platform;
-  const given = observer.env("MACOSX_DEPLOYMENT_TARGET");
-  if (given && !/^\d+(\.\d+){0,2}$/.test(given))
-    throw new DiagnosticError(
-      error(`MACOSX_DEPLOYMENT_TARGET is '${given}'`, undefined, "Give a version, such as 11.0."),
-    );
-  const wanted = platform.oldest ?? (given || (python && pythonPlatform(python).oldest) || "11.0");
-  // No earlier macOS runs on Apple's processors.
-  const oldest = platform.arch === "aarch64" && compareVersions(wanted, "11") < 0 ? "11.0" : wanted;
-  return { ...platform, oldest: oldest.includes(".") ? oldest : `${oldest}.0` };
-}
-
-function archOfFlags(observer: Observer): string | undefined {
-  const words = splitWords(observer.env("ARCHFLAGS"), "ARCHFLAGS");
-  const arches = new Set(words.filter((_, at) => words[at - 1] === "-arch").map(canonicalArch));
-  return arches.size > 1 ? "universal2" : [...arches][0];
-}
-
 export function nativeTarget(python: Interpreter, observer: Observer): Target {
   let platform = pythonPlatform(python);
-  if (platform.os === "darwin")
-    platform = withDeploymentTarget({ os: "darwin", arch: archOfFlags(observer) ?? platform.arch }, python, observer);
+  if (platform.os === "darwin") {
+    const chosen: Platform = { os: "darwin", arch: chosenAppleArch(platform.arch, observer) };
+    platform = withDeploymentTarget(chosen, platform.oldest, observer);
+  }
   // Only these have tags of their own; elsewhere installers expect what the Python calls itself.
   const isStandard = platform.os !== "other" && platform.libc !== "mingw";
   const platformTag = isStandard ? formatPlatformTag(platform) : python.platform.toLowerCase().replace(/[-. ]/g, "_");
@@ -92,6 +77,24 @@ function existingFolder(key: string, path: string, spec: TargetSpec, from: strin
   );
 }
 
+export interface ResolvedTarget {
+  readonly target: Target;
+  readonly python: TargetPython;
+  readonly compiler?: string;
+  /** Folders of libraries that the environment adds to every link. */
+  readonly libraryDirs?: readonly string[];
+}
+
+/** This machine, or what its variables ask for instead. */
+function ownTarget(host: Interpreter, target: Target, context: Context): ResolvedTarget {
+  const { cross, libraryDirs } = target.libc === "msvc" ? fromWindowsVariables(host, target, context) : {};
+  if (cross) return { ...cross, libraryDirs };
+  // A Python names the machine's processor, which need not be its own, nor the one that ARCHFLAGS chooses.
+  const differs = isWheelArch(target.arch) && canonicalArch(host.markers.platform_machine ?? "") !== target.arch;
+  const { platform_machine = "" } = platformMarkers(target);
+  return { target, libraryDirs, python: differs ? { ...host, markers: { ...host.markers, platform_machine } } : host };
+}
+
 /** `host` is the Python chosen on this machine. It lends its headers to a Linux target that has no `python-root`. */
 export function resolveTarget(
   name: string,
@@ -99,7 +102,7 @@ export function resolveTarget(
   host: Interpreter,
   context: Context,
   from = context.observer.root,
-): { target: Target; python: TargetPython; compiler?: string } {
+): ResolvedTarget {
   const { observer } = context;
   const spec = Object.hasOwn(declared, name) ? declared[name] : undefined;
   const given = parsePlatform(spec?.triple ?? name);
@@ -114,13 +117,9 @@ export function resolveTarget(
   const own = root ? describePythonRoot(root, given, host.version, spec.at, observer) : undefined;
   const extras = { name, sysroot, runner: spec?.runner };
   const stated = given ?? (own && pythonPlatform(own));
-  if (!stated) {
-    const target = { ...nativeTarget(host, observer), ...extras };
-    const narrowed = target.os === "linux" && host.pointerSize === 4;
-    const python = narrowed ? { ...host, markers: { ...host.markers, platform_machine: target.arch } } : host;
-    return { target, python, compiler: spec?.compiler };
-  }
-  const platform = withDeploymentTarget(stated, own, observer);
+  if (!stated)
+    return { ...ownTarget(host, { ...nativeTarget(host, observer), ...extras }, context), compiler: spec?.compiler };
+  const platform = withDeploymentTarget(stated, own && pythonPlatform(own).oldest, observer);
   const target: Target = {
     ...platform,
     ...extras,

@@ -24,8 +24,10 @@ export function isWheelArch(arch: string): boolean {
   return /^(x86_64|i686|aarch64|armv7l|ppc64(le)?|s390x|riscv64|loongarch64|universal2)$/.test(arch);
 }
 
-export function hostArch(): string {
-  return canonicalArch(machine());
+/** On Windows for ARM64, Node calls the machine "unknown". */
+export function hostArch(reported = machine(), env = process.env): string {
+  const fromWindows = env.PROCESSOR_ARCHITEW6432 ?? env.PROCESSOR_ARCHITECTURE ?? process.arch;
+  return canonicalArch(reported === "unknown" ? fromWindows : reported);
 }
 
 /** Reads `aarch64-linux-gnu`, `x86_64-pc-windows-msvc`, `arm64-apple-macos11`, zig's `x86_64-linux-gnu.2.17`. */

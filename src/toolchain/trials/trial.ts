@@ -1,10 +1,11 @@
 // Asks the real compiler whether a small program builds, and remembers the answer until it could change.
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { remove } from "../../base/in-use.ts";
 import { systemPath, toPosix } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import { Dependencies, type Group } from "../../engine/dependencies.ts";
@@ -144,7 +145,7 @@ async function attempt(trial: Trial, cell: Cell, dependencies: Dependencies, con
     }
     return { value, groups: isAccounted ? groups : undefined };
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    remove(folder, { recursive: true });
   }
 }
 

@@ -145,7 +145,7 @@ async function lookUp(use: Entry, cell: Cell, context: Context): Promise<Partial
   const answer = await askPkgConfig(use, request, cell, context);
   if ("complaint" in answer) throw refusal(use, request, answer.complaint, answer.installed);
   const { cflags, libs } = answer;
-  const words = (text: string) => splitWords(text, `the answer of pkg-config for ${request.name}`);
+  const words = (text: string) => splitWords(text, `the answer of pkg-config for ${request.name}`, "posix");
   return sortFlags(use, words(cflags), words(libs), context.observer.root);
 }
 
@@ -168,7 +168,7 @@ async function recognise({ commands }: SetupScript, { observer, signal }: Contex
   for (const name of new Set(names)) {
     const { ok, stdout } = await runProgram([program, "--cflags", "--libs", name], { signal });
     if (!ok) continue;
-    const own = splitWords(stdout, `the answer of pkg-config for ${name}`);
+    const own = splitWords(stdout, `the answer of pkg-config for ${name}`, "posix");
     const groups = ["-l", "-I"].map((option) => own.filter((flag) => flag.startsWith(option)));
     traces.push({
       use: PKG_CONFIG + name,

@@ -1,6 +1,8 @@
 // What happens when the linked runtime is in the way: the same step goes on to do without it.
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+
+import { existsSync, mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { remove } from "../../../base/in-use.ts";
 import { isInside } from "../../../base/paths.ts";
 import type { Attempt, Outcome, Task, Work } from "../../../model/task.ts";
 import { wrapStep } from "../../wrap.ts";
@@ -31,7 +33,7 @@ const blamesMachine = (outcome: Outcome) =>
 
 function removeOutputs({ outputs, optionalOutputs = [] }: Work, root: string): void {
   for (const path of [...outputs, ...optionalOutputs].map((output) => resolve(root, output))) {
-    rmSync(path, { force: true });
+    remove(path);
     mkdirSync(dirname(path), { recursive: true });
   }
 }
