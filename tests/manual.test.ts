@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { borrowNumpy } from "./native/support.ts";
 import { manualPages } from "./support/manual.ts";
 import { type Files, install, TestProject } from "./support/project.ts";
 import { DEV } from "./support/sources.ts";
@@ -40,6 +41,7 @@ const GEO: Files = {
   "shapes/shapes.c": '#include "shapes_export.h"\nSHAPES_API int shapes(void) { return 5; }\n',
   "bin/geo-convert": "#!python\n",
   "tools/tables.py": "import sys\nopen(sys.argv[1], 'w').close()\n",
+  "tools/build_ffi.py": "import cffi\nffibuilder = cffi.FFI()\nffibuilder.set_source('geo._ffi', '')\n",
   "vendor/fast/CMakeLists.txt":
     "cmake_minimum_required(VERSION 3.10)\nproject(fast C)\nadd_library(fast STATIC fast.c)\n",
   "vendor/fast/fast.c": "int fast(void) { return 6; }\n",
@@ -100,6 +102,7 @@ test.for(examples.filter((example) => !usesHpy(example)))(
     await buildCleanly(project, DEV);
     const importAll =
       "import geo, importlib, pkgutil; print(len([importlib.import_module(m.name) for m in pkgutil.iter_modules(geo.__path__, 'geo.') if 'lib' not in m.name]))";
-    expect(Number(await (await install(project.artifact(".whl"))).run(importAll))).toBeGreaterThan(1);
+    const { run } = await install(project.artifact(".whl"));
+    expect(Number(await run(`${await borrowNumpy()}; ${importAll}`))).toBeGreaterThan(1);
   },
 );

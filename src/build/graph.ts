@@ -36,7 +36,7 @@ export async function planGraph(
   workers = new CythonWorkers(),
 ): Promise<Graph> {
   const spareSlots = new SpareSlots();
-  const openScope = ({ cell, cython, holds }: PreparedCell): Scope => ({
+  const openScope = ({ project, cell, cython, holds }: PreparedCell): Scope => ({
     project,
     layout,
     cell,

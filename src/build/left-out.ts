@@ -19,6 +19,8 @@ function describeLack({ pkgConfig, libraries, header, function: name, define }: 
   return part ? `${part} was not found` : `the probe ${define} failed`;
 }
 
+const NO_TABLES = { libraries: [], extensions: [], setuptoolsExtensions: [], cffiExtensions: [], mypyc: [] };
+
 /** Each probe for a dependency that failed, and each unit that would have been built had its probes succeeded. */
 export function lostToProbes(
   { project, layout, cell }: { project: Project; layout: Layout; cell: Cell },
@@ -32,10 +34,11 @@ export function lostToProbes(
   const wouldHold = markerTest(cell, [...succeeded, ...failed.map(({ define }) => define)], observer);
   const lacks = (defines: readonly string[]) =>
     [...new Set(failed.filter(({ define }) => defines.includes(define)).map(describeLack))].join(", and ");
-  const lost = [...project.libraries, ...(project.extensions ?? [])].flatMap((spec) => {
+  const lost = [...project.libraries, ...(project.extensions ?? []), ...project.mypyc].flatMap((spec) => {
     if (!spec.when || holds(spec.when) || !wouldHold(spec.when)) return [];
-    const tables = "kind" in spec ? { libraries: [spec], extensions: [] } : { libraries: [], extensions: [spec] };
-    const selection = { project: { ...project, ...tables, setuptoolsExtensions: [] }, observer, problems: [] };
+    const tables =
+      "kind" in spec ? { libraries: [spec] } : "modules" in spec ? { mypyc: [spec] } : { extensions: [spec] };
+    const selection = { project: { ...project, ...NO_TABLES, ...tables }, observer, problems: [] };
     const defines = markerValues(spec.when.text, "probes");
     return draftUnits(selection, layout, { holds: wouldHold, searchPath: [] }).flatMap(({ name }) =>
       name && !built.some((unit) => unit.name === name) ? { name, defines } : [],

@@ -2,6 +2,7 @@
 
 import { DiagnosticError, error } from "../base/diagnostics.ts";
 import { loadProject } from "../config/load.ts";
+import { markerVariables } from "../config/markers.ts";
 import { parseRequirement, satisfies } from "../config/requirements.ts";
 import type { Context, LeftOut } from "../model/events.ts";
 import { needsCxx } from "../model/languages.ts";
@@ -13,6 +14,7 @@ import { anyHolds } from "../outputs/table.ts";
 import { discoverLayout } from "../sources/packages/layout.ts";
 import { draftsForEveryPlatform } from "../sources/units/every-platform.ts";
 import { resolveUnits } from "../sources/units/resolve.ts";
+import { withCffiModules, withEveryCffiModule } from "../steps/generate/cffi.ts";
 import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
 import { resolveCells } from "../toolchain/cells.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
@@ -31,6 +33,8 @@ export interface Needs {
 }
 
 export interface PreparedCell {
+  /** With what its cffi builders ask for. */
+  readonly project: Project;
   readonly cell: Cell;
   readonly cython?: Cython;
   readonly units: readonly Unit[];
@@ -47,6 +51,17 @@ export interface Prepared {
   readonly cells: readonly PreparedCell[];
 }
 
+/** A table that a variable of the environment has turned off installs nothing. */
+function generatorRequirements({ cffi, mypyc }: Project, { observer }: Context): string[] {
+  const mayHold = ({ when }: { when?: Entry }) =>
+    !when ||
+    markerVariables(when.text).some((name) => !name.startsWith("env.")) ||
+    markerTest({ markers: {} }, [], observer)(when);
+  // mypyc imports setuptools.
+  const forMypyc = ["mypy; implementation_name == 'cpython'", "setuptools"];
+  return [...(cffi.length > 0 ? ["cffi"] : []), ...(mypyc.some(mayHold) ? forMypyc : [])];
+}
+
 export async function findNeeds(
   project: Project,
   layout: Layout,
@@ -54,8 +69,12 @@ export async function findNeeds(
   profile = "release",
 ): Promise<Needs> {
   const { drafts } = draftsForEveryPlatform(project, layout, context.observer);
-  const requirements = [...project.buildRequires.map(({ text }) => text), ...requirementsOfUses(project)];
-  const compiler = drafts.length > 0;
+  const requirements = [
+    ...project.buildRequires.map(({ text }) => text),
+    ...requirementsOfUses(project),
+    ...generatorRequirements(project, context),
+  ];
+  const compiler = drafts.length > 0 || project.cffi.length + project.mypyc.length > 0;
   // Tempita comes with Cython.
   if (project.generate.some(({ template }) => template)) return { compiler, cython: true, requirements };
   // Shipped C has no line tracing, and no line directives.
@@ -91,18 +110,19 @@ function isBuildable({ name, settings }: Unit, { compiler, missingHeaders }: Cel
 }
 
 async function prepareCell(
-  project: Project,
+  written: Project,
   layout: Layout,
   cell: Cell,
   needs: Needs,
   context: Context,
 ): Promise<PreparedCell> {
   const halves: PreparedCell[] = [];
-  for (const half of halvesOf(cell)) halves.push(await prepareCell(project, layout, half, needs, context));
+  for (const half of halvesOf(cell)) halves.push(await prepareCell(written, layout, half, needs, context));
   if (halves[0]) return { ...halves[0], cell, halves, leftOut: halves.flatMap(({ leftOut }) => leftOut) };
-  const cython = needs.cython ? requireCython(project, cell, context) : undefined;
-  const probes = await runProbes(project, cell, context, findPackage);
+  const cython = needs.cython ? requireCython(written, cell, context) : undefined;
+  const probes = await runProbes(written, cell, context, findPackage);
   const holds = markerTest(cell, probes, context.observer);
+  const project = await withCffiModules(written, cell, holds, context);
   const searchPath = [...packageFolders(cell.buildPython, project.root), ...(cython ? [cython.includes] : [])];
   const found = probes.map((name) => ({ name, value: "1" }));
   const wanted = resolveUnits(project, layout, { holds, searchPath, profile: cell.profile }, context);
@@ -120,17 +140,18 @@ async function prepareCell(
       .filter(({ name }) => !kept.has(name))
       .map(({ name }) => ({ name, because: "something that it needs is missing", cell: cell.label })),
   ];
-  return { cell, cython, holds, units, leftOut };
+  return { project, cell, cython, holds, units, leftOut };
 }
 
 export async function prepare(options: BuildOptions, context: Context, loaded?: Project): Promise<Prepared> {
   const project = loaded ?? (await loadProject(context));
   const layout = discoverLayout(project, context);
-  if (!anyHolds(options.outputs, "binaries") && !project.manifest.generatedC) return { project, layout, cells: [] };
-  const needs = await findNeeds(project, layout, context, options.profile);
   const cells: PreparedCell[] = [];
-  for (const cell of needs.compiler ? await resolveCells(project, options, needs, context) : []) {
-    cells.push(await prepareCell(project, layout, cell, needs, context));
+  if (anyHolds(options.outputs, "binaries") || project.manifest.generatedC) {
+    const needs = await findNeeds(project, layout, context, options.profile);
+    for (const cell of needs.compiler ? await resolveCells(project, options, needs, context) : [])
+      cells.push(await prepareCell(project, layout, cell, needs, context));
   }
-  return { project, layout, cells };
+  if (!anyHolds(options.outputs, "sources")) return { project, layout, cells };
+  return { project: await withEveryCffiModule(project, context, options, cells[0]?.cell.buildPython), layout, cells };
 }

@@ -3,9 +3,11 @@
 import { split } from "shlex";
 import type * as Raw from "../../schema/generated/types.ts";
 import type {
+  CffiSpec,
   CythonSpec,
   ExtensionSpec,
   LibrarySpec,
+  MypycSpec,
   Override,
   ProbeSpec,
   Project,
@@ -16,7 +18,16 @@ import type { Field } from "./field.ts";
 import { readGenerators } from "./generate.ts";
 import { markerVariables } from "./markers.ts";
 import { readCythonSettings, readSettings } from "./settings.ts";
-import { present, readLines, readModuleName, readPaths, readWhen, readWords } from "./values.ts";
+import {
+  isModuleName,
+  present,
+  readLines,
+  readModuleName,
+  readPath,
+  readPaths,
+  readWhen,
+  readWords,
+} from "./values.ts";
 
 /** What one table may refer to in others. */
 interface Known {
@@ -32,6 +43,16 @@ function readOverrides(list: Field<Raw.Override[] | undefined>, known: Known): O
   });
 }
 
+function readSharedKeys(table: Field<Raw.Extension>, known: Known) {
+  return {
+    at: table.at,
+    when: readWhen(table.get("when"), known.probes),
+    exclude: readPaths(table.get("exclude"), "anywhere"),
+    settings: readSettings(table, known.version),
+    overrides: readOverrides(table.get("overrides"), known),
+  };
+}
+
 function readBinaryTable(table: Field<Raw.Extension>, known: Known) {
   const hasSources = (one: Field<Raw.Extension>) => one.get("sources").written || one.get("each").written;
   if (![table, ...table.get("overrides").items()].some(hasSources)) {
@@ -41,12 +62,25 @@ function readBinaryTable(table: Field<Raw.Extension>, known: Known) {
         : 'Add sources = ["…"], or each = ["…"] for one extension per file.';
     table.fail(`${table.value.name ?? "this table"} has no sources`, hint);
   }
+  return readSharedKeys(table, known);
+}
+
+function readCffi(table: Field<Raw.Cffi>, known: Known): CffiSpec | undefined {
+  const field = table.get("builder");
+  if (field.value === undefined) return undefined;
+  const [, path = "", variable = ""] = /^(.+):([^.]+)$/.exec(field.value) ?? [];
+  if (!isModuleName(variable))
+    return field.fail("`builder` must name a script and its FFI", 'Write builder = "tools/build_ffi.py:ffibuilder".');
+  const builder = readPath(field, "inside", path);
+  return builder && { ...readSharedKeys(table, known), builder, variable };
+}
+
+function readMypyc(table: Field<Raw.Mypyc>, known: Known): MypycSpec {
   return {
-    at: table.at,
-    when: readWhen(table.get("when"), known.probes),
-    exclude: readPaths(table.get("exclude"), "anywhere"),
-    settings: readSettings(table, known.version),
-    overrides: readOverrides(table.get("overrides"), known),
+    ...readSharedKeys(table, known),
+    modules: readPaths(table.get("modules"), "inside"),
+    mypyArgs: readWords(table.get("mypy-args")),
+    stripAsserts: table.value["strip-asserts"] ?? false,
   };
 }
 
@@ -153,6 +187,8 @@ type NativeKeys =
   | "cython"
   | "defaults"
   | "extensions"
+  | "cffi"
+  | "mypyc"
   | "libraries"
   | "overrides"
   | "probes"
@@ -177,6 +213,14 @@ export function readNativeTables(tool: Field<Raw.Pyxbuild | undefined>, version:
     cython: readCython(tool.get("cython")),
     defaults: readSettings(tool.get("defaults"), version),
     extensions: extensions.value && extensions.items().map((table) => readExtension(table, known)),
+    cffi: tool
+      .get("cffi")
+      .items()
+      .flatMap((table) => readCffi(table, known) ?? []),
+    mypyc: tool
+      .get("mypyc")
+      .items()
+      .map((table) => readMypyc(table, known)),
     libraries: tool
       .get("libraries")
       .items()

@@ -99,6 +99,8 @@ export function updateTree(
       locations.push(["data", name, built]);
     linkEntries(packageFolder, built);
   }
+  for (const { installPath } of companions.filter((each) => /^[^/]+\.py$/.test(each.installPath)))
+    locations.push(["module", installPath.slice(0, -".py".length), join(site, installPath)]);
   for (const { name, file } of layout.pyModules) locations.push(["module", name, source(file)]);
 
   mkdirSync(prefix, { recursive: true });

@@ -159,7 +159,7 @@ export function extensionStatements(project: Project, layout: Layout, observer: 
     );
   };
   const statementsFor = (spec: ExtensionSpec | undefined): string[] => {
-    const part = { ...project, libraries: [], ...(spec && { extensions: [spec] }) };
+    const part = { ...project, libraries: [], mypyc: [], ...(spec && { extensions: [spec] }) };
     const own = spec?.when ? [spec.when] : [];
     const base = resolve(part, own);
     const overridden = [...project.overrides, ...(spec?.overrides ?? [])].flatMap(({ when }) => {

@@ -27,7 +27,8 @@ export interface ExportedFile {
   readonly changesOwnWork: boolean;
 }
 
-function refusals({ libraries, probes, generate, manifest, wheel, limitedApiOverrides }: Project): Diagnostic[] {
+function refusals(project: Project): Diagnostic[] {
+  const { libraries, cffi, mypyc, probes, generate, manifest, wheel, limitedApiOverrides } = project;
   const at = { file: "pyproject.toml" };
   return [
     ...libraries.map(({ kind, name, at }) =>
@@ -36,6 +37,12 @@ function refusals({ libraries, probes, generate, manifest, wheel, limitedApiOver
         at,
         kind === "static" ? "Add its sources to the extensions that use it." : undefined,
       ),
+    ),
+    ...cffi.map(({ at }) =>
+      cannotExpress("a table of cffi", at, "Remove it, export, and add cffi_modules to setup.py."),
+    ),
+    ...mypyc.map(({ at }) =>
+      cannotExpress("a table of mypyc", at, "Remove it, export, and add mypycify() to setup.py."),
     ),
     ...probes.map(({ define, at }) => cannotExpress(`the probe ${define}`, at, "Define the macro under a `when`.")),
     ...limitedApiOverrides.map(({ when }) =>

@@ -170,7 +170,9 @@ export async function exportWorkflow(context: Context): Promise<ExportedFile[]> 
     folder,
     backend: posix.join(".", folder, carried, `${BACKEND_MODULE}.py`),
     tags: releaseTags(read(PYPROJECT), name, folder === "."),
-    compiled: draftsForEveryPlatform(project, discoverLayout(project, context), observer).drafts.length > 0,
+    compiled:
+      project.cffi.length > 0 ||
+      draftsForEveryPlatform(project, discoverLayout(project, context), observer).drafts.length > 0,
   });
   const file = join(top, ".github/workflows", folder === "." ? "release.yml" : `release-${name}.yml`);
   const path = toPosix(relative(project.root, file));

@@ -38,6 +38,18 @@ export interface ExtensionSpec extends BinarySpec {
   readonly each: readonly Entry[];
 }
 
+export interface CffiSpec extends BinarySpec {
+  readonly builder: Entry;
+  /** The builder's global that holds the `FFI`. */
+  readonly variable: string;
+}
+
+export interface MypycSpec extends BinarySpec {
+  readonly modules: readonly Entry[];
+  readonly mypyArgs: readonly string[];
+  readonly stripAsserts: boolean;
+}
+
 export type LibraryKind = "static" | "shared" | "executable";
 
 export interface LibrarySpec extends BinarySpec {
@@ -83,6 +95,8 @@ export interface GenerateSpec {
   readonly env: Readonly<Record<string, string>>;
   /** For a table of `templates` with an `output`: it is rendered, and there are no commands. */
   readonly template?: TemplateSpec & { readonly source: Entry };
+  /** For what a cffi builder has made of its `inputs`: the text of the one output. There are no commands. */
+  readonly text?: string;
 }
 
 export interface TargetSpec {
@@ -211,6 +225,10 @@ export interface Project {
   readonly extensions?: readonly ExtensionSpec[];
   /** Extensions of `[tool.setuptools] ext-modules` are built beside the discovered ones. */
   readonly setuptoolsExtensions: readonly ExtensionSpec[];
+  readonly cffi: readonly CffiSpec[];
+  /** What the builders of `cffi` ask for, once they have run. */
+  readonly cffiExtensions?: readonly ExtensionSpec[];
+  readonly mypyc: readonly MypycSpec[];
   readonly libraries: readonly LibrarySpec[];
   readonly overrides: readonly Override[];
   readonly probes: readonly ProbeSpec[];

@@ -49,6 +49,15 @@ export interface CythonFacts {
   readonly size: number;
 }
 
+/** Python modules that mypyc compiles into one extension. Each is imported through a small extension of its own. */
+export interface MypycGroup {
+  /** That of the extension which holds the code. */
+  readonly name: string;
+  readonly modules: readonly { readonly name: string; readonly path: string }[];
+  readonly mypyArgs: readonly string[];
+  readonly stripAsserts: boolean;
+}
+
 /** An extension or a library, resolved for one target. */
 export interface Unit {
   readonly kind: "extension" | LibraryKind;
@@ -59,6 +68,8 @@ export interface Unit {
   readonly settings: Settings;
   /** Present where one of the sources is Cython. */
   readonly cython?: CythonFacts;
+  /** Present for each extension of the group. */
+  readonly mypyc?: MypycGroup;
 }
 
 /** A file for an archive. */

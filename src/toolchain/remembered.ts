@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { hashValue } from "../base/digest.ts";
 import type { Observer } from "../base/observer.ts";
 import { cacheSection } from "../base/paths.ts";
+import { listingDigest } from "../base/snapshot.ts";
 import { readStored, writeStored } from "../base/stored.ts";
 import type { Context } from "../model/events.ts";
 
@@ -13,6 +14,9 @@ interface Grounds {
   readonly witnesses?: readonly string[];
   /** Files, known by content. */
   readonly reads?: readonly string[];
+  /** Paths, known by their kind; `folder/*` by the names in it. */
+  readonly looks?: readonly string[];
+  readonly variables?: readonly string[];
 }
 
 interface Learnt<T> extends Grounds {
@@ -46,9 +50,17 @@ export function oncePerBuild<T>(key: unknown, { observer }: Context, ask: () => 
   return answer as Promise<T>;
 }
 
-function computeSeal(value: unknown, { witnesses = [], reads = [] }: Grounds, observer: Observer): string {
+function computeSeal(value: unknown, grounds: Grounds, observer: Observer): string {
+  const { witnesses = [], reads = [], looks = [], variables = [] } = grounds;
+  const names = (folder: string) => listingDigest(observer.list(folder).map(({ name }) => name));
   const prints = witnesses.map((path) => [path, observer.fingerprint(path)]);
-  return hashValue([value, prints, reads.map((path) => [path, observer.digest(path)])]);
+  return hashValue([
+    value,
+    prints,
+    reads.map((path) => [path, observer.digest(path)]),
+    ...looks.map((path) => [path, path.endsWith("/*") ? names(path.slice(0, -1)) : observer.kind(path)]),
+    ...variables.map((name) => [name, observer.env(name) ?? null]),
+  ]);
 }
 
 /**

@@ -30,7 +30,13 @@ export function requirementsFor(uses: readonly string[]): string[] {
 
 /** The distributions that `uses` needs anywhere in the project. */
 export function requirementsOfUses(project: Project): string[] {
-  const specs = [...(project.extensions ?? []), ...project.setuptoolsExtensions, ...project.libraries];
+  const specs = [
+    ...(project.extensions ?? []),
+    ...project.setuptoolsExtensions,
+    ...project.libraries,
+    ...project.cffi,
+    ...project.mypyc,
+  ];
   const tables = [...specs, ...specs.flatMap(({ overrides }) => overrides), ...project.overrides];
   const used = [project.defaults, ...tables.map(({ settings }) => settings)].flatMap(({ uses }) => uses);
   return requirementsFor(used.map(({ text }) => text));

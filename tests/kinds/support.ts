@@ -1,8 +1,15 @@
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import { execa } from "execa";
+import { expect } from "vitest";
 import { install, scratchFolder, type TestProject, unpackSdist } from "../support/project.ts";
 import { DEV } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
+
+async function installWheel(wheel: string) {
+  const environment = await install(wheel);
+  const packages = dirname((await execa(python, ["-c", "import numpy; print(numpy.__path__[0])"])).stdout);
+  return (code: string) => environment.run(`import sys; sys.path.append(${JSON.stringify(packages)})\n${code}`);
+}
 
 /** Packs a project's sdist, builds the wheel from that alone, and installs it. `run` also sees the tests' packages. */
 export async function installThroughSdist(original: TestProject, args = DEV) {
@@ -11,10 +18,15 @@ export async function installThroughSdist(original: TestProject, args = DEV) {
   const project = await unpackSdist(original.artifact(".tar.gz"));
   Object.assign(project.env, original.env);
   const report = await project.build(["--wheel", ...args]);
-  const environment = await install(project.artifact(".whl"));
-  const packages = dirname((await execa(python, ["-c", "import numpy; print(numpy.__path__[0])"])).stdout);
-  const run = (code: string) => environment.run(`import sys; sys.path.append(${JSON.stringify(packages)})\n${code}`);
-  return { original, project, report, run };
+  return { original, project, report, run: await installWheel(project.artifact(".whl")) };
+}
+
+/** Gives a function that runs Python there. */
+export async function installEditable(project: TestProject) {
+  const folder = scratchFolder();
+  const { exitCode, stdout, all } = await project.run(["backend", ...DEV, "--", "editable", python, folder]);
+  expect(exitCode, all).toBe(0);
+  return installWheel(join(folder, JSON.parse(String(stdout))));
 }
 
 export type Installed = Awaited<ReturnType<typeof installThroughSdist>>;

@@ -22,7 +22,7 @@ const quietContext = ({ options, signal }: Invocation) => openContext(options.di
 async function unlistedRequirements(invocation: Invocation, step: string): Promise<string[]> {
   const context = quietContext(invocation);
   const project = await loadProject(context);
-  if (step === "sdist-requirements" && !project.manifest.generatedC) return [];
+  if (step === "sdist-requirements" && !project.manifest.generatedC && project.cffi.length === 0) return [];
   const needs = await findNeeds(project, discoverLayout(project, context), context, invocation.options.profile);
   const listed = project.buildRequires.map(({ text }) => parseRequirement(text).name);
   const needed = [...(needs.cython ? [OLDEST_CYTHON] : []), ...needs.requirements];

@@ -29,7 +29,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const context = commandContext(invocation);
   const project = await loadProject(context);
   const prune = [options.outDir, options.buildDir].flatMap((folder) => (folder ? resolve(folder) : []));
-  const { manifest, generated } = await listSdist(project, context, { prune, weigh: invocation.explain });
+  const { manifest, generated } = await listSdist(project, context, { prune, weigh: invocation.explain }, options);
 
   let answer: Answer;
   if (invocation.why !== undefined) {

@@ -54,7 +54,7 @@ export async function openHost({ options, namesProfile }: Invocation, signal: Ab
     async manifest() {
       const { project, context } = await look();
       const prune = [options.outDir, options.buildDir].filter((folder) => folder !== undefined);
-      const { manifest, generated } = await listSdist(project, context, { prune });
+      const { manifest, generated } = await listSdist(project, context, { prune }, options);
       const sizeOf = (path: string) => (path === PKG_INFO ? Buffer.byteLength(coreMetadata(project.metadata)) : 0);
       const made = [...generated].map(([path, step]) => ({ path, step, size: sizeOf(path), included: true }));
       return [...manifest.entries(true), ...made];

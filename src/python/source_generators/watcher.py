@@ -57,6 +57,11 @@ class Watcher:
             if isinstance(file, str) and file.endswith((".so", ".pyd")):
                 self.note(self.reads, file)
 
+    def ignore(self, folder: str) -> None:
+        """For the generator's own outputs, and the folders on the way to them."""
+        self.known += as_folders([folder])
+        self.written.update([folder, *map(str, pathlib.PurePath(folder).parents)])
+
     def note(self, paths: set[str], path: object) -> None:
         if not isinstance(path, (str, bytes, os.PathLike)):
             return

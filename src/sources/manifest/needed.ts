@@ -20,7 +20,7 @@ import {
 import { LIB } from "../../model/keys.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Settings } from "../../model/settings.ts";
-import type { Layout, ManifestStep } from "../../model/sources.ts";
+import type { Layout, ManifestStep, MypycGroup } from "../../model/sources.ts";
 import { childPath, findTemplate, isInProject, listFolder } from "../folders.ts";
 import { findInitFiles, packageHolding, placeAmongSources } from "../packages/names.ts";
 import { isPrunedFolder } from "../pruned.ts";
@@ -35,6 +35,7 @@ import {
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
 import type { Draft } from "../units/drafts.ts";
+import { MYPY_CONFIGURATIONS } from "../units/mypyc-groups.ts";
 import { OTHER_FILE_KEYS } from "../units/settings.ts";
 import { expandFiles, isCythonMade, isGenerated, normalised } from "../units/source-files.ts";
 import { escapeGlob } from "./rule.ts";
@@ -62,6 +63,9 @@ export class NeededFiles {
     }
     const everyFolder = [...everyIncludeFolder(project, drafts, observer), ...this.#foldersAbove(drafts)];
     this.#addGenerators(everyFolder);
+    for (const { builder, at, settings } of project.cffi)
+      for (const path of [builder.text, ...this.#expand(settings.depends)])
+        this.#add(path, addedBy("a cffi builder", at));
     for (const { variablesFile } of project.templates)
       if (variablesFile) this.#add(variablesFile.text, addedBy("the variables of templates", variablesFile.at));
     for (const { at, define, header, compiles } of project.probes) {
@@ -118,7 +122,7 @@ export class NeededFiles {
     }
   }
 
-  #addUnit({ kind, name, at, settings, cython }: Draft, libraryFolders: readonly string[]): void {
+  #addUnit({ kind, name, at, settings, cython, mypyc }: Draft, libraryFolders: readonly string[]): void {
     const observer = this.#observer;
     const step = addedBy(`${kind === "extension" ? kind : "library"} ${name ?? ""}`.trim(), at);
     const cythonFiles = this.#movableFiles(
@@ -140,8 +144,10 @@ export class NeededFiles {
     const compiled = [...sources.filter((path) => !isCythonSource(path)), ...depends.filter(isHeader)];
     this.#addWithIncludes(compiled, folders, step);
     this.#follow(includesInFlags(settings), ".", folders, step);
-    // What generated code includes cannot be known before it is generated.
-    if (sources.some(isGenerated)) {
+    const texts = sources.filter(isGenerated).map((path) => this.#knownText(path));
+    for (const text of texts) this.#follow(includesIn(text ?? ""), ".", folders, step);
+    // What other generated code includes cannot be known before it is generated.
+    if (texts.includes(undefined)) {
       const headers = searched
         .filter((folder) => folder !== ".")
         .flatMap((folder) => expandGlob(`${escapeGlob(folder)}/**`, observer, isPrunedFolder));
@@ -152,9 +158,20 @@ export class NeededFiles {
       ...depends,
       ...this.#expand(OTHER_FILE_KEYS.flatMap((key) => settings[key])),
       ...this.#prebuiltLibraries(settings),
+      ...(mypyc && mypyc.name === name ? this.#mypycFiles(mypyc) : []),
     ])
       this.#add(path, step);
     this.#addNamedIn([...allCompileArgs(settings), ...settings.extraLinkArgs], step);
+  }
+
+  #knownText(output: string): string | undefined {
+    return this.#project.generate.find(({ outputs }) => outputs[0]?.text === output)?.text;
+  }
+
+  #mypycFiles(group: MypycGroup): string[] {
+    const configures = (path: string) => path !== "setup.cfg" || this.#observer.read(path)?.includes("[mypy");
+    const named = group.mypyArgs.flatMap((arg) => arg.split("=")).filter((word) => /^\w.*\./.test(word));
+    return [...group.modules.map(({ path }) => path), ...MYPY_CONFIGURATIONS.filter(configures), ...named];
   }
 
   /** With the `__init__` files above it, from which Cython tells a module's package. */

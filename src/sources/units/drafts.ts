@@ -13,14 +13,15 @@ import {
   stripTemplateSuffix,
 } from "../../model/file-kinds.ts";
 import type { Profile } from "../../model/options.ts";
-import type { Entry, ExtensionSpec, LibrarySpec } from "../../model/project.ts";
+import type { Entry, ExtensionSpec, LibrarySpec, MypycSpec } from "../../model/project.ts";
 import { buildSettings, combineSettings, NO_SETTINGS, type Settings } from "../../model/settings.ts";
-import type { Layout, Unit } from "../../model/sources.ts";
+import type { Layout, MypycGroup, Unit } from "../../model/sources.ts";
 import { childPath, findTemplate, isUnpackedSdist, listFolder } from "../folders.ts";
 import { hasShippedC } from "../generated-c.ts";
 import { didYouMean, nearPath } from "../near-path.ts";
 import { deriveModuleName, isModuleName, placeAmongSources } from "../packages/names.ts";
 import { type CythonGraph, CythonScanner, readCythonFile } from "../scan/cython-graph.ts";
+import { groupModules } from "./mypyc-groups.ts";
 import { underProfile } from "./profile-flags.ts";
 import { distinct, inheritedFrom, sharedWithLibraries } from "./settings.ts";
 import { expandSources, isGenerated, normalised, nothingAt, type Selection } from "./source-files.ts";
@@ -33,6 +34,7 @@ export interface Draft {
   readonly at: Location;
   readonly settings: Settings;
   readonly cython: readonly { readonly source: Entry; readonly graph: CythonGraph }[];
+  readonly mypyc?: MypycGroup;
   /** Whether a source that it names is missing. */
   readonly incomplete: boolean;
 }
@@ -51,14 +53,14 @@ interface Drafting extends Selection {
   readonly scanners: Map<string, CythonScanner>;
 }
 
-type Spec = ExtensionSpec | LibrarySpec;
+type Spec = ExtensionSpec | LibrarySpec | MypycSpec;
 
 const UNREAD: CythonGraph = { own: [], cimported: [], modules: [] };
 
 export function draftUnits(selection: Selection, layout: Layout, target: UnitTarget): Draft[] {
   const drafting: Drafting = { ...selection, layout, target, scanners: new Map() };
-  const { extensions, setuptoolsExtensions, libraries } = selection.project;
-  const declared = [...libraries, ...(extensions ?? []), ...setuptoolsExtensions]
+  const { extensions, setuptoolsExtensions, cffiExtensions = [], mypyc, libraries } = selection.project;
+  const declared = [...libraries, ...(extensions ?? []), ...setuptoolsExtensions, ...cffiExtensions, ...mypyc]
     .filter(({ when }) => !when || target.holds(when))
     .flatMap((spec) => draftTable(spec, drafting));
   if (extensions) return declared;
@@ -134,6 +136,10 @@ function draftTable(spec: Spec, drafting: Drafting): Draft[] {
   const configured = configuredSettings(spec, drafting);
   const before = problems.length;
   const sources = expand(configured.sources, true);
+  if ("modules" in spec) {
+    const modules = distinct(spec.modules.flatMap((entry) => expandSources(entry, drafting)).filter(isWanted));
+    return draftMypyc(spec, modules, { ...configured, sources }, drafting);
+  }
   const each = "each" in spec ? spec.each : [];
   const matches = expand(each, false).filter(({ text }) => isKnownSource(text));
   const incomplete = problems.slice(before).some(({ severity }) => severity === "error");
@@ -148,6 +154,22 @@ function draftTable(spec: Spec, drafting: Drafting): Draft[] {
     return matches.map((match) => draft(distinct([match, ...sources]), match));
   const main = sources.find(({ text }) => isCythonSource(text));
   return [draft(sources, main)];
+}
+
+function draftMypyc(spec: MypycSpec, files: readonly Entry[], settings: Settings, drafting: Drafting): Draft[] {
+  const mypyc = groupModules(spec, files, drafting.layout, drafting);
+  if (!mypyc) return [];
+  const draft = (name: string, own: Partial<Settings>): Draft => ({
+    kind: "extension",
+    at: spec.at,
+    incomplete: false,
+    mypyc,
+    ...withComments(name, undefined, { ...settings, ...own }, drafting),
+  });
+  return [
+    draft(mypyc.name, {}),
+    ...mypyc.modules.map(({ name }) => draft(name, { sources: [], extraObjects: [], exportSymbols: [] })),
+  ];
 }
 
 function chooseName(given: string | undefined, main: Entry | undefined, { layout, observer }: Drafting) {

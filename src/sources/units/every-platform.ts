@@ -11,7 +11,7 @@ interface EveryPlatform {
 }
 
 /** One build asks for its tools, its wheel and its sdist. */
-const answers = new WeakMap<Observer, { layout: Layout; answer: EveryPlatform }>();
+const answers = new WeakMap<Observer, { project: Project; layout: Layout; answer: EveryPlatform }>();
 
 /**
  * Every unit with every `when` taken to hold. Among the problems, a missing source is an error if all platforms need it,
@@ -19,8 +19,9 @@ const answers = new WeakMap<Observer, { layout: Layout; answer: EveryPlatform }>
  */
 export function draftsForEveryPlatform(project: Project, layout: Layout, observer: Observer): EveryPlatform {
   const known = answers.get(observer);
-  const answer = known?.layout === layout ? known.answer : draftAll(project, layout, observer);
-  answers.set(observer, { layout, answer });
+  const answer =
+    known?.layout === layout && known.project === project ? known.answer : draftAll(project, layout, observer);
+  answers.set(observer, { project, layout, answer });
   return answer;
 }
 

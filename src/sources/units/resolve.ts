@@ -29,7 +29,12 @@ export function withoutRepeats(problems: readonly Diagnostic[]): Diagnostic[] {
   return [...new Map(problems.map((problem) => [JSON.stringify(problem), problem])).values()];
 }
 
-function findFlaw({ kind, name, at, settings, incomplete }: Draft): Diagnostic | undefined {
+function mainSource({ name, settings, mypyc }: Pick<Unit, "name" | "settings" | "mypyc">): string | undefined {
+  const module = mypyc?.modules.find((each) => each.name === name) ?? mypyc?.modules[0];
+  return module?.path ?? settings.sources[0]?.text;
+}
+
+function findFlaw({ kind, name, at, settings, mypyc, incomplete }: Draft): Diagnostic | undefined {
   const cython = settings.sources.filter(({ text }) => isCythonSource(text));
   const what = kind === "extension" ? "extension" : "library";
   if (cython.length > 1) {
@@ -38,7 +43,7 @@ function findFlaw({ kind, name, at, settings, incomplete }: Draft): Diagnostic |
     return error(`the ${what} ${name} has ${cython.length} Cython sources: ${names}`, cython[1]?.at, hint);
   }
   if (incomplete) return undefined;
-  if (!settings.sources.some(({ text }) => isKnownSource(text))) {
+  if (!mypyc && !settings.sources.some(({ text }) => isKnownSource(text))) {
     const hint = "Headers, excluded files and Cython's own output do not count.";
     return error(`${name ? `the ${what} ${name}` : "this extension"} has no source to compile`, at, hint);
   }
@@ -46,14 +51,14 @@ function findFlaw({ kind, name, at, settings, incomplete }: Draft): Diagnostic |
     return error("an extension with no Cython source needs a name", at, 'Add name = "package.module".');
   if (kind === "extension" && !isModuleName(name)) {
     const hint = "Each part must be a Python identifier: rename the file or folder, or give the extension a name.";
-    return error(`"${name}", from ${settings.sources[0]?.text}, cannot be a module's name`, at, hint);
+    return error(`"${name}", from ${mainSource({ name, settings, mypyc })}, cannot be a module's name`, at, hint);
   }
   return undefined;
 }
 
 function checkDraft(draft: Draft, selection: Selection): Unit | undefined {
   const { project, observer, problems } = selection;
-  const { kind, name, at, settings } = draft;
+  const { kind, name, at, settings, mypyc } = draft;
   const existing = (entries: readonly Entry[]) =>
     entries.flatMap((entry) => {
       const files = expandFiles(entry, selection);
@@ -80,6 +85,7 @@ function checkDraft(draft: Draft, selection: Selection): Unit | undefined {
     at,
     settings: { ...settings, ...otherFiles, depends: distinct(depends) },
     ...(cython && { cython: gatherFacts(cython, observer) }),
+    ...(mypyc && { mypyc }),
   };
 }
 
@@ -125,7 +131,7 @@ function nameClashes(units: readonly Unit[], layout: Layout): Diagnostic[] {
     const earlier = first.get(`${what} ${unit.name}`);
     if (earlier) {
       const place = [earlier.at.file, earlier.at.line].filter(Boolean).join(":");
-      const [source, other] = [unit, earlier].map(({ settings }) => settings.sources[0]?.text);
+      const [source, other] = [unit, earlier].map(mainSource);
       const hint =
         source === other
           ? `To give ${source} settings of its own, add it to exclude = […] in the table whose each matches it.`

@@ -12,6 +12,7 @@ import { isGenerated } from "../../sources/units/source-files.ts";
 import { appleArch } from "../../toolchain/targets/triples.ts";
 import { joinWords } from "../../toolchain/words.ts";
 import { programsStep } from "../commands.ts";
+import { writeStep } from "../in-process.ts";
 import { dependenciesFirst } from "../order.ts";
 import { findProgram } from "../programs.ts";
 import { cellFolder, inOut, type Scope, taskHead } from "../scope.ts";
@@ -55,8 +56,12 @@ export class Generators {
   }
 
   /** Each output, still spelled with `{out}`, and the task that writes it. */
-  get outputs(): { readonly text: string; readonly task: string }[] {
-    return [...this.#writers].map(([text, step]) => ({ text, task: this.#head(step).id }));
+  get outputs(): { readonly text: string; readonly task: string; readonly byCffi: boolean }[] {
+    return [...this.#writers].map(([text, step]) => ({
+      text,
+      task: this.#head(step).id,
+      byCffi: step.text !== undefined,
+    }));
   }
 
   /** The outputs that a path or a glob below `{out}` means. Throws if there is none. */
@@ -102,6 +107,7 @@ export class Generators {
   }
 
   #task(step: GenerateSpec): Task {
+    if (step.text !== undefined) return this.#writingTask(step, step.text);
     const needs = this.#before(step).map((earlier) => this.#head(earlier).id);
     const inputs = step.inputs.flatMap((input) => this.#expandInput(input));
     const { template: table, outputs } = step;
@@ -110,6 +116,13 @@ export class Generators {
       ? renderWork(this.#scope, { template: table.source.text, output, table })
       : this.#commandWork(step, inputs);
     return { ...this.#head(step), needs, guessMs: table ? 100 : 500, work };
+  }
+
+  #writingTask(spec: GenerateSpec, text: string): Task {
+    const output = inOut(this.#scope, spec.outputs[0]?.text ?? "");
+    const step = writeStep(this.#scope.project.root, output, text);
+    const work = { step, inputs: [], outputs: [output], keyParts: {}, cacheable: false };
+    return { ...this.#head(spec), needs: [], guessMs: 1, work };
   }
 
   #commandWork(step: GenerateSpec, inputs: readonly string[]): Work {

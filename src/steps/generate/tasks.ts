@@ -13,6 +13,7 @@ import { isGenerated } from "../../sources/units/source-files.ts";
 import { cellFolder, inOut, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
 import { withWholePackage } from "./generated-cython.ts";
 import { Generators } from "./generators.ts";
+import { planMypyc } from "./mypyc.ts";
 import { planSwig } from "./swig.ts";
 import { planTemplates } from "./templates.ts";
 
@@ -40,7 +41,7 @@ function installedOutputs(scope: Scope, generators: Generators): Product[] {
   const feedsBuild = (path: string) =>
     [isNativeSource, isHeader, isPyx, isTemplate, isObjectOrArchive].some((is) => is(path));
   return generators.outputs
-    .filter(({ text }) => folders.some((folder) => text.startsWith(folder)) && !feedsBuild(text))
+    .filter(({ text, byCffi }) => (byCffi || folders.some((folder) => text.startsWith(folder))) && !feedsBuild(text))
     .map(({ text, task }) => ({
       path: inOut(scope, text),
       installPath: text.slice(OUT.length + 1),
@@ -63,7 +64,9 @@ export function planSources(scope: Scope, units: readonly Unit[]): Stage {
     scope,
     units.map((unit) => withWholePackage(scope, afterGenerators(scope, unit, generators, needs), outputs)),
   );
-  const wrapped = templates.units.map((unit) => planSwig(scope, unit));
+  const wrapped = templates.units.map((unit) =>
+    unit.mypyc ? planMypyc(scope, unit, unit.mypyc) : planSwig(scope, unit),
+  );
   return {
     tasks: [...tasks, ...templates.tasks, ...wrapped.flatMap((stage) => stage.tasks)],
     units: wrapped.flatMap((stage) => stage.units),
