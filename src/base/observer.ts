@@ -1,5 +1,5 @@
 import { accessSync, constants, type Dirent, readdirSync, readFileSync } from "node:fs";
-import { delimiter, resolve } from "node:path";
+import { basename, delimiter, dirname, resolve } from "node:path";
 import { type Digest, hashContent, hashFile } from "./digest.ts";
 import { systemPath } from "./paths.ts";
 import {
@@ -24,6 +24,7 @@ export class Observer {
   readonly #kinds = new Map<string, PathKind>();
   readonly #env: Snapshot["env"] = {};
   readonly #written = new Set<string>();
+  readonly #ownEntries = new Map<string, Map<string, boolean>>();
   #known = new Map<string, Sighting>();
   #complete = true;
 
@@ -125,6 +126,13 @@ export class Observer {
     this.#files.set(absolute, [absolute, "", digest]);
   }
 
+  /** For a file that this build has added to a folder or removed from it, and that no build takes for a source. */
+  changedEntry(path: string, present: boolean): void {
+    const absolute = systemPath(this.root, path);
+    const folder = dirname(absolute);
+    this.#ownEntries.set(folder, (this.#ownEntries.get(folder) ?? new Map()).set(basename(absolute), present));
+  }
+
   /** Whether a file has kept, since before `timeMs`, the content that this build knows it by. */
   steadySince(path: string, timeMs: number): boolean {
     const absolute = systemPath(this.root, path);
@@ -154,11 +162,16 @@ export class Observer {
   snapshot(): Snapshot {
     return {
       files: this.sightings,
-      directories: [...this.#directories].map(([path, { signature, entries }]) => [
-        path,
-        signature,
-        listingDigest(entries.map((entry) => entry.name)),
-      ]),
+      directories: [...this.#directories].map(([path, { signature, entries }]) => {
+        const own = this.#ownEntries.get(path);
+        const names = entries.map((entry) => entry.name);
+        if (!own) return [path, signature, listingDigest(names)];
+        return [
+          path,
+          "",
+          listingDigest([...new Set([...names, ...own.keys()])].filter((name) => own.get(name) ?? true)),
+        ];
+      }),
       kinds: [...this.#kinds].filter(([path, kind]) => kind !== "file" || !this.#files.has(path)),
       env: { ...this.#env },
     };

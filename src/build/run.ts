@@ -81,7 +81,7 @@ function builtFiles({ plans, packing }: Graph, runner: TaskRunner, root: string)
   const companions = plans
     .flatMap(({ products }) => products)
     .filter(({ task, binary }) => !binary && runner.outputsLeftBy(task).length > 0)
-    .map(({ path, installPath }) => ({ path, installPath }));
+    .map(({ path, installPath, stub }) => ({ path, installPath, stub }));
   const artifacts = packing.flatMap(({ id }) => runner.outputsLeftBy(id).map(built));
   const inWheels = artifacts.some(({ path }) => path.endsWith(".whl")) ? plans : [];
   const repeatedRuntimeBytes = Math.max(0, ...inWheels.map((plan) => plan.repeatedRuntimeBytes()));

@@ -8,18 +8,21 @@ import { type Diagnostic, DiagnosticError, error, warning } from "../base/diagno
 import { Observer } from "../base/observer.ts";
 import { loadProject } from "../config/load.ts";
 import { findProjectRoot } from "../config/root.ts";
-import type { BuildResult, Context } from "../model/events.ts";
+import type { BuildResult, BuiltBinary, Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { choosePython } from "../toolchain/python/choose.ts";
 import { expectedContents, lostContents } from "./contents.ts";
 import { foreignPython, unpackFor } from "./foreign.ts";
 import { importEach, installWheel } from "./imports.ts";
+import { type CheckedStub, checkStubs } from "./stubs.ts";
 import { archiveWarnings, projectWarnings } from "./upload.ts";
 
 export interface CheckedWheel {
   readonly name: string;
   readonly installed: boolean;
   readonly imports: readonly { readonly module: string; readonly ok: boolean; readonly error?: string }[];
+  /** With `cython.stubs`: those that stubtest compared. */
+  readonly stubs?: readonly CheckedStub[];
 }
 
 export interface CheckResult {
@@ -47,6 +50,8 @@ function findArchive(result: BuildResult, ending: string, root: string): string 
 
 /** Each choice as a list of its own; one empty list where the default is wanted. */
 const oneAtATime = (choices: readonly string[]) => (choices.length > 0 ? choices.map((choice) => [choice]) : [[]]);
+
+const moduleName = ({ kind, name }: BuiltBinary) => (kind === "extension" ? name.replace(/\.__init__$/, "") : []);
 
 async function checkIn(scratch: string, options: BuildOptions, build: Build, context: Context): Promise<CheckResult> {
   const { root } = context.observer;
@@ -98,9 +103,7 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
       const wheel = findArchive(built, ".whl", directory);
       const name = basename(wheel);
       archiveWarnings(wheel).forEach(advise);
-      const compiled = built.binaries.flatMap((binary) =>
-        binary.kind === "extension" ? binary.name.replace(/\.__init__$/, "") : [],
-      );
+      const compiled = built.binaries.flatMap(moduleName);
       const modules = [...new Set([...contents.topLevel, ...compiled])]
         .sort()
         .map((module) => ({ name: module, compiled: compiled.includes(module) }));
@@ -120,7 +123,12 @@ async function checkIn(scratch: string, options: BuildOptions, build: Build, con
         const results = await importEach(modules, importer, options.jobs, context);
         for (const { failure } of results) if (failure) fail(failure);
         const imports = results.map(({ name, failure }) => ({ module: name, ok: !failure, error: failure?.detail }));
-        wheels.push({ name, installed: true, imports });
+        const stubbed = built.binaries
+          .flatMap((binary) => (project.cython.stubs && binary.generatedC && !foreign ? moduleName(binary) : []))
+          .filter((module) => imports.some((one) => one.module === module && one.ok));
+        const compared = stubbed.length > 0 ? await checkStubs(stubbed, importer, base, options, context) : undefined;
+        compared?.warnings.forEach(advise);
+        wheels.push({ name, installed: true, imports, stubs: compared?.stubs });
       } catch (thrown) {
         if (!(thrown instanceof DiagnosticError)) throw thrown;
         thrown.diagnostics.forEach(fail);

@@ -95,7 +95,7 @@ export function updateTree(
     const built = join(site, ...name.split("."));
     locations.push(["package", name, source(packageFolder), built]);
     locations.push(["module", name, source(`${packageFolder}/__init__.py`)]);
-    if (companions.some(({ installPath }) => isInside(built, join(site, installPath))))
+    if (companions.some(({ installPath, stub }) => !stub && isInside(built, join(site, installPath))))
       locations.push(["data", name, built]);
     linkEntries(packageFolder, built);
   }

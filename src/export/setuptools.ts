@@ -28,7 +28,7 @@ export interface ExportedFile {
 }
 
 function refusals(project: Project): Diagnostic[] {
-  const { libraries, cffi, mypyc, probes, generate, manifest, wheel, limitedApiOverrides } = project;
+  const { libraries, cffi, mypyc, probes, generate, manifest, wheel, limitedApiOverrides, cython } = project;
   const at = { file: "pyproject.toml" };
   return [
     ...libraries.map(({ kind, name, at }) =>
@@ -56,6 +56,9 @@ function refusals(project: Project): Diagnostic[] {
       ),
     ),
     ...(manifest.generatedC ? [cannotExpress("manifest.generated-c", at)] : []),
+    ...(cython.stubs
+      ? [cannotExpress("cython.stubs", cython.at, "Keep the stubs of an in-place build as your own, and turn it off.")]
+      : []),
     ...wheel.distInfo.map(({ text, at }) => cannotExpress(`the extra .dist-info file ${text}`, at)),
   ];
 }

@@ -55,7 +55,7 @@ export interface BuiltBinary extends BuiltFile {
 }
 
 /** What the build made for the wheel beside binaries, such as SWIG's Python wrapper. */
-export type Companion = Pick<BuiltBinary, "path" | "installPath">;
+export type Companion = Pick<BuiltBinary, "path" | "installPath"> & { readonly stub?: boolean };
 
 /** Something optional that a build did without. */
 export interface LeftOut {

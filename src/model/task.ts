@@ -138,6 +138,8 @@ export interface Product {
   readonly inPlaceAt?: string;
   /** Not placed by `--inplace`. */
   readonly wheelOnly?: boolean;
+  /** For type checkers. An editable install puts it in place too, since editors look for it there. */
+  readonly stub?: boolean;
   /** The task that writes it. */
   readonly task: string;
   /** Absent for what is not a binary, such as SWIG's Python wrapper. */

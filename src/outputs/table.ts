@@ -1,7 +1,7 @@
 // Everything that a build can be asked for.
 import type { Output } from "../model/options.ts";
 import type { Task } from "../model/task.ts";
-import { inPlaceTasks } from "./in-place.ts";
+import { inPlaceStubTasks, inPlaceTasks } from "./in-place.ts";
 import type { Packaging } from "./packaging.ts";
 import { sdistTasks } from "./sdist.ts";
 import { wheelTasks } from "./wheel.ts";
@@ -16,7 +16,7 @@ const OUTPUTS: Record<Output, OutputKind> = {
   sdist: { holds: "sources", plan: sdistTasks },
   inplace: { holds: "binaries", plan: inPlaceTasks },
   wheel: { holds: "binaries", plan: wheelTasks },
-  modules: { holds: "binaries", plan: () => [] },
+  modules: { holds: "binaries", plan: (packaging) => (packaging.options.editable ? inPlaceStubTasks(packaging) : []) },
 };
 
 export function anyHolds(outputs: readonly Output[], content: OutputKind["holds"]): boolean {

@@ -28,9 +28,13 @@ if sys.path and os.path.realpath(sys.path[0]) == os.path.dirname(os.path.realpat
 
 def load_sibling(name: str) -> Any:
     """By its path, since this folder is not on the one that Cython searches."""
-    spec = importlib.util.spec_from_file_location(name, os.path.join(os.path.dirname(__file__), f"{name}.py"))
+    stem = os.path.join(os.path.dirname(__file__), name)
+    path = os.path.join(stem, "__init__.py") if os.path.isdir(stem) else f"{stem}.py"
+    spec = importlib.util.spec_from_file_location(f"_pyxbuild_{name}", path)
     assert spec and spec.loader
-    module = importlib.util.module_from_spec(spec)
+    if spec.name in sys.modules:
+        return sys.modules[spec.name]
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
 
@@ -178,6 +182,9 @@ def translate(job: dict[str, Any]) -> bool:
         **settings,
     )
     Errors.init_thread()
+    if job.get("stub"):
+        with load_sibling("stubs").instead_of_c(job["output"]):
+            return not Main.compile_single(job["source"], options, job["module"]).num_errors
     if "source" in job:
         translated = not Main.compile_single(job["source"], options, job["module"]).num_errors
         if translated and options.emit_linenums:

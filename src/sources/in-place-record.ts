@@ -20,6 +20,7 @@ export interface InPlaceFile {
   readonly python: string;
   /** The name of a binary. */
   readonly module?: string;
+  readonly stub?: boolean;
 }
 
 export type InPlaceRecord = Record<string, InPlaceFile>;

@@ -9,6 +9,7 @@ import { chooseRuntimeGroups, type RuntimeGroup } from "./cython/runtime/groups.
 import { LinkedRuntime, memberTranslation } from "./cython/runtime/linked.ts";
 import { planPartTranslation } from "./cython/runtime/parts.ts";
 import { chooseSeparateRuntime, type SeparateRuntime, separateRuntimeTask } from "./cython/runtime/separate.ts";
+import { planStubs } from "./cython/stubs.ts";
 import { cythonizeTask, cythonJob, type Translations, translationIdentity, translationStem } from "./cython/tasks.ts";
 import { planSources } from "./generate/tasks.ts";
 import { unpackShippedTask } from "./generated-c/tasks.ts";
@@ -92,17 +93,20 @@ export function planCell(scope: Scope, resolved: readonly Unit[], shared: Transl
     installPath: path,
     task: translated.get(unit as PlannedUnit) as string,
   }));
-  const stages = [sources, libraries, compiles, links];
+  const building = [sources, libraries, compiles, links];
+  const built = building.flatMap((stage) => stage.products ?? []);
+  const stubs = planStubs(scope, translated, built);
   const isExcluded = installExclusion(scope.project, scope.layout);
-  const products = stages
-    .flatMap((stage) => stage.products ?? [])
-    .filter(({ binary, installPath }) => binary || !isExcluded(installPath));
+  const products = [...built, ...stubs.products].filter(
+    ({ binary, installPath }) => binary || !isExcluded(installPath),
+  );
   return {
     scope,
     units,
     tasks: [
       ...partSources,
-      ...linked.adapt(stages.flatMap(({ tasks }) => tasks)),
+      ...linked.adapt(building.flatMap(({ tasks }) => tasks)),
+      ...stubs.tasks,
       ...annotationTasks(scope, translated),
     ],
     products: [...products, ...headers],

@@ -18,9 +18,12 @@ export async function run(invocation: Invocation): Promise<number> {
   if (invocation.json) {
     printJson({ ok: exitCode === 0, sdist, wheels, diagnostics: [...fromBuilds, ...context.diagnostics] });
   } else if (invocation.verbosity !== "quiet") {
-    for (const { name, installed, imports } of wheels) {
+    for (const { name, installed, imports, stubs = [] } of wheels) {
       const imported = `${imports.filter(({ ok }) => ok).length} of ${plural(imports.length, "module")} imported`;
-      console.log(printable(`${name}: built from ${sdist}, ${installed ? `installed, ${imported}` : "not installed"}`));
+      const matching = stubs.filter(({ differences }) => differences.length === 0).length;
+      const compared = stubs.length > 0 ? `, ${matching} of ${plural(stubs.length, "stub")} passed stubtest` : "";
+      const outcome = installed ? `installed, ${imported}${compared}` : "not installed";
+      console.log(printable(`${name}: built from ${sdist}, ${outcome}`));
     }
   }
   return exitCode;

@@ -87,6 +87,15 @@ export function pathInSitePackages(path: string, layout: Layout): string | undef
   return holder && `${holder.name.replaceAll(".", "/")}/${pathBelow(holder.folder, path)}`;
 }
 
+/** Where a file that is installed at this place below site-packages lies among the sources, or would. */
+export function inPlaceDestination(installPath: string, { packages, importRoots }: Layout): string {
+  const holders = packages.map(({ name, folder }) => ({ prefix: `${name.replaceAll(".", "/")}/`, folder }));
+  const holder = holders
+    .filter(({ prefix }) => installPath.startsWith(prefix))
+    .sort((a, b) => b.prefix.length - a.prefix.length)[0];
+  return posix.join(holder?.folder ?? importRoots[0] ?? ".", installPath.slice(holder?.prefix.length));
+}
+
 /** Where a file that is generated at a package's place below `{out}` would lie among the sources. */
 export function placeAmongSources(generated: string, layout: Layout): string | undefined {
   const path = pathBelow(OUT, generated);

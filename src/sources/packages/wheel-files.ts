@@ -22,6 +22,7 @@ import { readPatterns } from "../manifest/commands.ts";
 import { gitRules } from "../manifest/git.ts";
 import { walk } from "../manifest/walk.ts";
 import { fixedPrunes } from "../pruned.ts";
+import { isGeneratedStub, TYPED_MARKER } from "../stub-stamp.ts";
 import type { Draft } from "../units/drafts.ts";
 import { draftsForEveryPlatform } from "../units/every-platform.ts";
 import { isCythonMade } from "../units/source-files.ts";
@@ -62,7 +63,8 @@ export function declaredWheelFiles(
   const generated = generatedInPlace(observer);
   const files = new Map<string, DeclaredFile>();
   const add = ({ source, path }: InstalledFile, step: ManifestStep) => {
-    if (!files.has(path) && !generated.has(source)) files.set(path, { scheme: "lib", path, source, step });
+    const isOurs = generated.has(source) || (project.cython.stubs && isGeneratedStub(source, observer));
+    if (!files.has(path) && !isOurs) files.set(path, { scheme: "lib", path, source, step });
   };
   const addData = (file: InstalledFile, step: ManifestStep) => {
     if (!isExcluded(file.source) && !isExcludedThere(file.path)) add(file, step);
@@ -82,7 +84,7 @@ export function declaredWheelFiles(
       const source = childPath(folder, file);
       if (/^[^.].*\.py$/.test(file) && source !== "setup.py") add(inPackage(source), step);
       else if (
-        (file === "py.typed" || (INTERFACE_SUFFIXES.includes(posix.extname(file)) && !file.startsWith("."))) &&
+        (file === TYPED_MARKER || (INTERFACE_SUFFIXES.includes(posix.extname(file)) && !file.startsWith("."))) &&
         isShipped(source, observer)
       )
         addData(inPackage(source), step);
@@ -136,6 +138,7 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
     isNativeSource(path) ||
     isPyx(path) ||
     isCythonMade(path, observer) ||
+    (project.cython.stubs && isGeneratedStub(path, observer)) ||
     (isDeclaration(path) && (isTemplate(path) || !isShipped(path, observer)));
   return walk(rules, fixedPrunes(project, observer), observer, enters).files.flatMap((source) => {
     const path = pathInSitePackages(source, layout);

@@ -38,17 +38,20 @@ export function translationPath(scope: Pick<Scope, "folders">, unit: Unit): stri
   return translationStem(scope, unit) + usualSuffix(unit.settings.language);
 }
 
+export function translatorKeyParts({ cell }: Scope, cython: Cython): Record<string, string> {
+  const { implementation, version } = cell.buildPython;
+  return { Cython: cython.identity, Python: `${implementation} ${version[0]}.${version[1]}` };
+}
+
 export function cythonWork(scope: Scope, cython: Cython, job: CythonJob): Work {
   const stem = job.output.replace(/\.\w+$/, "");
-  const { implementation, version } = scope.cell.buildPython;
   const work = {
     step: cythonStep(scope, cython, job),
     inputs: job.source ? [job.source] : [],
     outputs: [job.output],
     optionalOutputs: [`${stem}.h`, `${stem}_api.h`, `${stem}.html`],
     keyParts: {
-      Cython: cython.identity,
-      Python: `${implementation} ${version[0]}.${version[1]}`,
+      ...translatorKeyParts(scope, cython),
       ...(job.directives.np_pythran === true && { Pythran: scope.cell.buildPython.packages.pythran ?? "" }),
       // Line directives name the C file.
       ...(job.options.emit_linenums === true && { "the build directory": job.output }),

@@ -1,5 +1,6 @@
 import { type Diagnostic, error, throwIfErrors } from "../../base/diagnostics.ts";
 import type { Context } from "../../model/events.ts";
+import { SUFFIXES } from "../../model/file-kinds.ts";
 import { usualSuffix } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Layout, Unit } from "../../model/sources.ts";
@@ -9,7 +10,7 @@ import { gatherFacts } from "../../sources/units/resolve.ts";
 
 export interface ShippedModule {
   readonly unit: Unit;
-  /** In the sdist: the C or C++ file, then the headers that Cython writes with it. */
+  /** In the sdist: the C or C++ file, then the headers that Cython writes with it, and its stub. */
   readonly paths: readonly string[];
 }
 
@@ -42,6 +43,7 @@ export function shippedCFiles(project: Project, layout: Layout, { observer }: Co
       usualSuffix(settings.language),
       ...(facts.declaresPublic ? [".h"] : []),
       ...(facts.declaresApi ? ["_api.h"] : []),
+      ...(project.cython.stubs && kind === "extension" ? SUFFIXES.stub : []),
     ];
     const paths = suffixes.map((suffix) => shippedStem(name) + suffix);
     modules.set(name, { unit: { kind, name, at, settings, cython: facts }, paths });

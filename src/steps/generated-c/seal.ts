@@ -38,6 +38,7 @@ export function computeSeal(
   settings.push(
     ...tables.map(({ variables, when, source }) => ({ variables, when: when?.text, source: source?.text })),
   );
+  if (project.cython.stubs) settings.push("stubs");
   return `/* pyxbuild 1: made from ${hashValue([settings, sources.map((path) => [path, observer.digest(path)])])} */\n`;
 }
 

@@ -2,9 +2,11 @@
 
 import { copyFileSync, existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { isStub } from "../../model/file-kinds.ts";
 import type { ArchiveFile } from "../../model/sources.ts";
 import type { Task } from "../../model/task.ts";
 import { SHIPPED_C } from "../../sources/generated-c.ts";
+import { stubTask } from "../cython/stubs.ts";
 import {
   cythonizeTask,
   cythonJob,
@@ -40,15 +42,21 @@ export function planShippedC(scope: Scope, translations: Translations): ShippedP
     const task = scope.cython ? cythonizeTask(scope, scope.cython, unit, job) : unpackShippedTask(scope, unit);
     return translations.add(translationIdentity(scope, unit, job), { ...task, optional: false });
   });
+  const stubs = units.flatMap((unit, index) =>
+    modules[index]?.paths.some(isStub) ? { ...stubTask(scope, unit, needs[index] as string), optional: false } : [],
+  );
   const files = (manifest: readonly string[]) => {
     const seal = computeSeal(scope.project, modules, manifest, scope.context);
     const written = (path: string) =>
       resolve(scope.project.root, cellFolder(scope, "cython") + path.slice(SHIPPED_C.length));
     return modules
       .flatMap(({ paths }) => paths)
-      .map((path) => ({ path, content: sealed(readFileSync(written(path)), seal) }));
+      .map((path) => {
+        const text = readFileSync(written(path));
+        return { path, content: isStub(path) ? text : sealed(text, seal) };
+      });
   };
-  return { scope, tasks, needs, files };
+  return { scope, tasks: [...tasks, ...stubs], needs, files };
 }
 
 /** Stands in for Cython, putting the sdist's C where Cython would have. */

@@ -27,6 +27,8 @@ export interface CythonJob {
    * packages. With none, every file keeps its real name.
    */
   readonly anonymousFolders: readonly string[];
+  /** The output is the module's type stub instead of its C. */
+  readonly stub?: boolean;
 }
 
 export interface CythonReply {
