@@ -72,7 +72,7 @@ function readCffi(table: Field<Raw.Cffi>, known: Known): CffiSpec | undefined {
   if (!isModuleName(variable))
     return field.fail("`builder` must name a script and its FFI", 'Write builder = "tools/build_ffi.py:ffibuilder".');
   const builder = readPath(field, "inside", path);
-  return builder && { ...readSharedKeys(table, known), builder, variable };
+  return builder && { ...readSharedKeys(table, known), name: readModuleName(table.get("name")), builder, variable };
 }
 
 function readMypyc(table: Field<Raw.Mypyc>, known: Known): MypycSpec {

@@ -39,6 +39,7 @@ export interface ExtensionSpec extends BinarySpec {
 }
 
 export interface CffiSpec extends BinarySpec {
+  readonly name?: string;
   readonly builder: Entry;
   /** The builder's global that holds the `FFI`. */
   readonly variable: string;

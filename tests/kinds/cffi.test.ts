@@ -70,8 +70,8 @@ it("adds the table's keys to those of a C++ module, and runs a builder that star
   const lines = `import subprocess, sys
 number = subprocess.check_output([sys.executable, "-c", "print(open('n.txt').read())"], text=True).strip()
 ffi.cdef("int n(void);")
-ffi.set_source("pkg._m", "#include <string>\\nint n() { return std::stoi(\\"%s\\") + MORE; }" % number, source_extension=".cpp")`;
-  const project = withBuilder(lines, "define-macros = { MORE = 10 }", { "n.txt": "1" });
+ffi.set_source("_m", "#include <string>\\nint n() { return std::stoi(\\"%s\\") + MORE; }" % number, source_extension=".cpp")`;
+  const project = withBuilder(lines, 'name = "pkg._m"\ndefine-macros = { MORE = 10 }', { "n.txt": "1" });
   await project.build(QUICK);
   expect(redone(await project.build(QUICK))).toEqual([]);
   project.write({ "n.txt": "2" });

@@ -60,7 +60,7 @@ it("leaves a group as Python where its when fails, or where it is optional and d
   const project = projectWith(table(keys), { "pkg/__init__.py": "", "pkg/m.py": "N = 1\n", "broken.o": "no object" });
   for (const COMPILE of ["", "1"]) {
     const report = await project.build(["--wheel", ...DEV], { env: { COMPILE } });
-    expect(moduleNames(await archiveNames(project.artifact(".whl")))).toEqual([]);
+    expect(moduleNames(await archiveNames(project.path(report.artifacts[0] as string)))).toEqual([]);
     if (COMPILE) expect(report).toMatchObject({ leftOut: [{ name: "pkg.m__mypyc" }] });
   }
 });

@@ -41,8 +41,9 @@ def plain(value: Any) -> Any:
     return [plain(item) for item in value] if isinstance(value, (list, tuple, set)) else value
 
 
-def describe(ffi: Any, output: str) -> dict[str, Any]:
-    name, source, suffix, given = ffi._assigned_source
+def describe(ffi: Any, job: dict[str, Any]) -> dict[str, Any]:
+    own_name, source, suffix, given = ffi._assigned_source
+    name, output = job.get("name", own_name), job["output"]
     keywords = dict(given)
     if ffi._windows_unicode:
         ffi._apply_windows_unicode(keywords)
@@ -63,7 +64,7 @@ def generate(job: dict[str, Any], _: Watcher) -> dict[str, Any]:
     try:
         ffi = load_ffi(script, job["variable"])
         os.chdir(root)
-        return describe(ffi, job["output"])
+        return describe(ffi, job)
     except Exception as problem:
         frames = [frame for frame in traceback.extract_tb(problem.__traceback__) if frame.filename == script]
         line = frames[-1].lineno if frames else getattr(problem, "lineno", 1)

@@ -1,7 +1,7 @@
 // Asks a cffi builder script for its module. The answer decides what is planned, so it is needed before any task runs.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import { isInside } from "../../base/paths.ts";
 import type { Context } from "../../model/events.ts";
@@ -26,13 +26,17 @@ const PACKAGES = { cffi: "cffi", pycparser: "pycparser" };
 
 /** The script runs again only when something that it consulted has changed. */
 export function askBuilder(
-  { builder, variable }: CffiSpec,
+  { builder, variable, name }: CffiSpec,
   python: Interpreter,
   context: Context,
 ): Promise<CffiModule> {
   const { observer, signal } = context;
   const { root } = observer;
-  const request = { generator: "cffi_builder", packages: PACKAGES, job: { script: builder.text, variable } } as const;
+  const request = {
+    generator: "cffi_builder",
+    packages: PACKAGES,
+    job: { script: builder.text, variable, name },
+  } as const;
   const key = [request, root, python.executable, python.sysPath, generatorIdentity(request, python, observer)];
   return remembered(key, context, async () => {
     context.status(`Running ${builder.text}`);
@@ -42,7 +46,7 @@ export function askBuilder(
       const startedAt = Date.now();
       const ran = await runGenerator<CffiModule>({ ...request, job }, python, join(folder, "run"), { root, signal });
       signal.throwIfAborted();
-      const isLasting = (path: string) => !isInside(folder, path);
+      const isLasting = (path: string) => !isInside(folder, resolve(root, path));
       const [reads, looks] = [ran.discovered.reads ?? [], ran.discovered.looks ?? []].map((paths) =>
         paths.filter(isLasting),
       ) as [string[], string[]];
