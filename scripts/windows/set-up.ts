@@ -1,9 +1,12 @@
 // Makes a Windows machine in .tools/windows: Wine, with a Windows Node and CPythons, and stand-ins for Microsoft's tools.
+
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import { hashFile, hashValue } from "../../src/base/digest.ts";
+import { expandGlob } from "../../src/base/glob.ts";
+import { Observer } from "../../src/base/observer.ts";
 import { ensureTools } from "../tool-environment.ts";
 import { CONDA_PACKAGES } from "./pins.ts";
 import { installStandIns } from "./stand-ins.ts";
@@ -38,6 +41,8 @@ async function installFromConda(name: string, pins: Record<string, string>): Pro
   const libraries = join(folder, "Library/bin");
   for (const file of existsSync(libraries) ? readdirSync(libraries) : [])
     if (file.endsWith(".dll") && !existsSync(join(folder, file))) cpSync(join(libraries, file), join(folder, file));
+  // It calls a function that Wine lacks. Python does without it.
+  for (const file of expandGlob("DLLs/_wmi*.pyd", new Observer(folder))) rmSync(join(folder, file));
   // micromamba adds a pip unasked, and puts it in `lib` and `bin` as on Unix.
   for (const part of ["conda-meta", "Library", "lib", "bin"])
     rmSync(join(folder, part), { recursive: true, force: true });

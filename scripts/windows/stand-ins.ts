@@ -1,8 +1,10 @@
 // Microsoft's compiler cannot be had under Wine. zig's LLVM over MinGW's headers and runtime plays its part, and clang-cl's.
+
 import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
+import { SYSTEM_LIBRARIES } from "../../src/archive/repair-tools.ts";
 import { ensureTools } from "../tool-environment.ts";
 import { driveC } from "./wine.ts";
 
@@ -32,6 +34,10 @@ async function copyMingw(): Promise<void> {
   await copy(`${runtime}/../include`, "include");
   await copy(`${gcc}/include/c++`, "c++");
   await copy(runtime, "lib");
+  // The Windows SDK's import libraries, under their own names.
+  for (const name of readdirSync(runtime).map((file) => file.replace(/^lib|\.a$/g, "")))
+    if (SYSTEM_LIBRARIES.windows.test(`${name}.dll`) && !/^(api|ext)-/.test(name))
+      cpSync(join(folder, `lib/lib${name}.a`), join(folder, `lib/${name}.lib`));
   for (const name of readdirSync(gcc).filter((file) => /\.(a|o)$/.test(file))) await copy(join(gcc, name), "lib");
 }
 

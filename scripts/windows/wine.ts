@@ -13,7 +13,7 @@ const unwrapped = (names: string[], wrapper: string) =>
 export const WINE = unwrapped(["wine64"], "wine");
 const SERVER = unwrapped(["wineserver64"], "wineserver");
 
-const WINE_VARIABLES = {
+export const WINE_VARIABLES = {
   WINEPREFIX: join(hostFolder, "prefix"),
   WINEARCH: "win64",
   WINEDEBUG: "-all",
@@ -26,7 +26,6 @@ const WINE_VARIABLES = {
 
 export const NODE = String.raw`C:\nodejs\node.exe`;
 export const PYTHON = String.raw`C:\pyxbuild\.tools\venv\Scripts\python.exe`;
-/** @public */
 export const PYXBUILD = [NODE, String.raw`C:\pyxbuild\dist\cli.js`];
 
 /** None of this machine's own variables, which would mean other things there. pip sees only the pinned wheels. */

@@ -1,10 +1,10 @@
 // Globs over `/`-separated paths. `*`, `?`, `[…]` and `[!…]` stay inside one segment and match dotfiles; `**` as a whole
 // segment is any depth. No regular expression is built from a pattern, so matching is linear in the path.
 import { realpathSync } from "node:fs";
-import { resolve } from "node:path";
+import { isAbsolute, parse, resolve } from "node:path";
 import { DiagnosticError, error } from "./diagnostics.ts";
 import type { Observer } from "./observer.ts";
-import { isInside } from "./paths.ts";
+import { isInside, toPosix } from "./paths.ts";
 
 export interface Glob {
   matches(path: string): boolean;
@@ -130,7 +130,9 @@ export function compileGlob(pattern: string): Glob {
  * `skipFolder` is asked only about folders that a wildcard finds.
  */
 export function expandGlob(pattern: string, observer: Observer, skipFolder?: (path: string) => boolean): string[] {
-  const segments = patternSegments(pattern);
+  // On Windows the start may be a drive or a share.
+  const start = isAbsolute(pattern) ? toPosix(parse(pattern).root) : "";
+  const segments = patternSegments(start ? toPosix(pattern).slice(start.length) : pattern);
   const tests = segments.map((segment) => compileName(segment.normalize("NFC")));
   const found = new Set<string>();
   const visited = new Set<string>();
@@ -166,7 +168,7 @@ export function expandGlob(pattern: string, observer: Observer, skipFolder?: (pa
     }
   }
 
-  visit(pattern.startsWith("/") ? "/" : "", 0, []);
+  visit(start, 0, []);
   return [...found].sort();
 }
 

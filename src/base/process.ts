@@ -49,11 +49,18 @@ process.once("exit", () => {
   for (const kill of running.values()) kill();
 });
 
+/** By its whole path, since Windows looks for a bare name in the project's folder first. */
+export const windowsProgram = (name: string) => `${process.env.SystemRoot}\\System32\\${name}`;
+
 function killTree(pid: number, isWatched: boolean): void {
   try {
     if (windows && !(isWatched && tellWatchdog(`!${pid}`))) {
       const { spawnSync } = process.getBuiltinModule("node:child_process");
-      spawnSync("taskkill", ["/pid", `${pid}`, "/t", "/f"], { stdio: "ignore", windowsHide: true, timeout: GRACE_MS });
+      spawnSync(windowsProgram("taskkill.exe"), ["/pid", `${pid}`, "/t", "/f"], {
+        stdio: "ignore",
+        windowsHide: true,
+        timeout: GRACE_MS,
+      });
     }
     process.kill(windows ? pid : -pid, "SIGKILL");
   } catch {
@@ -117,7 +124,7 @@ let consolePage: Promise<string> | undefined;
 async function decodeOutput(bytes: Uint8Array = new Uint8Array()): Promise<string> {
   if (!windows || isUtf8(bytes)) return Buffer.from(bytes).toString();
   const [{ execa }, { decodeCodePage }] = await Promise.all([import("execa"), import("./code-pages/decode.ts")]);
-  consolePage ??= execa(`${process.env.SystemRoot}\\System32\\chcp.com`, { reject: false, windowsHide: true }).then(
+  consolePage ??= execa(windowsProgram("chcp.com"), { reject: false, windowsHide: true }).then(
     ({ stdout }) => /\d+/.exec(stdout ?? "")?.[0] ?? "",
   );
   return decodeCodePage(bytes, await consolePage);

@@ -1,4 +1,4 @@
-import { nearMiss } from "../base/diagnostics.ts";
+import { type Diagnostic, type Location, nearMiss, warning } from "../base/diagnostics.ts";
 import { compileGlob, isGlob } from "../base/glob.ts";
 import type { Observer } from "../base/observer.ts";
 import { childPath, isInProject, listFolder } from "./folders.ts";
@@ -41,4 +41,11 @@ export function nearPath(pattern: string, observer: Observer): string | undefine
 
 export function didYouMean(candidate: string | undefined): string | undefined {
   return candidate && `Did you mean ${candidate}?`;
+}
+
+/** For a path that is there. A file system that ignores case finds it under a spelling that others would not. */
+export function caseWarning(path: string, at: Location | undefined, observer: Observer): Diagnostic[] {
+  const onDisk = process.platform === "linux" ? undefined : nearPath(path, observer);
+  if (onDisk?.toLowerCase() !== path.toLowerCase()) return [];
+  return [warning(`${path} does not exist on systems that mind letter case`, at, didYouMean(onDisk))];
 }

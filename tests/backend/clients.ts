@@ -7,7 +7,7 @@ import { expect } from "vitest";
 import { toolsFolder } from "../../scripts/tool-environment.ts";
 import { hashContent } from "../../src/base/digest.ts";
 import { bareEnvironment, pathWithout, repository, scratchFolder } from "../support/project.ts";
-import { python, toolPath } from "../support/tools.ts";
+import { python, toolPath, underWine } from "../support/tools.ts";
 
 type Env = Record<string, string | undefined>;
 
@@ -16,6 +16,7 @@ export const BUILD_SYSTEM = (...requires: string[]) =>
 
 /** Downloaded once into .tools/, with the Cython and NumPy versions that the other tests use. */
 export async function wheelhouse(): Promise<string> {
+  if (underWine) return process.env.PIP_FIND_LINKS as string;
   const code = "import sys, Cython, numpy; print(Cython.__version__, numpy.__version__, sys.implementation.cache_tag)";
   const { stdout: versions } = await execa(python, ["-c", code]);
   const [cython, numpy] = versions.split(" ");
@@ -55,7 +56,7 @@ export async function offlineInstallers(...folders: string[]): Promise<Env> {
 
 export async function setUpClients(): Promise<Clients> {
   const built = join(scratchFolder(), "backend");
-  await execa("tsx", ["scripts/build-backend.ts", built], { cwd: repository, preferLocal: true });
+  await execa(process.execPath, ["--import", "tsx", "scripts/build-backend.ts", built], { cwd: repository });
   const env = await offlineInstallers(built);
   return { backendWheel: join(built, readdirSync(built).find((name) => name.endsWith(".whl")) as string), env };
 }
@@ -63,7 +64,7 @@ export async function setUpClients(): Promise<Clients> {
 /** An empty virtual environment, and the commands that act on it. */
 export class Environment {
   readonly folder = join(scratchFolder(), "venv");
-  readonly python = join(this.folder, "bin/python");
+  readonly python = join(this.folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
   readonly env: Env;
 
   private constructor(env: Env) {
@@ -85,7 +86,7 @@ export class Environment {
   async run(command: string[], env?: Env, cwd?: string): Promise<string> {
     const { exitCode, all } = await this.attempt(command, env, cwd);
     expect(exitCode, all).toBe(0);
-    return all;
+    return all.replaceAll("\r\n", "\n");
   }
 
   pipCommand(...args: string[]): string[] {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { compileGlob, expandGlob } from "../../src/base/glob.ts";
 import { Observer } from "../../src/base/observer.ts";
+import { toPosix } from "../../src/base/paths.ts";
 import { empty, TestProject } from "../support/project.ts";
 import { SEED } from "./support.ts";
 
@@ -54,6 +55,6 @@ describe("on disk", () => {
     expect(expand("caf\u00e9/*.c").map((path) => path.normalize())).toEqual(["caf\u00e9/a.c"]);
     expect(expand("build/*.c")).toEqual(["build/b.c"]);
     expect(expand("../outside/*.c")).toEqual(["../outside/c.c"]);
-    expect(expand(project.path("build/*.c"))).toEqual([project.path("build/b.c")]);
+    expect(expand(project.path("build/*.c"))).toEqual([toPosix(project.path("build/b.c"))]);
   });
 });

@@ -6,6 +6,7 @@ import { compileLines, splitLines } from "../../src/sources/manifest/commands.ts
 import { ruleMatches } from "../../src/sources/manifest/rule.ts";
 import { refusals } from "../support/diagnostics.ts";
 import { empty, TestProject } from "../support/project.ts";
+import { underWine } from "../support/tools.ts";
 import { listing, ruled } from "./support.ts";
 
 // biome-ignore format: a table
@@ -100,7 +101,7 @@ test("never enters a folder from which nothing can be listed", async () => {
   expect(observer.snapshot().directories.filter(([path]) => /_build|other/.test(path))).toEqual([]);
 });
 
-test("links: followed inside, stopped at a cycle, and outside only by name", async () => {
+test.skipIf(underWine)("links: followed inside, stopped at a cycle, and outside only by name", async () => {
   const outside = new TestProject(empty("file folder/x"));
   const project = ruled("graft d\ninclude named\ngraft shared", empty("d/a real/b"));
   const links = {

@@ -77,7 +77,7 @@ describe.skipIf(!onLinux)("--repair", () => {
 const MINGW = "x86_64-w64-mingw32-gcc";
 
 test.skipIf(lacks(MINGW))(
-  "--repair passes a Windows wheel that needs nothing, and refuses one that needs a DLL",
+  "--repair passes a Windows wheel that needs nothing, and refuses a program that needs a DLL",
   async () => {
     const project = new TestProject({
       "pyproject.toml": pyproject(`

@@ -1,4 +1,4 @@
-// No Python for Windows is at hand, so extensions are only linked. Plain DLLs and programs also run, under Wine.
+// These need no Python for Windows, so extensions are only linked; tests/wine imports them. DLLs and programs run under Wine.
 import { dirname, join } from "node:path";
 import { execa } from "execa";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";

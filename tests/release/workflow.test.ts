@@ -26,6 +26,7 @@ describe.skipIf(lacks("git"))("every workflow", () => {
       (await exported(projectWith("", { "pkg/__init__.py": "" }))).path(WORKFLOW),
       monorepo.path(".github/workflows/release-pkg.yml"),
       join(repository, WORKFLOW),
+      join(repository, ".github/workflows/test.yml"),
     ];
   }
 

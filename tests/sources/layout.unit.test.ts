@@ -42,7 +42,7 @@ test.each([
   ["", "src/__init__.py", /package-dir = \{ pkg = "src" \}/],
   [modules('packages = ["geometry"]'), "geometri/__init__.py", /pyproject.toml:5: the package geometry.*mean geometri/],
   [modules('py-modules = ["absent"]'), "", /the module absent was not found/],
-  [modules('where = "Lib"'), "lib/a/__init__.py", /Lib does not exist.*mean lib/],
+  [modules('where = "libs"'), "lib/a/__init__.py", /libs does not exist.*mean lib/],
 ])("refuses %j with %s", async (config, files, message) => {
   expect(await refusal(() => resolved(projectWith(config, empty(files))))).toMatch(message);
 });

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { toPosix } from "../../src/base/paths.ts";
 import type { Unit } from "../../src/model/sources.ts";
 import { refusals, texts, told } from "../support/diagnostics.ts";
 import { empty, projectWith, TestProject } from "../support/project.ts";
@@ -84,7 +85,7 @@ test("reports every mistake at once, each at its line", async () => {
     [
       /:5: g\/aera.pyx does not exist \| Did you mean g\/area.pyx/,
       /:8: no file matches n\/\*.cpp/,
-      /:8: n\/Mix.c does not exist \| Did you mean n\/mix.c/,
+      /:8: n\/Mix.c does not exist.*\| Did you mean n\/mix.c/,
       /:8: n is a folder/,
       /:10: the extension g.area has 2 Cython sources.*each/,
       /"g.not-a-name", from g\/not-a-name.pyx, cannot be a module's name/,
@@ -119,7 +120,7 @@ test("a module inherits from the .pxd files that it cimports, also outside the p
     directives: { boundscheck: "False", cdivision: "True" },
     cimports: ["dep", "dep.core", "g", "g.b"],
     externHeaders: [],
-    headerDirs: [installed.path("dep")],
+    headerDirs: [toPosix(installed.path("dep"))],
   });
   expect(diagnostics.map(told)).toEqual([expect.stringMatching(/^g\/a.pyx:7: "libaries".*mean libraries/)]);
 });

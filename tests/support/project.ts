@@ -30,7 +30,13 @@ export interface JsonReport {
 }
 
 export function scratchFolder(): string {
-  return realpathSync(mkdtempSync(join(process.env.PYXBUILD_TEST_SCRATCH as string, "t-")));
+  // The native call also spells out Windows' short names, such as RUNNER~1.
+  return realpathSync.native(mkdtempSync(join(process.env.PYXBUILD_TEST_SCRATCH as string, "t-")));
+}
+
+async function printedBy(interpreter: string, code: string, cwd: string): Promise<string> {
+  const { stdout } = await execa(interpreter, ["-c", code], { cwd, env: { PYTHONIOENCODING: "utf-8" } });
+  return stdout.replaceAll("\r\n", "\n");
 }
 
 /** A pyproject.toml for the project `pkg` 1.0, followed by `rest`. */
@@ -126,7 +132,7 @@ export class TestProject {
 
   /** Runs Python with modules built in place on its path, and returns what it prints. */
   async python(code: string, importRoot = "."): Promise<string> {
-    return (await execa(python, ["-c", code], { cwd: this.path(importRoot) })).stdout;
+    return printedBy(python, code, this.path(importRoot));
   }
 }
 
@@ -156,7 +162,7 @@ export async function install(wheels: string | string[], basePython = python) {
   const interpreter = await bareEnvironment(folder, basePython);
   const pip = ["-m", "pip", "--python", interpreter, "install", "--quiet", "--no-index", "--no-deps", "--no-compile"];
   await execa(toolPath("python"), [...pip, ...[wheels].flat()]);
-  const run = async (code: string) => (await execa(interpreter, ["-c", code], { cwd: folder })).stdout;
+  const run = (code: string) => printedBy(interpreter, code, folder);
   return { folder, python: interpreter, run };
 }
 

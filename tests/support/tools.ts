@@ -11,6 +11,9 @@ export { toolPath };
 export const python = process.env.PYXBUILD_TEST_PYTHON ?? toolPath("python");
 export const pythonEnvironment = dirname(dirname(python));
 
+/** Wine makes neither symbolic links nor junctions, and its compilers are stand-ins. */
+export const underWine = process.platform === "win32" && process.env.WINEPREFIX !== undefined;
+
 /** For `skipIf`. Under CI a missing tool is a failure, never a skip. */
 export function missing(what: string, present: unknown): boolean {
   if (!present && process.env.CI) throw new Error(`${what} is missing, and CI skips nothing`);

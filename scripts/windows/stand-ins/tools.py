@@ -49,6 +49,8 @@ def clang_cl(args: list[str], arch: str) -> tuple[int, str]:
     system = [word for folder in folders for word in ("-Xclang", "-internal-isystem", "-Xclang", folder)]
     quiet = ["-Wno-unused-command-line-argument", "-Wno-ignored-attributes"]
     target = [f"--target={'aarch64' if arch == 'arm64' else 'x86_64'}-w64-windows-gnu", "-DMS_WIN64="]
+    # For MinGW's target clang passes over /std.
+    args = [arg.replace("/std:", "/clang:-std=", 1) if arg.startswith("/std:") else arg for arg in args]
     return llvm("clang", "--driver-mode=cl", *args, *target, "/Zl", "/GS-", "/X", *quiet, *system)
 
 
@@ -81,14 +83,18 @@ def cl(args: list[str], arch: str) -> int:
 
 
 def lld_link(args: list[str], arch: str) -> tuple[int, str]:
+    # In MinGW's mode lld does not read LIB.
+    args = [*args, *(f"/LIBPATH:{folder}" for folder in os.environ.get("LIB", "").split(";") if folder)]
     if arch == "arm64":
         return llvm("lld-link", *args, "/NOENTRY")
-    if "/DLL" in expanded(args):
-        start = ["dllcrt2.o", "/entry:DllMainCRTStartup"]
-    else:
-        start = ["crt2.o", "/entry:mainCRTStartup", "/subsystem:console"]
     mingw = ["-lldmingw", "/alternatename:__image_base__=__ImageBase", "-exclude-all-symbols"]
-    return llvm("lld-link", *args, *mingw, *(f"lib{name}.a" for name in RUNTIME), *start)
+    words = ["lld-link", *args, *mingw, *(f"lib{name}.a" for name in RUNTIME)]
+    if "/DLL" in expanded(args):
+        return llvm(*words, "dllcrt2.o", "/entry:DllMainCRTStartup")
+    # Microsoft's linker starts a program at main or at wmain, whichever it has.
+    words += ["/entry:mainCRTStartup", "/subsystem:console"]
+    status, output = llvm(*words, "crt2.o")
+    return llvm(*words, "crt2u.o") if status and "WinMain" in output else (status, output)
 
 
 def link(args: list[str], arch: str) -> int:

@@ -8,7 +8,7 @@ import type { Entry, Project } from "../../model/project.ts";
 import type { Layout, Package } from "../../model/sources.ts";
 import { backendFolders } from "../backend.ts";
 import { childPath, isInProject, isListed, tidyPath } from "../folders.ts";
-import { didYouMean, nearPath } from "../near-path.ts";
+import { caseWarning, didYouMean, nearPath } from "../near-path.ts";
 import { everythingIn, flatLayout, guessRoot } from "./guess-layout.ts";
 import { packageAt, packageSubfolders, packageTree } from "./names.ts";
 
@@ -91,6 +91,8 @@ function checkFolder(folder: string, { project, observer, problems }: Search): v
     problems.push(error(`the package folder ${folder} is outside the project`, at, hint));
   } else if (observer.kind(folder) !== "directory") {
     problems.push(error(`the package folder ${folder} does not exist`, at, didYouMean(nearPath(folder, observer))));
+  } else {
+    problems.push(...caseWarning(folder, at, observer));
   }
 }
 

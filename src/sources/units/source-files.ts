@@ -9,7 +9,7 @@ import { isCOrCxx } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import { OUT } from "../../model/sources.ts";
 import { findTemplate, isInProject, isListed, isVirtualEnvironment, onceForEachPath } from "../folders.ts";
-import { didYouMean, nearPath } from "../near-path.ts";
+import { caseWarning, didYouMean, nearPath } from "../near-path.ts";
 import { isPrunedFolder, isVersionControlFile } from "../pruned.ts";
 import { readSource } from "../scan/source-text.ts";
 
@@ -92,6 +92,7 @@ export function expandSources(entry: Entry, selection: Selection): Entry[] {
   const files = expandFiles(entry, selection);
   if (!isGlob(entry.text) || observer.kind(entry.text) === "file") {
     const source = trueSource(files[0] ?? normalised(entry, project.root), selection);
+    if (files[0] && !isGenerated(files[0].text)) problems.push(...caseWarning(files[0].text, entry.at, observer));
     // Whether shipped C stands in for a missing Cython source depends on the module's name, known only later.
     if (files.length > 0 || isCythonSource(source.text)) return [source];
   }

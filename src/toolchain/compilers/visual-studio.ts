@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
 import type { Observer } from "../../base/observer.ts";
-import { PATH_PREFIX, runProgram } from "../../base/process.ts";
+import { PATH_PREFIX, runProgram, windowsProgram } from "../../base/process.ts";
 import type { Context } from "../../model/events.ts";
 import { remembered } from "../remembered.ts";
 import { canonicalArch, hostArch } from "../targets/triples.ts";
@@ -60,7 +60,7 @@ export async function visualStudioVariables(arch: string, context: Context): Pro
     const folder = join(installation, "VC/Auxiliary/Build");
     const script = [".\\vcvarsall.bat", vcvarsArgument(hostArch(), arch)];
     const { ok, stdout, output } = await runProgram(
-      ["cmd.exe", "/d", "/c", "chcp", "65001", "&&", ...script, "&&", "set"],
+      [windowsProgram("cmd.exe"), "/d", "/c", windowsProgram("chcp.com"), "65001", "&&", ...script, "&&", "set"],
       { cwd: folder, env: { VSCMD_SKIP_SENDTELEMETRY: "1" }, signal },
     );
     signal.throwIfAborted();

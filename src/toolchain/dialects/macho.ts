@@ -38,6 +38,8 @@ function link(cell: Cell, request: LinkRequest): Command {
   const byZig = cell.compiler.name === "zig" && !linker;
   const leading = [
     ...targetFlags(cell),
+    // Only macOS has Apple's linker.
+    ...(cell.compiler.name === "clang" && !cell.target.native && process.platform !== "darwin" ? ["-fuse-ld=lld"] : []),
     ...(kind === "extension" ? [byZig ? "-shared" : "-bundle"] : []),
     ...(kind === "shared" ? ["-dynamiclib", ...toLinker("-install_name", `@rpath/${posix.basename(output)}`)] : []),
     // The interpreter's symbols come from the process that loads the binary.

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, win32 } from "node:path";
 import { remove } from "../../base/in-use.ts";
-import { runProgram } from "../../base/process.ts";
+import { runProgram, windowsProgram } from "../../base/process.ts";
 
 /** In the order of preference, each with the view of the registry to read it in. */
 const PLACES = [["HKCU"], ["HKLM", "/reg:64"], ["HKLM", "/reg:32"]];
@@ -27,7 +27,10 @@ export async function registeredPythons(signal: AbortSignal): Promise<string[]> 
   const folder = mkdtempSync(join(tmpdir(), "pyxbuild-registry-"));
   const read = async ([hive, ...view]: string[], index: number) => {
     const file = join(folder, `${index}.reg`);
-    const { ok } = await runProgram(["reg", "export", `${hive}\\Software\\Python`, file, "/y", ...view], { signal });
+    const { ok } = await runProgram(
+      [windowsProgram("reg.exe"), "export", `${hive}\\Software\\Python`, file, "/y", ...view],
+      { signal },
+    );
     return ok ? registeredPaths(readFileSync(file, "utf16le")) : [];
   };
   try {

@@ -4,7 +4,7 @@ import type { Context } from "../../model/events.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Cell } from "../../model/toolchain.ts";
 import { dialectFor } from "../dialects/index.ts";
-import { likelyLibraryPath } from "../dialects/search-paths.ts";
+import { likelyLibraryPath, speaksMsvc } from "../dialects/search-paths.ts";
 import { developmentPackageHint } from "./system-packages.ts";
 import { EMPTY_PROGRAM, tryToBuild } from "./trial.ts";
 
@@ -38,7 +38,7 @@ export async function missingLibraries(
     const guess = bare !== text && (await links([bare])).ok ? bare : nearMiss(text, ownNames);
     const hint = guess
       ? `Did you mean "${guess}"?`
-      : `${developmentPackageHint({ library: text })}\nIf it is installed elsewhere, add its folder to library-dirs, or -L to LDFLAGS.`;
+      : `${developmentPackageHint({ library: text })}\nIf it is installed elsewhere, add its folder to library-dirs, or ${speaksMsvc(cell.compiler) ? "/LIBPATH:" : "-L"} to LDFLAGS.`;
     problems.push(
       error(`${name} needs the library ${text}, but the linker finds no ${candidates(text).join(" or ")}`, at, hint),
     );
