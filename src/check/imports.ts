@@ -55,6 +55,7 @@ async function tryImport({ name, compiled }: Importable, { command, cwd }: Impor
   const hints: [RegExp, string][] = [
     [/ModuleNotFoundError/, "Add what is missing to dependencies in [project], or to the packages."],
     [/FileNotFoundError/, "Add the file to data in [tool.pyxbuild.modules]."],
+    [/ASan runtime/, "Sanitized modules load only under `pyxbuild run`. Check with another --profile."],
     [/undefined symbol|[Ss]ymbol not found/, "Add the file or library that defines it to sources or libraries."],
   ];
   const hint = hints.find(([sign]) => sign.test(cause ?? ""))?.[1];

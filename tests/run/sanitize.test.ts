@@ -8,6 +8,7 @@ import { withEachCompiler } from "../support/tools.ts";
 const FILES = {
   "pyproject.toml": pyproject(),
   "src/pkg/__init__.py": "",
+  "src/pkg/in_c.pyx": "cdef class Empty:\n    def __cinit__(self):\n        pass\n",
   "src/pkg/risky.pyx": `# distutils: language = c++
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from libcpp.vector cimport vector
@@ -43,7 +44,8 @@ describe.skipIf(process.platform === "win32")("the sanitize profile", () => {
     const run = (...args: string[]) => project.run(["run", ...flags, "python", ...args]);
 
     test("sound code runs in silence, C++ exceptions included", async () => {
-      const result = await run("-c", "from pkg.risky import *; store(3); print(add(1, 2), throw())");
+      const code = "from pkg.risky import *; from pkg.in_c import *; store(3); Empty(); print(add(1, 2), throw())";
+      const result = await run("-c", code);
       expect(result).toMatchObject({ exitCode: 0, stdout: "3 caught", stderr: "" });
     });
 

@@ -9,15 +9,15 @@ export function assertSanitizable({ profile, compiler, target }: Cell): void {
 }
 
 /**
- * Two checks raise false alarms here. Python calls functions through pointers of another type, and hidden symbols give
- * each binary its own description of a C++ class.
+ * Some checks raise false alarms here. Python calls functions through pointers of another type, hidden symbols give each
+ * binary its own description of a C++ class, and Cython adds zero to the null pointer that stands for no arguments.
  */
 export function sanitizerFlags({ profile, compiler }: Cell, job: "compile" | "link"): string[] {
   if (profile !== "sanitize") return [];
   const isClang = compiler.name === "clang";
   return [
     "-fsanitize=address,undefined",
-    isClang ? "-fno-sanitize=vptr,function" : "-fno-sanitize=vptr",
+    isClang ? "-fno-sanitize=vptr,function,pointer-overflow" : "-fno-sanitize=vptr",
     ...(job === "compile" ? ["-fno-omit-frame-pointer"] : []),
     // Otherwise clang expects the runtime to be part of the program, which Python is not built with.
     ...(job === "link" && isClang ? ["-shared-libasan"] : []),
