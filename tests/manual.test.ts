@@ -41,6 +41,8 @@ const GEO: Files = {
   "shapes/shapes.c": '#include "shapes_export.h"\nSHAPES_API int shapes(void) { return 5; }\n',
   "bin/geo-convert": "#!python\n",
   "tools/tables.py": "import sys\nopen(sys.argv[1], 'w').close()\n",
+  "fortran/heights.f90": "integer function height()\n  height = 7\nend function\n",
+  "cuda/kernel.cu": "__global__ void kernel() {}\n",
   "tools/build_ffi.py": "import cffi\nffibuilder = cffi.FFI()\nffibuilder.set_source('geo._ffi', '')\n",
   "vendor/fast/CMakeLists.txt":
     "cmake_minimum_required(VERSION 3.10)\nproject(fast C)\nadd_library(fast STATIC fast.c)\n",
@@ -79,6 +81,7 @@ async function buildCleanly(project: TestProject, args: string[]): Promise<void>
 /** By a word of the example, whether this machine lacks what it needs. */
 const LACKS: Record<string, () => boolean> = {
   cmake: () => lacks("cmake", "make"),
+  ".f90": () => lacks("gfortran"),
   "swig-opts": () => lacks("swig"),
   "pkg-config:": lacksZlib,
   openmp: () => lacksOpenmp("cc"),

@@ -5,6 +5,7 @@ import { loadProject } from "../config/load.ts";
 import { markerVariables } from "../config/markers.ts";
 import { parseRequirement, satisfies } from "../config/requirements.ts";
 import type { Context, LeftOut } from "../model/events.ts";
+import { isF2pySignature } from "../model/file-kinds.ts";
 import { needsCxx } from "../model/languages.ts";
 import type { BuildOptions } from "../model/options.ts";
 import type { Entry, Project } from "../model/project.ts";
@@ -12,16 +13,19 @@ import type { Layout, Unit } from "../model/sources.ts";
 import type { Cell } from "../model/toolchain.ts";
 import { anyHolds } from "../outputs/table.ts";
 import { discoverLayout } from "../sources/packages/layout.ts";
+import type { Draft } from "../sources/units/drafts.ts";
 import { draftsForEveryPlatform } from "../sources/units/every-platform.ts";
 import { resolveUnits } from "../sources/units/resolve.ts";
 import { withCffiModules, withEveryCffiModule } from "../steps/generate/cffi.ts";
 import { hasCurrentShippedC } from "../steps/generated-c/seal.ts";
 import { resolveCells } from "../toolchain/cells.ts";
+import { findCuda } from "../toolchain/compilers/cuda.ts";
+import { findFortran } from "../toolchain/compilers/fortran.ts";
 import { type Cython, findCython, packageFolders } from "../toolchain/python/cython.ts";
 import { halvesOf } from "../toolchain/targets/halves.ts";
 import { markerTest, runProbes } from "../toolchain/trials/probes.ts";
 import { findPackage } from "../uses/kinds/pkg-config.ts";
-import { requirementsOfUses } from "../uses/registry.ts";
+import { declaredAndImplied, requirementsFor, requirementsOfUses } from "../uses/registry.ts";
 import { resolveUses } from "../uses/resolve.ts";
 import { lostToProbes } from "./left-out.ts";
 
@@ -52,14 +56,19 @@ export interface Prepared {
 }
 
 /** A table that a variable of the environment has turned off installs nothing. */
-function generatorRequirements({ cffi, mypyc }: Project, { observer }: Context): string[] {
+function generatorRequirements({ cffi, mypyc }: Project, drafts: readonly Draft[], { observer }: Context): string[] {
   const mayHold = ({ when }: { when?: Entry }) =>
     !when ||
     markerVariables(when.text).some((name) => !name.startsWith("env.")) ||
     markerTest({ markers: {} }, [], observer)(when);
   // mypyc imports setuptools.
   const forMypyc = ["mypy; implementation_name == 'cpython'", "setuptools"];
-  return [...(cffi.length > 0 ? ["cffi"] : []), ...(mypyc.some(mayHold) ? forMypyc : [])];
+  const hasSignatures = drafts.some(({ settings }) => settings.sources.some(({ text }) => isF2pySignature(text)));
+  return [
+    ...requirementsFor(hasSignatures ? ["f2py"] : []),
+    ...(cffi.length > 0 ? ["cffi"] : []),
+    ...(mypyc.some(mayHold) ? forMypyc : []),
+  ];
 }
 
 export async function findNeeds(
@@ -72,7 +81,7 @@ export async function findNeeds(
   const requirements = [
     ...project.buildRequires.map(({ text }) => text),
     ...requirementsOfUses(project),
-    ...generatorRequirements(project, context),
+    ...generatorRequirements(project, drafts, context),
   ];
   const compiler = drafts.length > 0 || project.cffi.length + project.mypyc.length > 0;
   // Tempita comes with Cython.
@@ -109,6 +118,18 @@ function isBuildable({ name, settings }: Unit, { compiler, missingHeaders }: Cel
   return !obstacle;
 }
 
+/** `uses` has found them already, or has dropped the units that need them. */
+async function withOtherCompilers(cell: Cell, units: readonly Unit[], context: Context): Promise<Cell> {
+  const uses = units.flatMap(declaredAndImplied);
+  const [fortran, cuda] = ["fortran", "cuda"].map((name) => uses.find(({ text }) => text === name));
+  if (!fortran && !cuda) return cell;
+  return {
+    ...cell,
+    fortran: fortran && (await findFortran(cell, fortran.at, context)),
+    cuda: cuda && (await findCuda(cell, cuda.at, context)),
+  };
+}
+
 async function prepareCell(
   written: Project,
   layout: Layout,
@@ -140,7 +161,7 @@ async function prepareCell(
       .filter(({ name }) => !kept.has(name))
       .map(({ name }) => ({ name, because: "something that it needs is missing", cell: cell.label })),
   ];
-  return { project, cell, cython, holds, units, leftOut };
+  return { project, cell: await withOtherCompilers(cell, units, context), cython, holds, units, leftOut };
 }
 
 export async function prepare(options: BuildOptions, context: Context, loaded?: Project): Promise<Prepared> {

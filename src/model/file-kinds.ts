@@ -1,5 +1,5 @@
 // What a file's name says of it, for the files that no compiler takes as a source. Those are in languages.ts.
-import { COMPILED_SUFFIXES, detectLanguage, usualSuffix } from "./languages.ts";
+import { COMPILED_SUFFIXES, detectLanguage, isCuda, isFortran, usualSuffix } from "./languages.ts";
 
 /** Where a template of this Cython file may be. The first that exists is taken. */
 export const templatePaths = (path: string) => [`${path}.in`, `${path}.tp`, path.replace(/\.[^./]*$|$/, ".templ$&")];
@@ -15,8 +15,9 @@ const TEXT_SUFFIXES = {
   pxd: withTemplates(".pxd"),
   pxi: withTemplates(".pxi"),
   template: [".in"],
-  header: [".h", ".hh", ".hpp", ".hxx", ".h++", ".inl", ".inc", ".ipp", ".tpp", ".tcc"],
+  header: [".h", ".hh", ".hpp", ".hxx", ".h++", ".inl", ".inc", ".ipp", ".tpp", ".tcc", ".cuh"],
   swig: [".i"],
+  f2py: [".pyf"],
 };
 
 export const SUFFIXES = { ...TEXT_SUFFIXES, object: [".o", ".obj"], archive: [".a", ".lib"] };
@@ -56,8 +57,11 @@ export const isTemplate = (path: string) => TEMPLATE_MARK.test(path);
 
 export const isHeader = inAnyCase(endingIn(SUFFIXES.header));
 export const isSwig = endingIn(SUFFIXES.swig);
-/** For a compiler, or for SWIG. */
-export const isNativeSource = inAnyCase(endingIn(COMPILED_SUFFIXES, SUFFIXES.swig));
+export const isF2pySignature = endingIn(SUFFIXES.f2py);
+/** For a compiler, or for SWIG or f2py. */
+export const isNativeSource = inAnyCase(endingIn(COMPILED_SUFFIXES, SUFFIXES.swig, SUFFIXES.f2py));
+/** Packages also install these, to compile them when they run. */
+export const mayBeData = (path: string) => isCuda(path) || isFortran(path) || isF2pySignature(path);
 export const isObject = inAnyCase(endingIn(SUFFIXES.object));
 export const isObjectOrArchive = inAnyCase(endingIn(SUFFIXES.object, SUFFIXES.archive));
 
@@ -66,7 +70,8 @@ export const isSourceText = inAnyCase(endingIn(COMPILED_SUFFIXES, ...Object.valu
 
 /** Whether a build does something with it as an entry of `sources`. */
 export const isKnownSource = (path: string) =>
-  detectLanguage(path) !== undefined || [isCythonSource, isDeclaration, isHeader, isSwig].some((is) => is(path));
+  detectLanguage(path) !== undefined ||
+  [isCythonSource, isDeclaration, isHeader, isSwig, isF2pySignature].some((is) => is(path));
 
 /** The file that a template is rendered as; any other path is left alone. */
 export const stripTemplateSuffix = (path: string) => path.replace(TEMPLATE_MARK, "");

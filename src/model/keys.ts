@@ -36,7 +36,7 @@ type InSetuptools =
   | { readonly emulatedAs: string }
   /** Export writes other keys in its place. */
   | "expanded"
-  /** It changes no binary, so export leaves it out. */
+  /** It changes no binary that export accepts, so export leaves it out. */
   | "needless"
   /** Export refuses a project that sets it. */
   | "refused";
@@ -134,6 +134,27 @@ const TABLE = {
     fromPxd: false,
     setuptools: { emulatedAs: "cxx_args" },
   },
+  fortranArgs: {
+    type: "arguments",
+    reachesLibraries: true,
+    comment: false,
+    fromPxd: false,
+    setuptools: "needless",
+  },
+  cudaArgs: {
+    type: "arguments",
+    reachesLibraries: true,
+    comment: false,
+    fromPxd: false,
+    setuptools: "needless",
+  },
+  cudaArchitectures: {
+    type: "words",
+    reachesLibraries: true,
+    comment: false,
+    fromPxd: false,
+    setuptools: "needless",
+  },
   libraries: {
     type: "names",
     reachesLibraries: (name: string, ownLibraries: readonly string[]) => !ownLibraries.includes(name),
@@ -175,6 +196,13 @@ const TABLE = {
     comment: false,
     fromPxd: false,
     setuptools: { argument: "swig_opts" },
+  },
+  f2pyOpts: {
+    type: "arguments",
+    reachesLibraries: false,
+    comment: false,
+    fromPxd: false,
+    setuptools: "needless",
   },
   exportSymbols: {
     type: "names",

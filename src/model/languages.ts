@@ -7,9 +7,9 @@ import type { Settings } from "./settings.ts";
 export interface Language {
   /** Case counts. A source that pyxbuild or a tool writes takes the first. */
   readonly suffixes: readonly [string, ...string[]];
-  /** The compiler's program that compiles it, and that links what holds it. */
-  readonly driver: "c" | "cxx";
-  /** The key whose arguments reach it, after `extra-compile-args`. */
+  /** The program that compiles it. The first two are the cell's compiler, and link what holds it. */
+  readonly driver: "c" | "cxx" | "fortran" | "cuda";
+  /** The key whose arguments reach it; for the cell's compiler, after `extra-compile-args`. */
   readonly argumentKey: KeyOfType<"arguments"> | undefined;
   /** Whether an exported setup.py can list it. */
   readonly inSetuptools: boolean;
@@ -22,6 +22,13 @@ const TABLE = {
   "objective-c++": { suffixes: [".mm"], driver: "cxx", argumentKey: "cxxArgs", inSetuptools: true },
   assembly: { suffixes: [".s", ".S", ".sx", ".asm"], driver: "c", argumentKey: undefined, inSetuptools: false },
   resource: { suffixes: [".rc"], driver: "c", argumentKey: undefined, inSetuptools: true },
+  fortran: {
+    suffixes: [".f90", ".f95", ".f03", ".f08", ".f", ".for", ".F90", ".F95", ".F03", ".F08", ".F", ".FOR"],
+    driver: "fortran",
+    argumentKey: "fortranArgs",
+    inSetuptools: false,
+  },
+  cuda: { suffixes: [".cu"], driver: "cuda", argumentKey: "cudaArgs", inSetuptools: false },
 } as const satisfies Record<string, Language>;
 
 export type SourceLanguage = keyof typeof TABLE;
@@ -47,6 +54,9 @@ export function isCxx(language: SourceLanguage | undefined): boolean {
 }
 
 export const isCOrCxx = (path: string) => C_AND_CXX_SUFFIXES.includes(extname(path));
+
+export const isFortran = (path: string) => detectLanguage(path) === "fortran";
+export const isCuda = (path: string) => detectLanguage(path) === "cuda";
 
 /** Assembly in Microsoft's syntax. */
 export const isMasm = (path: string) => path.endsWith(".asm");

@@ -82,6 +82,31 @@ export interface Compiler {
   readonly systemLibraryDirs: readonly string[];
 }
 
+/** A compiler beside the cell's own. It links nothing: the cell's does, with its runtime. */
+interface OtherCompiler {
+  /** Program and leading arguments. */
+  readonly command: readonly string[];
+  readonly identity: Digest;
+  /** What every compile may read, though nothing reports it. */
+  readonly ownFiles: readonly string[];
+  /** Its variable of flags, split. */
+  readonly userFlags: readonly string[];
+  /** Where its runtime is, if the cell's linker would not look there. */
+  readonly libraryDirs: readonly string[];
+}
+
+export interface FortranCompiler extends OtherCompiler {
+  readonly name: "gfortran" | "flang";
+  /** Its runtime. */
+  readonly libraries: readonly string[];
+}
+
+export interface CudaCompiler extends OtherCompiler {
+  readonly includeDirs: readonly string[];
+  /** `CUDAARCHS`, which takes the place of the project's. */
+  readonly architectures?: readonly string[];
+}
+
 /** One combination of Python, target and compiler: it yields one wheel. */
 export interface Cell {
   /** Unique in a build, and safe as a folder name: `cp311-gcc`, `cp311-zig-manylinux_2_17_x86_64`. */
@@ -91,6 +116,9 @@ export interface Cell {
   readonly python: TargetPython;
   readonly target: Target;
   readonly compiler: Compiler;
+  /** Each is set once a unit is known to need it. */
+  readonly fortran?: FortranCompiler;
+  readonly cuda?: CudaCompiler;
   readonly profile: Profile;
   /** Set where the Limited API applies to this Python. */
   readonly limitedApi?: readonly [major: number, minor: number];
@@ -110,7 +138,7 @@ export interface Cell {
   readonly halves?: readonly Pick<Cell, "target" | "compiler">[];
 }
 
-export type ArgumentDialect = "gnu" | "cl" | "link" | "archiver";
+export type ArgumentDialect = "gnu" | "cl" | "link" | "archiver" | "nvcc";
 
 /** What a dialect's command runs, so that its arguments can be understood. */
 export interface Tool {
@@ -119,6 +147,8 @@ export interface Tool {
   /** The words that lead the command. */
   readonly program: readonly string[];
   readonly cxx?: boolean;
+  /** Set for a program other than the cell's compiler. */
+  readonly identity?: Digest;
 }
 
 /** How a tool tells what it read: in a file, or in lines of its output. */

@@ -52,6 +52,13 @@ const PACKAGES: Record<string, Partial<Record<Manager, string | { command: strin
   libasan: { apt: "gcc", apk: "gcc", pacman: "gcc-libs", zypper: "gcc", dnf: "libasan libubsan" },
   "compiler-rt": { apt: "libclang-rt-dev", zypper: "clang", brew: "llvm" },
   "pkg-config": { dnf: "pkgconf-pkg-config", apk: "pkgconf", pacman: "pkgconf", brew: "pkgconf" },
+  gfortran: {
+    dnf: "gcc-gfortran",
+    pacman: "gcc-fortran",
+    zypper: "gcc-fortran",
+    brew: "gcc",
+    winget: "BrechtSanders.WinLibs.POSIX.UCRT",
+  },
   swig: { winget: "SWIG.SWIG" },
   cmake: { winget: "Kitware.CMake" },
   git: { winget: "Git.Git" },

@@ -7,6 +7,7 @@ import { installHint } from "./install-hints.ts";
 const PROGRAMS: readonly (readonly [program: string, purpose: string])[] = [
   ["pkg-config", 'uses = ["pkg-config:NAME"]'],
   ["swig", ".i sources"],
+  ["gfortran", "Fortran"],
   ["git", "manifest.git and version.git"],
   ["ccache", "--launcher ccache"],
   ["distcc", "--launcher distcc"],

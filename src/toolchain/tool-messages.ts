@@ -14,6 +14,10 @@ const PLACE = String.raw`(?<file>(?:[A-Za-z]:)?[^:\n]+):(?<line>\d+):(?:(?<colum
 /** Microsoft's form. The path may hold brackets of its own, as `Program Files (x86)` does. */
 const BRACKETED_PLACE = String.raw`(?<file>\S.*?)\((?<line>\d+)(?:,(?<column>\d+))?\) ?:`;
 
+/** gfortran's place stands alone, and the lines of source that follow it are indented. */
+const fortranMessage = (severity: string) =>
+  new RegExp(String.raw`^${PLACE}(?:[\d-]+:)?\n(?:(?:[ .].*)?\n){1,12}${severity}: (?<text>.+)`, "m");
+
 const PATTERNS = {
   cython: {
     error: [new RegExp(String.raw`^-{20,}\n+${PLACE} (?<text>.+)`, "m"), new RegExp(`^${PLACE} (?<text>.+)`, "m")],
@@ -23,15 +27,17 @@ const PATTERNS = {
     error: [
       new RegExp(`^${PLACE} (?:fatal )?error: (?<text>.+)`, "m"),
       new RegExp(`^${BRACKETED_PLACE} (?:fatal )?error ?(?<text>.+)`, "m"),
+      fortranMessage("(?:Fatal )?Error"),
       / : (?:Command line |fatal )?error (?<text>[A-Z]+\d+ ?: .+)/,
       /^(?:ld: )?Undefined symbols?(?: for architecture (?<arch>\w+))?:\n +"?(?<symbol>.+?)"?, referenced from/m,
       /^ld: (?<text>(?:library|framework) .*not found.*|\d+ duplicate symbols?.*)/m,
       /(?<text>(?:undefined (?:reference|symbol)|multiple definition|cannot find|No space left).*)/,
-      /error: (?<text>.+)/,
+      /(?:[Ee]rror|nvcc fatal) *: (?<text>.+)/,
     ],
     warning: [
       new RegExp(`^${PLACE} warning: (?<text>.+)`, "m"),
       new RegExp(`^${BRACKETED_PLACE} warning ?(?<text>.+)`, "m"),
+      fortranMessage("Warning"),
       / : (?:Command line )?warning (?<text>[A-Z]+\d+ ?: .+)/,
       /warning: (?<text>.+)/i,
     ],

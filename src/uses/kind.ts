@@ -39,6 +39,7 @@ export interface UseKind {
 }
 
 export interface SourceFacts {
+  readonly sources: readonly string[];
   readonly cimports: readonly string[];
   /** The unit's own, and over them those of its `# cython:` comments. */
   readonly directives: Readonly<Record<string, Scalar>>;

@@ -53,7 +53,11 @@ export function declaredAndImplied({ settings, cython, at }: Pick<Unit, "setting
   const imply = (text: string, cause: string | undefined) => {
     if (!uses.has(text)) uses.set(text, { text, at: cython ? { file: cython.source } : at, cause });
   };
-  const source = { cimports: cython?.cimports ?? [], directives: { ...settings.directives, ...cython?.directives } };
+  const source = {
+    sources: settings.sources.map(({ text }) => text),
+    cimports: cython?.cimports ?? [],
+    directives: { ...settings.directives, ...cython?.directives },
+  };
   for (const [name, { impliedBy }] of NAMED) {
     const cause = impliedBy?.(source);
     if (cause) imply(name, cause);

@@ -8,6 +8,7 @@ import { unaccountedFiles } from "./unaccounted.ts";
 
 const TOOLS: Record<string, string[]> = {
   dependencies: ["pkg-config"],
+  fortran: ["gfortran"],
   "sub-builds": ["make", "cmake"],
   swig: ["swig"],
 };

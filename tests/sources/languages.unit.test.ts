@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { extensionStatements } from "../../src/export/extensions.ts";
-import { SUFFIXES } from "../../src/model/file-kinds.ts";
+import { mayBeData, SUFFIXES } from "../../src/model/file-kinds.ts";
 import { COMPILED_SUFFIXES, languageArgs, needsCxx } from "../../src/model/languages.ts";
 import { scanSources } from "../../src/watch/sources.ts";
 import { empty, projectWith } from "../support/project.ts";
@@ -10,11 +10,12 @@ const extension = (keys: string) => `[[tool.pyxbuild.extensions]]\nname = "g.m"\
 // Numbered, since some suffixes differ only in case.
 const named = (suffixes: readonly string[]) => suffixes.map((suffix, index) => `g/f${index}${suffix}`);
 
-test("no compiled source goes into the wheel as data", async () => {
-  const files = empty(`g/__init__.py g/table.txt ${named(COMPILED_SUFFIXES).join(" ")}`);
-  const { wheel } = await resolved(projectWith('[tool.pyxbuild.manifest]\nrules = ["graft g"]', files));
+test("no compiled source goes into the wheel as data, but Fortran and CUDA that nothing compiles do", async () => {
+  const files = empty(`g/__init__.py g/jit.cu g/jit.f90 g/table.txt ${named(COMPILED_SUFFIXES).join(" ")}`);
+  const compiled = extension(`sources = ${JSON.stringify(named(COMPILED_SUFFIXES).filter(mayBeData))}`);
+  const { wheel } = await resolved(projectWith(`${compiled}[tool.pyxbuild.manifest]\nrules = ["graft g"]`, files));
   expect(COMPILED_SUFFIXES).toContain(".sx");
-  expect(await wheel()).toEqual(["g/__init__.py", "g/table.txt"]);
+  expect(await wheel()).toEqual(["g/__init__.py", "g/jit.cu", "g/jit.f90", "g/table.txt"]);
 });
 
 test("watch follows every source and header", () => {

@@ -9,6 +9,7 @@ import {
   isCythonFile,
   isCythonSource,
   isDeclaration,
+  isF2pySignature,
   isHeader,
   isNativeSource,
   isPxd,
@@ -18,6 +19,7 @@ import {
   stripTemplateSuffix,
 } from "../../model/file-kinds.ts";
 import { LIB } from "../../model/keys.ts";
+import { isFortran } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Settings } from "../../model/settings.ts";
 import type { Layout, ManifestStep, MypycGroup } from "../../model/sources.ts";
@@ -34,6 +36,8 @@ import {
 } from "../scan/c-graph.ts";
 import { type Include, includesIn } from "../scan/c-text.ts";
 import { CythonScanner } from "../scan/cython-graph.ts";
+import { readFortranGraph } from "../scan/fortran-graph.ts";
+import { fixedWidth } from "../scan/fortran-text.ts";
 import type { Draft } from "../units/drafts.ts";
 import { MYPY_CONFIGURATIONS } from "../units/mypyc-groups.ts";
 import { OTHER_FILE_KEYS } from "../units/settings.ts";
@@ -143,6 +147,8 @@ export class NeededFiles {
     const depends = this.#expand(settings.depends);
     const compiled = [...sources.filter((path) => !isCythonSource(path)), ...depends.filter(isHeader)];
     this.#addWithIncludes(compiled, folders, step);
+    for (const path of sources.filter((each) => isFortran(each) || isF2pySignature(each)))
+      this.#addFortran(path, settings, folders, step);
     this.#follow(includesInFlags(settings), ".", folders, step);
     const texts = sources.filter(isGenerated).map((path) => this.#knownText(path));
     for (const text of texts) this.#follow(includesIn(text ?? ""), ".", folders, step);
@@ -162,6 +168,15 @@ export class NeededFiles {
     ])
       this.#add(path, step);
     this.#addNamedIn([...allCompileArgs(settings), ...settings.extraLinkArgs], step);
+  }
+
+  #addFortran(source: string, settings: Settings, folders: readonly string[], step: ManifestStep): void {
+    const read = (path: string) =>
+      posix.isAbsolute(path) && path !== source ? undefined : this.#observer.read(path)?.toString("latin1");
+    const { files } = readFortranGraph(source, folders, fixedWidth(source, settings.fortranArgs), read);
+    const usesF2py = isF2pySignature(source) || settings.uses.some(({ text }) => text === "f2py");
+    // f2py reads that file unasked.
+    for (const path of [...files, ...(usesF2py ? [".f2py_f2cmap"] : [])]) this.#add(path, step);
   }
 
   #knownText(output: string): string | undefined {

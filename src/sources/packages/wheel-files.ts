@@ -11,6 +11,7 @@ import {
   isNativeSource,
   isPyx,
   isTemplate,
+  mayBeData,
   stripSuffix,
 } from "../../model/file-kinds.ts";
 import type { Project } from "../../model/project.ts";
@@ -37,7 +38,7 @@ export async function wheelFiles(project: Project, layout: Layout, context: Cont
   const { drafts } = draftsForEveryPlatform(project, layout, observer);
   const declared = declaredWheelFiles(project, layout, drafts, observer);
   for (const diagnostic of declared.warnings) context.report(diagnostic);
-  const fromManifest = project.modules.includeManifestData ? await manifestData(project, layout, context) : [];
+  const fromManifest = project.modules.includeManifestData ? await manifestData(project, layout, drafts, context) : [];
   const isExcluded = installExclusion(project, layout);
   const files = new Map<string, WheelFile>();
   for (const { scheme, path, source } of [...fromManifest, ...declared.files])
@@ -114,7 +115,7 @@ function isShipped(path: string, observer: Observer): boolean {
 }
 
 /** Files that manifest rules add inside a package, unless they are only there to be compiled. */
-async function manifestData(project: Project, layout: Layout, context: Context) {
+async function manifestData(project: Project, layout: Layout, drafts: readonly Draft[], context: Context) {
   const { observer } = context;
   const { patterns } = readPatterns(project, observer);
   const rules = [
@@ -134,8 +135,10 @@ async function manifestData(project: Project, layout: Layout, context: Context) 
   };
 
   const isExcluded = dataExclusion(project, layout);
+  const isCompiled = (path: string) =>
+    drafts.some(({ settings }) => settings.sources.some(({ text }) => text === path));
   const isForBuilding = (path: string) =>
-    isNativeSource(path) ||
+    (mayBeData(path) ? isCompiled(path) : isNativeSource(path)) ||
     isPyx(path) ||
     isCythonMade(path, observer) ||
     (project.cython.stubs && isGeneratedStub(path, observer)) ||

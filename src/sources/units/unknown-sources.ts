@@ -19,7 +19,9 @@ function advise(path: string): string {
   if (isObjectOrArchive(path) || libraryStem(path)) return "To link it, list it in extra-objects.";
   if (detectLanguage(path.toLowerCase()))
     return `Letter case counts: rename it to end in ${posix.extname(path).toLowerCase()}.`;
-  const suffixes = [...SUFFIXES.pyx, ...SUFFIXES.python, ...COMPILED_SUFFIXES, ...SUFFIXES.swig].join(" ");
+  const suffixes = [...SUFFIXES.pyx, ...SUFFIXES.python, ...COMPILED_SUFFIXES, ...SUFFIXES.swig, ...SUFFIXES.f2py].join(
+    " ",
+  );
   return `Sources end in ${suffixes}. List a file that is only read in depends, or compile it in a generate step.`;
 }
 

@@ -1,26 +1,20 @@
 import { posix, resolve } from "node:path";
 import { hashContent } from "../../base/digest.ts";
 import { isInside } from "../../base/paths.ts";
-import { detectLanguage, isCxx, LANGUAGES, languageArgs } from "../../model/languages.ts";
+import { detectLanguage, isCuda, isCxx, isFortran, languageArgs } from "../../model/languages.ts";
 import type { Macro } from "../../model/project.ts";
 import type { Task } from "../../model/task.ts";
-import type { Cell, CompileRequest } from "../../model/toolchain.ts";
+import type { Cell, Command, CompileRequest } from "../../model/toolchain.ts";
 import { toolStep } from "../commands.ts";
 import { translationPath } from "../cython/tasks.ts";
 import { hidesSymbols } from "../link/exports.ts";
-import {
-  type CompiledUnit,
-  cellFolder,
-  debugKeyParts,
-  type PlannedUnit,
-  type Scope,
-  type Stage,
-  taskHead,
-  texts,
-} from "../scope.ts";
+import { type CompiledUnit, cellFolder, type PlannedUnit, type Scope, type Stage, texts } from "../scope.ts";
+import { planCuda } from "./cuda.ts";
+import { planFortran } from "./fortran.ts";
 import { withVisibleInit } from "./init-function.ts";
 import { isPartitioned, partitionedStep } from "./partitions.ts";
 import { type PrecompiledHeader, planPrecompiledHeaders } from "./precompiled-header.ts";
+import { compileHead, compileWork } from "./source.ts";
 
 const TRACING: readonly Macro[] = [
   { name: "CYTHON_TRACE", value: "1" },
@@ -47,6 +41,8 @@ type Request = Omit<CompileRequest, "object">;
 /** A unit, and the task that writes its C. */
 export type Translated = ReadonlyMap<PlannedUnit, string>;
 
+const isForAnotherCompiler = (source: string) => isFortran(source) || isCuda(source);
+
 function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHeaderDirs: readonly string[]): Request {
   const { project, folders, cell } = scope;
   const { settings, cython } = unit;
@@ -67,7 +63,7 @@ function requestFor(scope: Scope, unit: PlannedUnit, source: string, generatedHe
     includeDirs,
     macros: [...(isTranslation ? cythonMacros(cell, settings.defineMacros) : []), ...settings.defineMacros],
     undefMacros: settings.undefMacros,
-    args: [...settings.extraCompileArgs, ...languageArgs(settings, language)],
+    args: [...(isForAnotherCompiler(source) ? [] : settings.extraCompileArgs), ...languageArgs(settings, language)],
     hideSymbols: hidesSymbols(unit),
     pathMaps: [
       [project.root, "."],
@@ -103,9 +99,6 @@ export interface CompileCommand {
   readonly output: string;
 }
 
-const compileHead = (scope: Scope, { unit, request }: Compile) =>
-  taskHead(scope, "compile", `${unit.name}:${request.source}`, unit);
-
 function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader | undefined): Task {
   const { unit, request, isTranslation, needs } = compile;
   const command = scope.dialect.compile({ ...request, args: [...request.args, ...(header?.args ?? [])] });
@@ -119,13 +112,10 @@ function compileTask(scope: Scope, compile: Compile, header: PrecompiledHeader |
     aid: header?.task,
     // Only the shared runtime has C without a source, and it is the longest compile of most builds.
     guessMs: !isTranslation ? 500 : unit.cython ? 800 + unit.cython.size / 4 : 5000,
-    perKb: isTranslation ? COST.generated : COST[LANGUAGES[request.language].driver],
+    perKb: isTranslation ? COST.generated : isCxx(request.language) ? COST.cxx : COST.c,
     work: {
       step: isTranslation ? step : withVisibleInit(scope, request, step),
-      inputs: [request.source, ...texts(unit.settings.depends)],
-      outputs: [request.object],
-      keyParts: debugKeyParts(scope),
-      cacheable: true,
+      ...compileWork(scope, compile),
     },
   };
 }
@@ -144,10 +134,27 @@ export function planCompiles(
     cellFolder(scope, "cython"),
   ]);
 
+  const sourcesThat = (are: (source: string) => boolean, folders: readonly string[], needs: readonly string[]) =>
+    units.flatMap((unit) =>
+      texts(unit.settings.sources)
+        .filter(are)
+        .map((source) => ({
+          unit,
+          request: { ...requestFor(scope, unit, source, folders), object: objectPath(scope, unit, source) },
+          needs: [...unit.needs, ...needs],
+        })),
+    );
+  const others = [
+    ...planFortran(scope, units, sourcesThat(isFortran, [], [])),
+    ...planCuda(scope, units, sourcesThat(isCuda, headerDirs, headerTasks)),
+  ];
+
   const planned = new Map<string, Compile>();
   const compiled = units.map((unit) => {
     const translation = translated.get(unit);
-    const written = texts(unit.settings.sources).filter((source) => detectLanguage(source));
+    const written = texts(unit.settings.sources).filter(
+      (source) => detectLanguage(source) && !isForAnotherCompiler(source),
+    );
     const objects = [...(translation ? [translationPath(scope, unit)] : []), ...written].map((source, index) => {
       const isTranslation = translation !== undefined && index === 0;
       const isRuntime = isTranslation && !unit.cython;
@@ -165,7 +172,7 @@ export function planCompiles(
       planned.set(identity, compile);
       return { path: compile.request.object, task: compileHead(scope, compile).id, cxx: isCxx(request.language) };
     });
-    return { ...unit, objects };
+    return { ...unit, objects: [...objects, ...others.flatMap((other) => (other.unit === unit ? other.object : []))] };
   });
 
   const compiles = [...planned.values()];
@@ -173,14 +180,22 @@ export function planCompiles(
     scope,
     compiles.filter(({ isTranslation, inParts }) => isTranslation && !inParts).map(({ request }) => request),
   );
+  const distinct = [...new Map(others.map((other) => [other.task, other])).values()];
+  const entry = (file: string, { argv }: Command, output: string) => ({
+    directory: scope.project.root,
+    file,
+    arguments: argv,
+    output,
+  });
   return {
-    tasks: compiles.map((compile) => compileTask(scope, compile, headers.get(compile.request))),
+    tasks: [
+      ...compiles.map((compile) => compileTask(scope, compile, headers.get(compile.request))),
+      ...distinct.map(({ task }) => task),
+    ],
     units: compiled,
-    commands: compiles.map(({ request }) => ({
-      directory: scope.project.root,
-      file: request.source,
-      arguments: scope.dialect.compile(request).argv,
-      output: request.object,
-    })),
+    commands: [
+      ...compiles.map(({ request }) => entry(request.source, scope.dialect.compile(request), request.object)),
+      ...distinct.flatMap(({ listed, object }) => (listed ? entry(listed.source, listed.command, object.path) : [])),
+    ],
   };
 }

@@ -5,12 +5,14 @@ import {
   isObjectOrArchive,
   isPyx,
   isTemplate,
+  mayBeData,
 } from "../../model/file-kinds.ts";
 import { combineSettings, expandOut } from "../../model/settings.ts";
 import { OUT, type Unit } from "../../model/sources.ts";
 import type { Product } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
-import { cellFolder, inOut, type PlannedUnit, type Scope, type Stage } from "../scope.ts";
+import { cellFolder, inOut, type PlannedUnit, type Scope, type Stage, texts } from "../scope.ts";
+import { isWrappedByF2py, planF2py } from "./f2py.ts";
 import { withWholePackage } from "./generated-cython.ts";
 import { Generators } from "./generators.ts";
 import { planMypyc } from "./mypyc.ts";
@@ -36,10 +38,12 @@ function afterGenerators(scope: Scope, unit: Unit, generators: Generators, needs
 }
 
 /** What a step writes at a package's place below `{out}` is installed there, unless it only feeds the build. */
-function installedOutputs(scope: Scope, generators: Generators): Product[] {
+function installedOutputs(scope: Scope, generators: Generators, units: readonly Unit[]): Product[] {
   const folders = scope.layout.packages.map(({ name }) => `${OUT}/${name.replaceAll(".", "/")}/`);
   const feedsBuild = (path: string) =>
-    [isNativeSource, isHeader, isPyx, isTemplate, isObjectOrArchive].some((is) => is(path));
+    mayBeData(path)
+      ? units.some(({ settings }) => texts(settings.sources).includes(path))
+      : [isNativeSource, isHeader, isPyx, isTemplate, isObjectOrArchive].some((is) => is(path));
   return generators.outputs
     .filter(({ text, byCffi }) => (byCffi || folders.some((folder) => text.startsWith(folder))) && !feedsBuild(text))
     .map(({ text, task }) => ({
@@ -49,6 +53,11 @@ function installedOutputs(scope: Scope, generators: Generators): Product[] {
       // In place, Cython would find the copy before the next one is written.
       wheelOnly: isDeclaration(text),
     }));
+}
+
+function planWrappers(scope: Scope, unit: PlannedUnit): Stage {
+  if (unit.mypyc) return planMypyc(scope, unit, unit.mypyc);
+  return isWrappedByF2py(unit) ? planF2py(scope, unit) : planSwig(scope, unit);
 }
 
 /** Plans what writes sources, and gives each unit the real paths of those. */
@@ -64,14 +73,12 @@ export function planSources(scope: Scope, units: readonly Unit[]): Stage {
     scope,
     units.map((unit) => withWholePackage(scope, afterGenerators(scope, unit, generators, needs), outputs)),
   );
-  const wrapped = templates.units.map((unit) =>
-    unit.mypyc ? planMypyc(scope, unit, unit.mypyc) : planSwig(scope, unit),
-  );
+  const wrapped = templates.units.map((unit) => planWrappers(scope, unit));
   return {
     tasks: [...tasks, ...templates.tasks, ...wrapped.flatMap((stage) => stage.tasks)],
     units: wrapped.flatMap((stage) => stage.units),
     products: [
-      ...installedOutputs(scope, generators),
+      ...installedOutputs(scope, generators, units),
       ...[templates, ...wrapped].flatMap(({ products = [] }) => products),
     ],
   };

@@ -35,6 +35,12 @@ export const GNU_DRIVER = optionTable([
   [/-f(sanitize|tree-parallelize-loops)=/, "joined", "setup"],
   [/-nostd(lib)?inc(\+\+)?|-nobuiltininc|-m(32|64|x32)|-f(no-)?integrated-as/, "none", "setup"],
 
+  // gfortran's and flang's.
+  [/-J|-module-dir/, "either", "output"],
+  [/-fintrinsic-modules-path/, "equals", "include-dir"],
+  [/-(no)?cpp/, "none", "plain"],
+  [/-f(check|convert|coarray|init-[a-z]+|fpe-[a-z]+|f(ixed|ree)-line-length)=/, "joined", "plain"],
+
   [/-iquote/, "either", "quote-dir"],
   [/--include-directory-after/, "equals", "after-dir"],
   [/--include-directory/, "equals", "include-dir"],

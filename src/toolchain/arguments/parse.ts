@@ -2,6 +2,7 @@
 import type { ArgumentDialect } from "../../model/toolchain.ts";
 import { parseGnu } from "./gnu.ts";
 import { parseCl, parseLink } from "./msvc.ts";
+import { parseNvcc } from "./nvcc.ts";
 import { type Option, operand, readOptions } from "./option.ts";
 
 /** gcc gives up at a depth of its own; a file that names itself must end somewhere. */
@@ -42,6 +43,8 @@ export function parseArguments(
   switch (dialect) {
     case "gnu":
       return parseGnu(expanded, expand);
+    case "nvcc":
+      return parseNvcc(expanded, expand);
     case "cl":
       return parseCl(expanded);
     case "link":

@@ -46,7 +46,7 @@ export interface DriverFacts extends Pick<Answers, "family" | "version" | "tripl
 }
 
 /** The words of a command as `-v` and `-###` print it. */
-const splitPrinted = (line = "") =>
+export const splitPrinted = (line = "") =>
   [...line.matchAll(/"((?:\\.|[^"\\])*)"|\S+/g)].map(([word, quoted]) => quoted?.replace(/\\(.)/g, "$1") ?? word);
 
 /** Reads what `-E -v` prints on stderr. */

@@ -34,12 +34,18 @@ export function namesRealFolders({ profile, userFlags: { cpp, c, cxx } }: Cell):
   return isForDebugging(profile) || asks([...cpp, ...c]) || asks([...cpp, ...cxx]);
 }
 
+export function macroArgs(macros: readonly Macro[], undefMacros: readonly string[]): string[] {
+  return [
+    ...macros.map(({ name, value }) => (value === undefined ? `-D${name}` : `-D${name}=${value}`)),
+    ...undefMacros.map((name) => `-U${name}`),
+  ];
+}
+
 /** `-D`, `-U` and `-I`, which every compiler spells the same. */
 export function preprocessorArgs(cell: Cell, { macros, undefMacros, includeDirs }: CompileRequest): string[] {
   const implied = pythonMacros(cell).filter(({ name }) => !macros.some((macro) => macro.name === name));
   return [
-    ...[...implied, ...macros].map(({ name, value }) => (value === undefined ? `-D${name}` : `-D${name}=${value}`)),
-    ...undefMacros.map((name) => `-U${name}`),
+    ...macroArgs([...implied, ...macros], undefMacros),
     ...[...new Set([...includeDirs, ...cell.python.includeDirs])].map((folder) => `-I${asName(folder)}`),
   ];
 }

@@ -69,7 +69,8 @@ function possibleFiles({ words }: Option): string[] {
 
 /** Undefined for a compiler that cannot be asked. One that refuses the options is left to say so itself. */
 async function askDriver(tool: Tool, options: readonly Option[], { cell, context }: Setting) {
-  if (tool.job === "archive" || tool.dialect !== "gnu" || cell.compiler.name === "zig") return undefined;
+  if (tool.job === "archive" || tool.identity || tool.dialect !== "gnu" || cell.compiler.name === "zig")
+    return undefined;
   const ask = (words: readonly string[]) => inspectDriver([...tool.program, ...words], tool.cxx ? "c++" : "c", context);
   const withEffect = (...effects: Effect[]) =>
     options.filter(({ effect, via }) => !via && effects.includes(effect)).flatMap(({ words }) => words);
@@ -137,7 +138,7 @@ export async function accountFor(command: Command & { tool: Tool }, setting: Set
       ...(tracking.inputs ?? []),
     ],
     keyParts: {
-      "the compiler": cell.compiler.identity,
+      "the compiler": tool.identity ?? cell.compiler.identity,
       ...(facts && { "what the compiler runs": facts.identity }),
       ...(tool.job === "archive" && { "the archiver": await archiverIdentity(programs[0] ?? "", context) }),
       ...(isNative && { "the processor": processorIdentity() }),
