@@ -3,6 +3,7 @@ import { chmodSync, readdirSync, readFileSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { onPosix } from "../support/processes.ts";
 import { cli, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { membersOf } from "./support.ts";
 
@@ -39,7 +40,7 @@ async function buildIn(folder: string, umask: number, time: number, zone: string
   return project;
 }
 
-test("two builds in different folders, times, zones and umasks give the same bytes", async () => {
+test.skipIf(!onPosix)("two builds in different folders, times, zones and umasks give the same bytes", async () => {
   const one = await buildIn("one", 0o022, 1e9, "UTC");
   const two = await buildIn("deeper/my projéct", 0o077, 1.7e9, "Asia/Tokyo");
   for (const [ending, tool] of [
@@ -53,7 +54,7 @@ test("two builds in different folders, times, zones and umasks give the same byt
   }
 });
 
-test("an archive that does not fit is an error that leaves nothing behind", async () => {
+test.skipIf(!onPosix)("an archive that does not fit is an error that leaves nothing behind", async () => {
   const project = new TestProject({
     "pyproject.toml": pyproject(),
     "pkg.py": "",

@@ -6,7 +6,7 @@ import { execa } from "execa";
 import { expect } from "vitest";
 import { toolsFolder } from "../../scripts/tool-environment.ts";
 import { hashContent } from "../../src/base/digest.ts";
-import { bareEnvironment, pathWithout, repository, scratchFolder } from "../support/project.ts";
+import { bareEnvironment, pathWithout, programIn, repository, scratchFolder } from "../support/project.ts";
 import { python, toolPath, underWine } from "../support/tools.ts";
 
 type Env = Record<string, string | undefined>;
@@ -64,7 +64,7 @@ export async function setUpClients(): Promise<Clients> {
 /** An empty virtual environment, and the commands that act on it. */
 export class Environment {
   readonly folder = join(scratchFolder(), "venv");
-  readonly python = join(this.folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
+  readonly python = programIn(this.folder, "python");
   readonly env: Env;
 
   private constructor(env: Env) {

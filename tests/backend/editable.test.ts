@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, truncateSync, utimesSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { STARTS_NOTHING } from "../support/processes.ts";
-import { pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { programIn, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule } from "../support/sources.ts";
 import { python } from "../support/tools.ts";
 import { BUILD_SYSTEM, type Clients, Environment, pathWithoutNode, setUpClients } from "./clients.ts";
@@ -48,6 +48,9 @@ function stateFile(project: TestProject): string {
   return join(installs, readdirSync(installs)[0] as string, "state");
 }
 
+const installedFiles = ({ folder }: Environment) =>
+  readdirSync(folder, { recursive: true, encoding: "utf8" }).map((name) => join(folder, name));
+
 const setAnswer = (project: TestProject, answer: number | string) =>
   project.write({ "native/answer.h": `#define ANSWER ${answer}\n` });
 
@@ -55,14 +58,9 @@ test("the first import starts nothing and loads little, and nothing names pip's 
   const { project, environment } = await installEditable();
   const costly = "print([name for name in sys.modules if name.endswith(('.rebuild', 'json', 'subprocess'))])";
   expect(await environment.evaluate(`${STARTS_NOTHING}${VALUE}; ${costly}`)).toBe("101\n[]");
-  const { stdout } = await environment.attempt([
-    "grep",
-    "-rlI",
-    "pip-build-env-",
-    environment.folder,
-    "--exclude-dir=bundle",
-  ]);
-  expect(stdout).toBe("");
+  const texts = installedFiles(environment).filter((path) => !/[\\/]bundle[\\/]|\.pyc$/.test(path));
+  const naming = (path: string) => statSync(path).isFile() && readFileSync(path).includes("pip-build-env-");
+  expect(texts.filter(naming)).toEqual([]);
   expect(readFileSync(stateFile(project), "utf8")).not.toContain("pip-build-env-");
   expect(readdirSync(project.path("src/pkg")).filter((name) => /\.(so|c)$/.test(name))).toEqual([]);
 });
@@ -82,7 +80,7 @@ test("a moved project is named, and uninstalling leaves nothing", async () => {
   const { stderr } = await environment.attempt([environment.python, "-c", VALUE]);
   expect(stderr).toContain(`editable from ${project.root}, which is gone`);
   await environment.pip("uninstall", "--yes", "pkg");
-  expect(await environment.run(["find", environment.folder, "-name", "*pyxbuild*"])).toBe("");
+  expect(installedFiles(environment).filter((path) => basename(path).includes("pyxbuild"))).toEqual([]);
 });
 
 describe("pip install -e, isolated", () => {
@@ -150,7 +148,7 @@ print(*sorted(module.name for module in pkgutil.iter_modules(pkg.__path__)))`;
       "more",
       "added fast plain",
     ]);
-    expect(await environment.run([join(environment.folder, "bin/hello")])).toBe("hello");
+    expect(await environment.run([programIn(environment.folder, "hello")])).toBe("hello");
   });
 
   test("mypy and another package's cimport see the package", async () => {
@@ -222,7 +220,7 @@ uses = ["lib:answer"]
   project.edit("native/answer.c", "return 1", "return 2");
   expect(await environment.evaluate(value)).toMatch(/^2 /);
   project.edit("native/answer.c", "return 2", "return 3");
-  expect(await environment.run([join(environment.folder, "bin/say")])).toBe("3");
+  expect(await environment.run([programIn(environment.folder, "say")])).toBe("3");
 });
 
 test("without isolation: two projects share a namespace, and one's failure is not the other's", async () => {

@@ -7,10 +7,10 @@ import { errorCode } from "../../src/base/diagnostics.ts";
 import { Observer } from "../../src/base/observer.ts";
 import { compareSnapshot, type Snapshot, trustedSignature, tryStat } from "../../src/base/snapshot.ts";
 import { writeState } from "../../src/editable/state.ts";
-import { eventually, onLinux } from "../support/processes.ts";
+import { eventually, onLinux, onPosix } from "../support/processes.ts";
 import { empty, repository, scratchFolder, TestProject } from "../support/project.ts";
 import { freshSeed } from "../support/seed.ts";
-import { askPython } from "../support/tools.ts";
+import { askPython, underWine } from "../support/tools.ts";
 
 type Change = (tree: TestProject) => unknown;
 type Verdict = ReturnType<typeof compareSnapshot>;
@@ -151,7 +151,9 @@ async function agreedVerdicts(changes: Change[], trees = changes.map(newTree)): 
   return ours.map(([verdict]) => verdict);
 }
 
-test.for(CASES)("%s", async ([, change, verdict]) => {
+test.for(CASES)("%s", async ([name, change, verdict], { skip }) => {
+  skip(underWine && name.includes("link"), "Wine makes no links");
+  skip(!onPosix && /mode|\\n/.test(name), "Windows has no such name or mode");
   expect(await agreedVerdicts([change])).toEqual([verdict]);
 });
 

@@ -2,7 +2,7 @@ import { readdirSync, renameSync, statSync } from "node:fs";
 import { createInterface } from "node:readline";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually, onLinux, processIn } from "../support/processes.ts";
+import { eventually, onLinux, onPosix, processIn } from "../support/processes.ts";
 import { cli, pyproject, TestProject } from "../support/project.ts";
 import { cModule, QUICK } from "../support/sources.ts";
 import { missing, python } from "../support/tools.ts";
@@ -40,7 +40,7 @@ test("follows headers, new files and the configuration, and survives errors", as
   };
   const linked = /"ok":true.*"kind":"link","name":"pkg.plain","status":"(ran|cached)"/;
   const value = () => project.python("import pkg.plain; print(pkg.plain.value())");
-  const binary = () => project.path(`pkg/${readdirSync(project.path("pkg")).find((name) => name.endsWith(".so"))}`);
+  const binary = () => project.path(`pkg/${readdirSync(project.path("pkg")).find((name) => /\.(so|pyd)$/.test(name))}`);
 
   await after(() => {}, linked);
   const holding = "import pkg.plain, sys; print(flush=True); sys.stdin.read(); print(pkg.plain.value())";
@@ -85,7 +85,8 @@ test("follows headers, new files and the configuration, and survives errors", as
   await after(() => project.write({ "native/more.c": "int more;\n" }), /"ok":true.*"compile","name":"native\/more.c"/);
 
   child.kill("SIGINT");
-  expect((await child).exitCode).toBe(130);
+  // On Windows only a console can ask a program to stop.
+  expect((await child).exitCode).toBe(onPosix ? 130 : undefined);
 });
 
 test("an edit during a build is built next", async () => {

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
-import { bareEnvironment, pathWithout, pyproject, scratchFolder, TestProject } from "../support/project.ts";
+import { bareEnvironment, pathWithout, programIn, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { QUICK } from "../support/sources.ts";
 import { toolPath } from "../support/tools.ts";
 
@@ -13,7 +13,7 @@ async function projectWithBareEnvironment() {
     "pkg/a.pyx": "from users_own cimport SEVEN\nVALUE = SEVEN\n",
   });
   await bareEnvironment(project.path(".venv"));
-  const { stdout: sitePackages } = await execa(project.path(".venv/bin/python"), [
+  const { stdout: sitePackages } = await execa(programIn(project.path(".venv"), "python"), [
     "-c",
     "import site; print(site.getsitepackages()[0])",
   ]);

@@ -116,7 +116,7 @@ it("reports a module that crashes on import, and checks the rest", async () => {
 
   const { exitCode, stdout, stderr } = await abi("check");
   expect(exitCode).toBe(1);
-  expect(stderr).toMatch(/pkg\.bad could not be imported.*SIGABRT/);
+  expect(stderr).toMatch(/pkg\.bad could not be imported.*(SIGABRT|status)/);
   expect(stdout).toContain("pkg.good: exported symbol api_two was removed");
   expect(stdout).not.toContain("pkg.bad: the module was removed");
 

@@ -1,8 +1,7 @@
-import { join } from "node:path";
 import { execa } from "execa";
 import { beforeAll, expect, it } from "vitest";
 import type { Files } from "../support/project.ts";
-import { install, projectWith, unpackSdist } from "../support/project.ts";
+import { install, programIn, projectWith, unpackSdist } from "../support/project.ts";
 import { cModule, DEV, QUICK } from "../support/sources.ts";
 import { withEachCompiler } from "../support/tools.ts";
 import { cExtension, dynamicSymbols, failure, installFixture } from "./support.ts";
@@ -32,11 +31,11 @@ withEachCompiler("the libraries fixture, built with", (compiler) => {
   });
 
   it("installs a program that finds the shared libraries", async () => {
-    expect((await execa(join(built.folder, "bin/plane-volume"))).stdout).toBe("24");
+    expect((await execa(programIn(built.folder, "plane-volume"))).stdout).toBe("24");
   });
 
   it("installs a Cython program with Python embedded", async () => {
-    expect((await execa(join(built.folder, "bin/plane-hello"), ["a b"])).stdout).toBe('[["a b"], 42]');
+    expect((await execa(programIn(built.folder, "plane-hello"), ["a b"])).stdout).toBe('[["a b"], 42]');
   });
 
   it("works in place, without the build directory", async () => {
@@ -78,7 +77,7 @@ it("hands a static library's own needs to its users, in link order", async () =>
   });
   await project.build(["--wheel", ...DEV]);
   const { folder } = await install(project.artifact(".whl"));
-  expect((await execa(join(folder, "bin/tool"))).stdout).toBe("3");
+  expect((await execa(programIn(folder, "tool"))).stdout).toBe("3");
 });
 
 it("refuses a shared library that would export nothing", async () => {

@@ -2,6 +2,8 @@ import { readdirSync } from "node:fs";
 import { basename, join } from "node:path";
 import { execa } from "execa";
 import { expect } from "vitest";
+import { readBinary } from "../../src/binary/read.ts";
+import { onLinux } from "../support/processes.ts";
 import type { Files } from "../support/project.ts";
 import { install, type JsonReport, projectWith, TestProject } from "../support/project.ts";
 import { cModule, DEV, extension, QUICK } from "../support/sources.ts";
@@ -25,8 +27,9 @@ export async function borrowNumpy(): Promise<string> {
   return `import sys; sys.path.append(${stdout}); import numpy`;
 }
 
-/** What `nm -D` lists as defined. */
+/** What `nm -D` lists as defined. Other systems have no such nm, so there pyxbuild's own reader answers. */
 export async function dynamicSymbols(binary: string): Promise<string[]> {
+  if (!onLinux) return [...readBinary(binary).exports].sort();
   const { stdout } = await execa("nm", ["-D", "--defined-only", "--format=posix", binary]);
   return stdout
     .split("\n")

@@ -1,5 +1,6 @@
 import { execa } from "execa";
 import { describe, expect, it } from "vitest";
+import { onPosix } from "../support/processes.ts";
 import { pyproject, TestProject } from "../support/project.ts";
 import { cModule, QUICK } from "../support/sources.ts";
 import { lacks, lacksOpenmp, lacksZlib, withEachCompiler } from "../support/tools.ts";
@@ -49,7 +50,7 @@ describe("what is missing", () => {
   it("a library", async () => {
     expect(await earlyError(oneModule('libraries = ["frobnicate"]'))).toMatchObject({
       line: 7,
-      message: expect.stringContaining("libfrobnicate.so"),
+      message: expect.stringMatching(/finds no (lib)?frobnicate\./),
       hint: expect.stringMatching(/Install.*frobnicate/),
     });
   });
@@ -97,7 +98,7 @@ describe("what is missing", () => {
     });
   });
 
-  it("OpenMP, in a compiler that takes the flag and ignores it", async () => {
+  it.skipIf(!onPosix)("OpenMP, in a compiler that takes the flag and ignores it", async () => {
     const project = oneModule('uses = ["openmp"]');
     wrapCompiler(project, 'for arg; do shift; [ "$arg" = -fopenmp ] || set -- "$@" "$arg"; done');
     expect((await earlyError(project))?.message).toMatch(/cannot build an OpenMP program/);
@@ -163,7 +164,7 @@ describe("probes", () => {
     preamble: names.map((name) => `#ifndef ${name}\n#define ${name} 2\n#endif`).join("\n"),
   });
 
-  it("answer each kind of question, and are not asked twice", async () => {
+  it.skipIf(!onPosix)("answer each kind of question, and are not asked twice", async () => {
     const probes = {
       A: 'function = "strlen"',
       B: 'function = "no_such_function"',

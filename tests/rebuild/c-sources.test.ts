@@ -2,6 +2,7 @@ import { readdirSync, statSync, truncateSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
 import { expect, test } from "vitest";
+import { onLinux, onPosix } from "../support/processes.ts";
 import { archiveNames, type Files, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule, extension, moduleNames, QUICK, redone, tasksThat } from "../support/sources.ts";
 import { lacks, python } from "../support/tools.ts";
@@ -62,7 +63,7 @@ test("a header that appears earlier on the search path is a change; a later one 
   }
 });
 
-test("a flag, CFLAGS and LDFLAGS each rebuild what they affect, and only that", async () => {
+test.skipIf(!onLinux)("a flag, CFLAGS and LDFLAGS each rebuild what they affect, and only that", async () => {
   const project = await built();
   project.edit("pyproject.toml", '["c/b.c"]', '["c/b.c"]\ndefine-macros = { LEVEL = 5 }');
   const report = await project.build(QUICK);
@@ -147,7 +148,7 @@ sys.exit(status)
   expect(await values(project)).toBe(edited);
 });
 
-test.for([
+test.skipIf(!onPosix).for([
   ["extra-objects", 'extra-objects = ["lib/libn.a"]'],
   ["libraries", 'libraries = ["n"]\nlibrary-dirs = ["lib"]'],
   ["extra-link-args", 'extra-link-args = ["lib/libn.a"]'],

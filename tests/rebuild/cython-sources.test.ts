@@ -62,7 +62,7 @@ test("deleted and altered outputs are restored, with Cython's headers", async ()
   project.remove(made("m_api.h"));
   project.write({
     [made("m.h")]: "#error altered\n",
-    [readdirSync(project.root).find((name) => name.endsWith(".so")) as string]: "junk",
+    [readdirSync(project.root).find((name) => /\.(so|pyd)$/.test(name)) as string]: "junk",
   });
   const report = await project.build(QUICK);
   expect(tasksThat(report, "cached", "ran")).toEqual(["cythonize m.pyx"]);

@@ -1,6 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
+import { onLinux } from "../support/processes.ts";
 import type { Files } from "../support/project.ts";
 import { QUICK, redone, tasksThat } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
@@ -9,16 +10,18 @@ import { builtValue, oneModule, writeFunction } from "./support.ts";
 const callingF = (args: string[], files: Files = {}) =>
   oneModule("f()", "int f(void);", `extra-link-args = ${JSON.stringify(args)}`, files);
 
-test.for<[string[], Files?]>([
-  [["-Llib", "-l", "f"]],
-  [["-L", "lib", "-Wl,-Bstatic,-lf,-Bdynamic"]],
-  [["-Llib", "-Wl,--whole-archive,--library=f,--no-whole-archive"]],
-  [["-Wl,-L", "-Wl,lib", "-l:libf.a"]],
-  [["@link"], { link: "@more", more: "'-Llib' -lf" }],
-  [["-Wl,@link"], { link: "-Llib -lf" }],
-  [["-Llib", "-lg1"], { "lib/libg1.so": "INPUT(-lf)" }],
-  [["script"], { script: "SEARCH_DIR(lib) GROUP(libf.a)" }],
-])("a changed library is linked again, when given as %j", async ([args, files]) => {
+test
+  .skipIf(!onLinux)
+  .for<[string[], Files?]>([
+    [["-Llib", "-l", "f"]],
+    [["-L", "lib", "-Wl,-Bstatic,-lf,-Bdynamic"]],
+    [["-Llib", "-Wl,--whole-archive,--library=f,--no-whole-archive"]],
+    [["-Wl,-L", "-Wl,lib", "-l:libf.a"]],
+    [["@link"], { link: "@more", more: "'-Llib' -lf" }],
+    [["-Wl,@link"], { link: "-Llib -lf" }],
+    [["-Llib", "-lg1"], { "lib/libg1.so": "INPUT(-lf)" }],
+    [["script"], { script: "SEARCH_DIR(lib) GROUP(libf.a)" }],
+  ])("a changed library is linked again, when given as %j", async ([args, files]) => {
   const project = callingF(args, files);
   for (const value of [1, 2]) {
     await writeFunction(project, "lib/libf.a", value);
@@ -30,7 +33,7 @@ test.for<[string[], Files?]>([
 const lacking = (...options: string[]) =>
   `#!/bin/sh\nfor a; do case $a in ${options.join("|")}) exit 1;; esac; done\nexec ld.bfd "$@"\n`;
 
-describe.for<[string, string, Files?]>([
+describe.skipIf(!onLinux).for<[string, string, Files?]>([
   ["ld.bfd", "-fuse-ld=bfd"],
   ["ld.gold", "-fuse-ld=gold"],
   ["ld.lld", "-fuse-ld=lld"],
@@ -63,7 +66,7 @@ test.skipIf(lacks("nm"))("a version script counts whatever it is called", async 
   }
 });
 
-test("a link that writes a map is not served from the cache, and says why", async () => {
+test.skipIf(!onLinux)("a link that writes a map is not served from the cache, and says why", async () => {
   const project = oneModule("1", "", 'extra-link-args = ["-Wl,-Map,m.map"]');
   await project.build(QUICK);
   project.remove("build");

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
+import { onLinux, onPosix } from "../support/processes.ts";
 import { type Files, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { QUICK, tasksThat } from "../support/sources.ts";
 import { builtValue, oneModule, writeFunction } from "./support.ts";
@@ -49,7 +50,7 @@ test.for([
   for (const [index, project] of both.entries()) expect(await builtValue(project)).toBe(`${index + 1}`);
 });
 
-test("and its own library, while one whose files are the same is served", async () => {
+test.skipIf(!onPosix)("and its own library, while one whose files are the same is served", async () => {
   const keys = 'extra-compile-args = ["-I../core"]\nextra-link-args = ["-L../core", "-lf"]';
   const all = checkouts((root) => oneModule("f() + V", '#include "v.h"\nint f(void);', keys, above(10), root), 3);
   const ran: string[][] = [];
@@ -78,14 +79,14 @@ test("a declaration in a later entry of sys.path is followed, though an earlier 
     "late/dep/w.pxd": 'include "v.pxi"\n',
   });
   const project = cythonModule("from dep.w cimport V", "", {});
-  project.env.PYTHONPATH = `${site.path("early")}:${site.path("late")}`;
+  project.env.PYTHONPATH = site.path("early") + delimiter + site.path("late");
   for (const value of [1, 2]) {
     site.write({ "late/dep/v.pxi": `cdef enum:\n    V = ${value}\n` });
     expect(await builtValue(project)).toBe(`${value}`);
   }
 });
 
-test.for(["-Wl,-rpath -Wl,DIR", "-Wl,-R,DIR", "-Xlinker -rpath -Xlinker DIR"])(
+test.skipIf(!onLinux).for(["-Wl,-rpath -Wl,DIR", "-Wl,-R,DIR", "-Xlinker -rpath -Xlinker DIR"])(
   "LDFLAGS=%s names each checkout's own folder",
   async (flags) => {
     for (const project of checkouts((root) => oneModule("1", "", "", {}, root))) {
@@ -95,7 +96,7 @@ test.for(["-Wl,-rpath -Wl,DIR", "-Wl,-R,DIR", "-Xlinker -rpath -Xlinker DIR"])(
   },
 );
 
-test("so do a macro in two words, and a library that is known by its path", async () => {
+test.skipIf(!onLinux)("so do a macro in two words, and a library that is known by its path", async () => {
   const lengths = checkouts((root, index) => oneModule("sizeof W - 1", "", "", {}, root + "x".repeat(index)));
   for (const project of lengths) {
     project.env.CPPFLAGS = `-D W='"${project.root}"'`;

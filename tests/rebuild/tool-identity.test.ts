@@ -2,6 +2,7 @@ import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { delimiter } from "node:path";
 import { expect, test } from "vitest";
 import { Observer } from "../../src/base/observer.ts";
+import { onLinux, onPosix } from "../support/processes.ts";
 import { pyproject, TestProject } from "../support/project.ts";
 import { QUICK, redone, tasksThat } from "../support/sources.ts";
 import { lacks } from "../support/tools.ts";
@@ -21,7 +22,7 @@ test.skipIf(lacks("gcc", "clang"))("the compiler is the one behind a wrapper and
   }
 });
 
-test("what a wrapper adds counts, wherever it takes that from", async () => {
+test.skipIf(!onPosix)("what a wrapper adds counts, wherever it takes that from", async () => {
   const project = oneModule("V", OR_ZERO);
   project.env.CC = project.writeProgram("mycc", '#!/bin/sh\nexec cc $MINE "$@"\n');
   for (const value of [1, 2]) {
@@ -41,7 +42,7 @@ test.skipIf(lacks("gcc"))("so do a specs file, and an assembler that appears in 
   expect(tasksThat(await project.build([...QUICK, "--compiler", "gcc"]), "ran")).toContain("compile m.c");
 });
 
-test.for([{ CFLAGS: "-march=native" }, { CC: "cc -march=native" }, { CFLAGS: "@flags" }])(
+test.skipIf(!onPosix).for([{ CFLAGS: "-march=native" }, { CC: "cc -march=native" }, { CFLAGS: "@flags" }])(
   "with %j, a result serves only its own processor",
   async (env) => {
     const project = oneModule("1", "", "", {
@@ -58,7 +59,7 @@ require("node:module").syncBuiltinESMExports();`,
 
 const probing = (keys: string) => oneModule("V", OR_ZERO, `[[tool.pyxbuild.probes]]\ndefine = "V"\n${keys}`);
 
-test("a probe follows its forced include, and a header that was missing behind it", async () => {
+test.skipIf(!onPosix)("a probe follows its forced include, and a header that was missing behind it", async () => {
   const project = probing('compiles = "#if !FEATURE\\n#error no\\n#endif"\nargs = ["-include", "config.h", "-Iinc"]');
   for (const [files, value] of [
     [{ "config.h": "#define FEATURE 0\n" }, "0"],
@@ -71,7 +72,7 @@ test("a probe follows its forced include, and a header that was missing behind i
   }
 });
 
-test("a probe follows the libraries that it links, and those that it lacked", async () => {
+test.skipIf(!onLinux)("a probe follows the libraries that it links, and those that it lacked", async () => {
   const project = probing('function = "f"\nlibraries = ["g"]\nargs = ["-Llib"]');
   project.write({ "lib/libg.so": "INPUT(-lf)" });
   expect(await builtValue(project)).toBe("0");
@@ -81,7 +82,7 @@ test("a probe follows the libraries that it links, and those that it lacked", as
   expect(await builtValue(project)).toBe("0");
 });
 
-test("a probe is remembered, and --force asks it again", async () => {
+test.skipIf(!onPosix)("a probe is remembered, and --force asks it again", async () => {
   const project = probing('header = "stdio.h"');
   project.env.CC = project.writeProgram("mycc", '#!/bin/sh\necho "$@" >> calls\nexec cc "$@"\n');
   const asked = async (...args: string[]) => {
@@ -112,7 +113,7 @@ test("with a Cython whose reading cannot be followed, nothing of it is cached", 
   });
   const site = new TestProject();
   const home = await project.python("import Cython; print(Cython.__path__[0])");
-  cpSync(home, site.path("Cython"), { recursive: true, filter: (path) => !path.endsWith(".so") });
+  cpSync(home, site.path("Cython"), { recursive: true, filter: (path) => !/\.(so|pyd)$/.test(path) });
   const scanner = "Cython/Compiler/Scanning.py";
   site.write({
     [scanner]: site.read(scanner).replace(/Utils\.open_source_file\(self\.filename.*?\)/g, "open(self.filename)"),

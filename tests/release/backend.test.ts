@@ -6,7 +6,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { writeCarriedBackend } from "../../scripts/bundle/carried-backend.ts";
 import { hashFile } from "../../src/base/digest.ts";
 import { BUILD_SYSTEM, Environment, offlineInstallers, pathWithoutNode } from "../backend/clients.ts";
-import { archiveNames, pyproject, repository, scratchFolder, TestProject } from "../support/project.ts";
+import { archiveNames, programIn, pyproject, repository, scratchFolder, TestProject } from "../support/project.ts";
 import { lacks, python, toolPath } from "../support/tools.ts";
 import { commitAll, vendored } from "./support.ts";
 
@@ -51,7 +51,7 @@ describe("a project that init started, with no pyxbuild anywhere that an install
     const environment = await Environment.create(env);
     await environment.run([toolPath("uv"), "sync", "--no-index", "--python", python], {}, project.root);
     project.edit("primes/primes.pyx", "return count", "return count + 1");
-    expect(await environment.run([project.path(".venv/bin/python"), "-c", CALL])).toBe("26");
+    expect(await environment.run([programIn(project.path(".venv"), "python"), "-c", CALL])).toBe("26");
   });
 
   test("python -m build gives an sdist with the backend and a wheel without, and leaves nothing behind", async () => {
@@ -138,6 +138,6 @@ test.skipIf(lacks("git", "npm"))("npm install -g of a git URL gives a command th
     extendEnv: false,
   });
   const project = new TestProject({ "pyproject.toml": pyproject() });
-  await execa(join(prefix, "bin/pyxbuild"), ["vendor"], { cwd: project.root });
+  await execa(programIn(prefix, "pyxbuild"), ["vendor"], { cwd: project.root });
   expect((await project.run(["vendor", "--check"])).exitCode).toBe(0);
 });

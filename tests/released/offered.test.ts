@@ -34,7 +34,7 @@ describe("the backend", () => {
   function withBackend<T>(code: string, data: unknown): Promise<T> {
     const site = scratchFolder();
     cpSync(join(repository, "dist/python/pyxbuild_backend"), join(site, "pyxbuild_backend"), { recursive: true });
-    symlinkSync(join(repository, "dist"), join(site, "pyxbuild_backend/bundle"));
+    symlinkSync(join(repository, "dist"), join(site, "pyxbuild_backend/bundle"), "junction");
     const { root } = projectWith("", empty("README.md pkg/__init__.py"));
     const start = "import os\nsite, root, data = data\nsys.path.insert(0, site)\nos.chdir(root)";
     return askPython(`${start}\nimport pyxbuild_backend as backend\n${code}`, [site, root, data]);

@@ -2,7 +2,7 @@ import { realpathSync, symlinkSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { execa } from "execa";
 import { expect, onTestFinished, test } from "vitest";
-import { eventually } from "../support/processes.ts";
+import { eventually, onPosix } from "../support/processes.ts";
 import { bareEnvironment, cli, projectWith, scratchFolder } from "../support/project.ts";
 import { cModule, DEV, extension } from "../support/sources.ts";
 import { python, toolPath } from "../support/tools.ts";
@@ -93,7 +93,7 @@ time.sleep(900)`;
   expect((await child).exitCode).toBe(5);
 });
 
-test("watch gives its command the same, and with --json keeps its output off stdout", async () => {
+test.skipIf(!onPosix)("watch gives its command the same, and with --json keeps its output off stdout", async () => {
   const project = plainProject("", "4242");
   const options = { cwd: project.root, env: project.env, reject: false } as const;
   const child = execa(process.execPath, [cli, "watch", "--json", ...DEV, "--", ...VALUE], options);

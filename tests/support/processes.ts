@@ -2,6 +2,8 @@ import { readdirSync, readFileSync, readlinkSync } from "node:fs";
 import { expect, vi } from "vitest";
 
 export const onLinux = process.platform === "linux";
+/** For the tests that need a shell, signals, file modes or a compiler that takes gcc's options. */
+export const onPosix = process.platform !== "win32";
 
 /** The live processes that work in a test's own project folder. */
 function processesIn(folder: string): { pid: number; command: string }[] {

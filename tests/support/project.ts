@@ -125,7 +125,7 @@ export class TestProject {
 
   /** Runs git with none of the user's settings. The test must skip if it `lacks("git")`. */
   async git(...args: string[]): Promise<string> {
-    const env = { GIT_CONFIG_GLOBAL: "/dev/null", GIT_CONFIG_NOSYSTEM: "1" };
+    const env = { GIT_CONFIG_GLOBAL: join(scratchFolder(), "none"), GIT_CONFIG_NOSYSTEM: "1" };
     const author = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
     return (await execa("git", [...author, ...args], { cwd: this.root, env })).stdout;
   }
@@ -150,10 +150,15 @@ export function empty(...names: string[]): Files {
   );
 }
 
+/** A program that is installed in a virtual environment. */
+export function programIn(environment: string, name: string): string {
+  return join(environment, process.platform === "win32" ? `Scripts/${name}.exe` : `bin/${name}`);
+}
+
 /** Makes a virtual environment with nothing in it, and returns its Python. */
 export async function bareEnvironment(folder: string, basePython = python): Promise<string> {
   await execa(basePython, ["-m", "venv", "--without-pip", folder]);
-  return join(folder, process.platform === "win32" ? "Scripts/python.exe" : "bin/python");
+  return programIn(folder, "python");
 }
 
 /** Installs wheels with pip into a fresh virtual environment. */

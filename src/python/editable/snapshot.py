@@ -4,7 +4,29 @@ from __future__ import annotations
 
 import os
 import stat
+import sys
 import time
+
+if sys.platform == "win32":
+    import ctypes
+
+    _kernel = ctypes.WinDLL("kernel32")
+    _kernel.CreateFileW.restype = ctypes.c_ssize_t
+
+    def _changed_ns(path: bytes, status: os.stat_result) -> int:
+        """Python's ctime is the time of creation there, so Windows itself is asked."""
+        read_attributes, share_all, existing, also_folders = 0x80, 7, 3, 0x02000000
+        opened = _kernel.CreateFileW(path.decode(), read_attributes, share_all, None, existing, also_folders, None)
+        handle, times = ctypes.c_void_p(opened), (ctypes.c_int64 * 5)()
+        if opened != -1:
+            _kernel.GetFileInformationByHandleEx(handle, 0, times, ctypes.sizeof(times))
+            _kernel.CloseHandle(handle)
+        return int(times[3] - 116_444_736_000_000_000) * 100 if times[3] else status.st_mtime_ns
+
+else:
+
+    def _changed_ns(path: bytes, status: os.stat_result) -> int:
+        return status.st_ctime_ns
 
 
 def _kind(path: bytes) -> str:
@@ -15,10 +37,10 @@ def _kind(path: bytes) -> str:
     return "directory" if stat.S_ISDIR(mode) else "file" if stat.S_ISREG(mode) else "missing"
 
 
-def _is_settled(status: os.stat_result) -> bool:
+def _is_settled(changed_ns: int) -> bool:
     """False while a second write could still land on the same timestamp."""
-    whole_seconds = status.st_ctime_ns % 1_000_000_000 == 0
-    return time.time() - status.st_ctime > (2.5 if whole_seconds else 0.04)
+    whole_seconds = changed_ns % 1_000_000_000 == 0
+    return time.time() - changed_ns / 1e9 > (2.5 if whole_seconds else 0.04)
 
 
 def _digest(kind: str, path: bytes, incidental_name: str) -> str:
@@ -38,12 +60,6 @@ def _digest(kind: str, path: bytes, incidental_name: str) -> str:
     return digest.hexdigest()
 
 
-def _same_on_windows(signature: str, expected: str, digest: str) -> bool:
-    """There Python's ctime is the time of creation, and Node's is not. Only on NTFS do both give a file one number."""
-    now, then = signature.split(":"), expected.split(":")
-    return now[:2] == then[:2] and (not digest or now[3:] == then[3:])
-
-
 def compare(records: list[list[str]]) -> str:
     """Gives "same", "changed" or "touched": equal in content, with newer signatures written into the records."""
     verdict = "same"
@@ -55,10 +71,13 @@ def compare(records: list[list[str]]) -> str:
             path = name.encode()
             if kind == "file" or kind == "directory":
                 status = os.stat(path)
-                signature = f"{status.st_size}:{status.st_mtime_ns}:{status.st_ctime_ns}:{status.st_ino}"
-                if signature == expected or (os.name == "nt" and _same_on_windows(signature, expected, digest)):
+                changed_ns = _changed_ns(path, status)
+                times = f"{status.st_size}:{status.st_mtime_ns}:{changed_ns}:"
+                signature = f"{times}{status.st_ino}"
+                # On Windows, only NTFS gives a file the same number in Python as in Node.
+                if signature == expected or (os.name == "nt" and not digest and expected.startswith(times)):
                     continue
-                settled = _is_settled(status)
+                settled = _is_settled(changed_ns)
                 if not digest or _digest(kind, path, incidental_name) != digest:
                     return "changed"
                 record[2] = signature if settled else ""
