@@ -10,7 +10,7 @@ import { TOOLS, type Tool } from "./tools.ts";
 
 const cli = fileURLToPath(new URL("../../dist/cli.js", import.meta.url));
 const requirements = [...new Set(Object.values(TOOLS).flatMap(({ requires }) => requires))];
-const python = ensureEnvironment("peers", ["build", ...requirements]);
+const python = ensureEnvironment("peers", ["--upgrade", "build", ...requirements]);
 const work = mkdtempSync(join(tmpdir(), "pyxbuild-peers-"));
 const compiles = join(work, "compiles.txt");
 

@@ -6,6 +6,7 @@ import { coreMetadata } from "../../src/archive/metadata.ts";
 import type { Project } from "../../src/model/project.ts";
 import type { WheelFile } from "../../src/model/sources.ts";
 import { loadCleanly } from "../config/support.ts";
+import { onPosix } from "../support/processes.ts";
 import { install, pyproject, scratchFolder } from "../support/project.ts";
 import { askPython, python, toolPath } from "../support/tools.ts";
 import { membersOf, packSdist, packWheel } from "./support.ts";
@@ -136,7 +137,7 @@ async function installWithUv(path: string) {
   return { folder };
 }
 
-test.each([
+test.skipIf(!onPosix).each([
   ["pip", install],
   ["uv", installWithUv],
 ])("%s installs the wheel with its scripts and data", async (_, installer) => {

@@ -1,6 +1,8 @@
 import { readdirSync, statSync, utimesSync } from "node:fs";
+import { join } from "node:path";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
+import { toPosix } from "../../src/base/paths.ts";
 import { onLinux, processIn } from "../support/processes.ts";
 import { archiveNames, type Files, pyproject, scratchFolder, TestProject } from "../support/project.ts";
 import { cModule, DEV, extension, QUICK } from "../support/sources.ts";
@@ -8,7 +10,8 @@ import { cModule, DEV, extension, QUICK } from "../support/sources.ts";
 const SOURCES = { "README.md": "", "pyproject.toml": pyproject(extension("a", ["a.c"])), "a.c": cModule("a") };
 const TAG = "Signature: 8a477f597d28d172789f06886806bc55\n";
 
-const everything = (project: TestProject) => readdirSync(project.root, { recursive: true, encoding: "utf8" }).sort();
+const everything = (project: TestProject) =>
+  readdirSync(project.root, { recursive: true, encoding: "utf8" }).map(toPosix).sort();
 
 function contents(project: TestProject) {
   return everything(project).map((path) => [path, statSync(project.path(path)).isFile() && project.read(path)]);
@@ -84,7 +87,7 @@ test("a build stops at the user's files where it must write", async () => {
     const theirs = `out/dev/${entry === "state.json" ? entry : `${entry}/notes.txt`}`;
     project.write({ [theirs]: "mine" });
     const { exitCode, stderr } = await project.run([...QUICK, "--build-dir", "out"]);
-    expect([exitCode, stderr]).toEqual([1, expect.stringContaining(`out/dev/${entry} is in the build's way`)]);
+    expect([exitCode, stderr]).toEqual([1, expect.stringContaining(`${join("out/dev", entry)} is in the build's way`)]);
     await clean(project, "--build-dir", "out");
     expect(project.read(theirs)).toBe("mine");
     project.remove("out");

@@ -41,7 +41,7 @@ describe("an sdist that would lack a file from above the project says so", () =>
   test("but not for one that an absolute path finds, which is the system's", async () => {
     const system = new TestProject({ "x.h": "", "x.pxd": "" });
     const [config, files] = cython(
-      `defaults]\ninclude-dirs = ["${system.root}"]\n[tool.pyxbuild.cython]\ninclude-path = ["${system.root}"]`,
+      `defaults]\ninclude-dirs = ['${system.root}']\n[tool.pyxbuild.cython]\ninclude-path = ['${system.root}']`,
       'cimport x\ncdef extern from "x.h":\n    pass\n',
     );
     expect((await inMonorepo(config, files, {}).build(["--strict", ...DEV])).diagnostics).toEqual([]);
