@@ -13,6 +13,12 @@ function readOutput(item: Field<unknown>): Entry | undefined {
   return item.fail(`an output must be a file below ${OUT}`, hint);
 }
 
+function readWorkingFolder(field: Field<string | undefined>): string | undefined {
+  const path = field.value === undefined ? undefined : readPath(field, "anywhere-or-out")?.text;
+  if (path === undefined || `${path}/`.startsWith(`${OUT}/`)) return path;
+  return field.fail(`\`cwd\` must be ${OUT} or a folder below it`, "Leave it out to run in the project's folder.");
+}
+
 function readGenerate(table: Field<Raw.Generate>, probes: readonly string[]): GenerateSpec {
   const run = table.get("run");
   const lists = run.items().filter((item) => Array.isArray(item.value));
@@ -37,6 +43,7 @@ function readGenerate(table: Field<Raw.Generate>, probes: readonly string[]): Ge
     at: table.at,
     when: readWhen(table.get("when"), probes),
     commands,
+    cwd: readWorkingFolder(table.get("cwd")),
     inputs,
     outputs: present(outputs),
     env,

@@ -4,6 +4,9 @@ import { normalizeName } from "../config/requirements.ts";
 import { PYPROJECT } from "../config/root.ts";
 import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
+import { discoverLayout } from "../sources/packages/layout.ts";
+import { findBackend } from "./backends.ts";
+import { tryOut } from "./write/trial.ts";
 import { type Migration, migrate } from "./migrate.ts";
 import { hasCode, minimalConfiguration, projectNameFor, starterFiles } from "./new-project.ts";
 import { type Document, lineMatching, readDocument, valueAt } from "./write/document.ts";
@@ -21,28 +24,21 @@ export interface InitPlan extends Omit<Migration, "text"> {
   readonly changes: readonly FileChange[];
 }
 
-function refuseIfTaken(document: Document, hasScript: boolean): void {
-  const { data } = document;
-  const at = (pattern: RegExp) => lineMatching(document, pattern);
-  if (valueAt(data, "tool", "pyxbuild")) {
-    const hint = "Run `pyxbuild` to build it. To start over, remove the [tool.pyxbuild] tables first.";
-    throw new DiagnosticError(error("this project is set up for pyxbuild already", at(/tool\.pyxbuild/), hint));
-  }
-  const backend = valueAt(data, "build-system", "build-backend");
-  if (!hasScript && typeof backend === "string" && !/^(setuptools\.|pyxbuild_backend$)/.test(backend)) {
-    const hint = "Remove [build-system] and run init again: packages and .pyx files are then discovered.";
-    const message = `this project is built by ${backend}, and init reads only setuptools' configuration`;
-    throw new DiagnosticError(error(message, at(/build-backend/), hint));
-  }
+const OTHER_BUILD_FILES = ["CMakeLists.txt", "meson.build", "Cargo.toml"];
+
+function refuseIfTaken(document: Document): void {
+  if (!valueAt(document.data, "tool", "pyxbuild")) return;
+  const hint = "Run `pyxbuild` to build it. To start over, remove the [tool.pyxbuild] tables first.";
+  const at = lineMatching(document, /tool\.pyxbuild/);
+  throw new DiagnosticError(error("this project is set up for pyxbuild already", at, hint));
 }
 
 export async function planInit(options: BuildOptions, context: Context): Promise<InitPlan> {
   const { observer } = context;
   const document = readDocument(observer);
   const has = (path: string) => observer.kind(path) !== "missing";
-  const isDeclared = /^\[(metadata|options)\]/m.test(observer.read("setup.cfg")?.toString() ?? "");
-  const script = has("setup.py") ? "setup.py" : isDeclared ? "setup.cfg" : undefined;
-  refuseIfTaken(document, script !== undefined);
+  refuseIfTaken(document);
+  const backend = findBackend(document, observer);
   const { lineEnding } = document;
   const pyproject = (after: string) => ({
     path: PYPROJECT,
@@ -51,9 +47,9 @@ export async function planInit(options: BuildOptions, context: Context): Promise
     lineEnding,
   });
 
-  if (script || (document.data.project && valueAt(document.data, "build-system", "requires"))) {
-    context.status(`Running setuptools on a scratch copy to read ${script ?? PYPROJECT}: this runs the project's code`);
-    const { text, ...rest } = await migrate(document, options, context);
+  if (backend) {
+    context.status("Recording the project's own build on a scratch copy: this runs the project's code");
+    const { text, ...rest } = await migrate(document, backend, options, context);
     return { kind: "migrated", changes: [pyproject(text)], ...rest };
   }
 
@@ -64,7 +60,11 @@ export async function planInit(options: BuildOptions, context: Context): Promise
   return {
     kind: starters.length > 0 ? "created" : "configured",
     changes: [pyproject(text), ...starters.map(([path, after]) => ({ path, after, lineEnding }))],
-    leftovers: [],
-    errors: [],
+    leftovers: OTHER_BUILD_FILES.filter(has).map((file) => ({
+      what: "This file was not read, so of its modules only those in Cython are built",
+      instead: "a [[tool.pyxbuild.extensions]] table with name and sources for each of the others",
+      at: { file },
+    })),
+    errors: starters.length > 0 ? [] : ((await tryOut(text, context, discoverLayout)).errors ?? []),
   };
 }

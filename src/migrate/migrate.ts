@@ -1,23 +1,32 @@
-// From a setuptools project to its new pyproject.toml.
+// From a project's own build to its new pyproject.toml: record, write, shorten, prove.
 
 import type { Diagnostic } from "../base/diagnostics.ts";
 import { parseRequirement } from "../config/requirements.ts";
 import type { Context } from "../model/events.ts";
-import { isCythonSource, isNativeSource, isPyx, isTemplate } from "../model/file-kinds.ts";
+import { isCythonSource } from "../model/file-kinds.ts";
 import type { BuildOptions } from "../model/options.ts";
+import { choosePython } from "../toolchain/python/choose.ts";
+import type { Trace } from "../uses/kind.ts";
 import { recogniseUses } from "../uses/registry.ts";
-import { type Leftover, scriptLeftovers, withSource } from "./leftovers.ts";
-import type { Recording } from "./record/recording.ts";
-import { recordSetup } from "./record/run-setup.ts";
-import { describeScript, type Translation } from "./write/binary-settings.ts";
+import type { Backend } from "./backends.ts";
+import { type Leftover, tidyLeftovers } from "./leftovers.ts";
+import { prove } from "./prove/proof.ts";
+import { type Exploration, explore } from "./record/explore.ts";
+import type { Recording, Sample } from "./record/recording.ts";
+import { Recorder } from "./record/run-setup.ts";
+import { scriptLeftovers } from "./script-leftovers.ts";
+import { describeScript, type Translation, tracesIn } from "./write/binary-settings.ts";
 import { binaryTables } from "./write/binary-tables.ts";
 import { buildSystemTable, GIT_VERSIONING } from "./write/build-system.ts";
 import { contentTables } from "./write/content-tables.ts";
-import { type Document, lineMatching, stringsAt, valueAt, withTables } from "./write/document.ts";
-import { restoringRules } from "./write/manifest-rules.ts";
+import { withoutDeadKeys } from "./write/dead-keys.ts";
+import { type Document, stringsAt, valueAt, withTables } from "./write/document.ts";
+import { generatedTables, planGeneration } from "./write/generated.ts";
+import { restoringRules, rulesForSdist } from "./write/manifest-rules.ts";
+import { conditionsFor } from "./write/probes.ts";
 import { projectTables } from "./write/project-tables.ts";
-import { type Outcome, shorten } from "./write/shorten.ts";
-import { compact, isTable, type TomlTable, type TomlValue } from "./write/toml-text.ts";
+import { shorten } from "./write/shorten.ts";
+import { compact, type TomlValue } from "./write/toml-text.ts";
 import { tryOut } from "./write/trial.ts";
 
 export interface Migration {
@@ -27,78 +36,88 @@ export interface Migration {
   readonly errors: readonly Diagnostic[];
 }
 
-function backendLeftovers(document: Document): Leftover[] {
-  const backend = valueAt(document.data, "build-system", "build-backend");
-  if (typeof backend !== "string" || backend.startsWith("setuptools.")) return [];
-  const at = lineMatching(document, /build-backend/);
-  return [{ what: `The backend ${backend} was replaced, and was not run`, instead: "[[tool.pyxbuild.generate]]", at }];
-}
+const nameOf = (requirement: string) => parseRequirement(requirement).name;
 
-function versionFileLeftovers({ definitions }: Recording, usesVersioneer: boolean): Leftover[] {
-  const what = "versioneer writes the version into a module, which pyxbuild will not";
-  return usesVersioneer ? [{ what, instead: "[tool.setuptools_scm] version_file", at: definitions.cmdclass }] : [];
-}
-
-/** C and Cython sources are left out of a wheel by design. */
-function missingFileLeftovers({ files, metadata }: Recording, { wheelPaths, licenseFiles }: Outcome): Leftover[] {
-  const shipped = new Set(wheelPaths);
-  const what = "setuptools puts this file in the wheel, and the new configuration does not";
-  return [
-    ...files
-      .filter(({ path }) => !shipped.has(path) && !isNativeSource(path) && !isPyx(path))
-      .map(({ source }) => ({ what, instead: "[tool.pyxbuild.modules] data", at: { file: source } })),
-    ...metadata.license_files
-      .filter((file) => !licenseFiles.includes(file))
-      .map((file) => ({ what, instead: "[project] license-files, with an SPDX expression as license", at: { file } })),
-  ];
-}
-
-function neededRequirements({ recording, traces }: Translation, binaries: TomlTable): string[] {
-  const tables = [binaries.defaults, binaries.extensions, binaries.libraries].flat().filter(isTable);
-  const uses = tables.flatMap((table) => stringsAt(table, "uses"));
-  const packages = uses.flatMap((text) => traces.find(({ use }) => use === text)?.requirement ?? []);
-  const usesCython = recording.extensions.some(({ lists }) =>
-    lists.sources.some((path) => isCythonSource(path) || isTemplate(path)),
+/** `written` is the JSON of the new tables. A requirement has no marker for a switch, so one that needs it is reported. */
+function buildRequirements(samples: readonly Sample[], traces: readonly Trace[], written: string, leftovers: Leftover[]) {
+  const requiredBy = (some: readonly Sample[]) => [...new Set(some.flatMap(({ recording }) => recording.setupRequires))];
+  const always = requiredBy(samples.filter(({ situation }) => Object.keys(situation.env).length === 0));
+  const switched = requiredBy(samples).filter((text) => !always.some((other) => nameOf(other) === nameOf(text)));
+  const used = traces.filter(({ use }) => written.includes(JSON.stringify(use)));
+  const usesCython = samples.some(({ recording }) => recording.extensions.some(({ lists }) => lists.sources.some(isCythonSource)));
+  const cython = usesCython ? [switched.find((text) => nameOf(text) === "cython") ?? "cython>=3.0"] : [];
+  const instead = "requires in [build-system]";
+  leftovers.push(
+    ...switched.filter((text) => !cython.includes(text)).map((text) => ({ what: "Required only with a switch", items: [text], instead })),
+    ...used
+      .filter(({ use, requirement }) => !requirement && /^\w+$/.test(use) && use !== "openmp")
+      .map(({ use }) => ({ what: "No installed distribution owns the headers of", items: [use], instead })),
   );
-  return [...recording.setupRequires, ...(usesCython ? ["cython>=3.0"] : []), ...packages];
+  return [...always, ...cython, ...used.flatMap(({ requirement }) => requirement ?? [])];
 }
 
-export async function migrate(document: Document, options: BuildOptions, context: Context): Promise<Migration> {
-  const declared = stringsAt(document.data, "build-system", "requires");
-  const recording = await recordSetup(declared, options, context);
-  const plugins = [...declared, ...recording.setupRequires, ...recording.undeclaredRequires]
-    .map((text) => parseRequirement(text).name)
-    .filter((name) => GIT_VERSIONING.test(name));
-  const usesVersioneer = plugins.includes("versioneer") || recording.reads.some(({ path }) => path === "versioneer.py");
-  const metadata = await projectTables(document, recording, plugins.length > 0 || usesVersioneer, context);
+async function recordAll(backend: Backend, options: BuildOptions, context: Context): Promise<Exploration & { imported: string[] }> {
+  const recorder = new Recorder(backend, await choosePython(options.pythons[0], context), options, context);
+  try {
+    return { ...(await explore(recorder, context)), imported: recorder.undeclaredRequires };
+  } finally {
+    await recorder.close();
+  }
+}
 
-  const leftovers = [
-    ...backendLeftovers(document),
-    ...metadata.leftovers,
-    ...versionFileLeftovers(recording, usesVersioneer),
-  ];
-  const translation = { recording, traces: await recogniseUses(describeScript(recording), context), leftovers };
-  const { "limited-api": limitedApi, extensions, ...shared } = binaryTables(translation, context.observer);
-  const { modules, wheel } = contentTables(recording);
-  // setuptools-scm also puts every tracked file in the sdist.
-  const git = plugins.includes("setuptools-scm") || undefined;
-  const inFull = (rules?: TomlValue[]) => ({
-    "build-system": buildSystemTable(declared, neededRequirements(translation, { ...shared, extensions })),
+export async function migrate(document: Document, backend: Backend, options: BuildOptions, context: Context): Promise<Migration> {
+  const { observer } = context;
+  const exploration = await recordAll(backend, options, context);
+  const { samples } = exploration;
+  const [{ recording: host, situation }] = samples;
+  context.status("Writing the configuration, and comparing its plan with each recording");
+
+  const leftovers: Leftover[] = [];
+  const recordings = [...new Set(samples.map(({ recording }) => recording))];
+  const traces = await recogniseUses(describeScript(recordings), context);
+  const translate = (recording: Recording): Translation => ({
+    recording,
+    traces: tracesIn(recording, traces),
+    generated: planGeneration(recording, leftovers, observer),
+    isPretended: samples.every((sample) => sample.recording !== recording || sample.situation.machine.os !== situation.machine.os),
+    leftovers,
+  });
+  const translations = new Map(recordings.map((recording) => [recording, translate(recording)]));
+  const { conditions, found, tablesFor } = conditionsFor(samples);
+  const { "limited-api": limitedApi, extensions, cython, defaults, overrides, ...others } = binaryTables(samples, translations, conditions, observer);
+  const generated = generatedTables(samples.map(({ recording }) => (translations.get(recording) as Translation).generated), conditions);
+  const written = JSON.stringify([extensions, defaults, overrides, others, generated]);
+
+  const declared = stringsAt(document.data, "build-system", "requires");
+  const plugins = [...declared, ...host.setupRequires, ...exploration.imported].map(nameOf).filter((name) => GIT_VERSIONING.test(name));
+  const usesVersioneer = plugins.includes("versioneer") || host.reads.some(({ path }) => path === "versioneer.py");
+  const versionFromGit = plugins.length > 0 || usesVersioneer || valueAt(document.data, "tool", "pdm", "version", "source") === "scm";
+  const metadata = await projectTables(document, samples, conditions, versionFromGit, context);
+  if (usesVersioneer) {
+    const what = "versioneer writes the version into a module, which pyxbuild will not";
+    leftovers.push({ what, instead: "[tool.setuptools_scm] version_file", at: host.definitions.cmdclass });
+  }
+
+  const { modules, wheel } = contentTables(recordings);
+  // setuptools-scm and Meson put every tracked file in the sdist.
+  const isTracked = [".git", "PKG-INFO"].some((path) => observer.kind(path) !== "missing");
+  const git = plugins.includes("setuptools-scm") || (backend.name === "mesonpy" && isTracked) || undefined;
+  const buildSystem = buildSystemTable(declared, buildRequirements(samples, traces, written, leftovers));
+  const inFull = (rules: TomlValue[] = []) => ({
+    "build-system": buildSystem,
     project: metadata.project,
     tool: {
-      ...compact({ ...metadata.tool, "limited-api": limitedApi, modules, ...shared }),
+      ...compact({ ...metadata.tool, "limited-api": limitedApi, modules, cython, defaults }),
+      ...compact({ probes: tablesFor(written), overrides, ...generated, ...others }),
       extensions,
-      ...compact({ manifest: compact({ git, rules }), wheel }),
+      ...compact({ manifest: compact({ git, rules: [...rulesForSdist(host, observer), ...rules] }), wheel }),
     },
   });
-  const rules = await tryOut(await withTables(document, inFull()), context, restoringRules);
-  const { tables, outcome } = await shorten(document, inFull(rules.value), context);
-  leftovers.push(...scriptLeftovers(recording, new Set(metadata.follows)));
-  if (outcome.value) leftovers.push(...missingFileLeftovers(recording, outcome.value));
-  const located = leftovers.map((one) => ({ ...one, at: one.at && withSource(one.at, context.observer) }));
-  return {
-    text: await withTables(document, tables),
-    leftovers: [...new Map(located.map((one) => [JSON.stringify(one), one])).values()],
-    errors: outcome.errors ?? [],
-  };
+  const rules = await tryOut(await withTables(await withoutDeadKeys(document, {}), inFull()), context, restoringRules);
+  const tables = await shorten(document, inFull(rules.value), context);
+  const text = await withTables(await withoutDeadKeys(document, tables.tool), tables);
+
+  const proof = await tryOut(text, context, (project, trial) => prove(project, { samples, translations, found }, trial));
+  leftovers.push(...metadata.leftovers, ...scriptLeftovers(exploration, metadata.follows, text), ...(proof.value?.leftovers ?? []));
+  return { text, leftovers: tidyLeftovers(leftovers, observer), errors: proof.value?.errors ?? proof.errors ?? [] };
 }

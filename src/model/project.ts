@@ -89,6 +89,8 @@ export interface GenerateSpec {
   readonly when?: Entry;
   /** Commands, run in order; `run` in the file is one command or a list of them. */
   readonly commands: readonly (readonly string[])[];
+  /** Where they run, at or below `{out}`; by default in the project. */
+  readonly cwd?: string;
   /** Paths or globs. */
   readonly inputs: readonly Entry[];
   /** Each starts with `{out}/`. */

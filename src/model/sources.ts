@@ -7,6 +7,9 @@ import type { Settings } from "./settings.ts";
 /** Leads a path that a `generate` step writes. */
 export const OUT = "{out}";
 
+/** The project's folder, in the commands of a `generate` step. */
+export const ROOT = "{root}";
+
 export interface Package {
   readonly name: string;
   readonly folder: string;

@@ -160,6 +160,8 @@ export type ReadsReport =
 export interface Command {
   readonly argv: readonly string[];
   readonly env?: Readonly<Record<string, string>>;
+  /** Absolute, and created if need be; by default the project's folder. */
+  readonly cwd?: string;
   /** Path to text, written before it runs: response files and the like. */
   readonly files?: Readonly<Record<string, string>>;
   readonly reads?: ReadsReport;

@@ -53,6 +53,8 @@ export interface SetupScript {
   readonly libraries: readonly string[];
   /** The command lines that it ran. */
   readonly commands: readonly string[];
+  /** The distribution that installed each of the packages in `includeDirs`. */
+  readonly owners: Readonly<Record<string, string>>;
 }
 
 /** How one entry shows in an extension's settings, which are all spelt as flags: `-I`, `-L`, `-l` and `-D`. */

@@ -15,14 +15,14 @@ describe("init in a setuptools project", () => {
     const before = "[tool.other]\nkey = 1\n";
     const project = new TestProject({
       "pyproject.toml": before,
-      "setup.py": setupPy("", 'open("pkg/stamp.py", "w").close()'),
+      "setup.py": setupPy("", 'open("stamp.txt", "w").close()'),
       "pkg/__init__.py": "",
     });
     const files = listing(project);
     const { stdout, stderr, exitCode } = await project.run(["init", "--dry-run"]);
     expect(exitCode).toBe(0);
     expect(stderr.split("\n")[0]).toContain("runs the project's code");
-    expect(stderr).toMatch(/Wrote pkg\/stamp\.py.*\n.*tool\.pyxbuild\.generate.*\n.*setup\.py:2/);
+    expect(stderr).toMatch(/setup\.py:2.*\n.*Writes.*stamp\.txt\n.*tool\.pyxbuild\.generate/);
     expect(project.read("pyproject.toml")).toBe(before);
 
     await migrated(project);
@@ -35,10 +35,10 @@ describe("init in a setuptools project", () => {
       "setup.py": `import sys
 from os import environ as env
 from setuptools import Command, Extension, setup
-import helper
+
 class Docs(Command):
     pass
-libraries = ["ws2_32"] if sys.platform == "win32" else []
+libraries = ["ws2_32"] if sys.platform == "haiku1" else []
 debug = env.get("DEBUG")
 setup(
     name="pkg", version="1.0", packages=["pkg"], cmdclass={"docs": Docs},
@@ -49,19 +49,17 @@ setup(
         extra_compile_args=["-isystem", "/opt/vendor/more", "-O1"])],
 )
 `,
-      "helper.py": "import platform\nPYPY = platform.python_implementation() == 'PyPy'\n",
       "a.c": cModule("a"),
     });
     const advice = Object.fromEntries(leftovers.map(({ at, instead }) => [`${at?.file}:${at?.line}`, instead]));
     expect(advice).toEqual({
       "setup.py:5": expect.stringContaining("no custom commands"),
-      "setup.py:7": expect.stringContaining("sys_platform"),
+      "setup.py:7": expect.stringContaining("overrides"),
       "setup.py:8": expect.stringContaining("env.NAME"),
       "setup.py:11": expect.stringContaining("dependency-groups"),
       "setup.py:13": expect.stringContaining("pkg-config"),
       "setup.py:14": expect.stringContaining("pkg-config"),
       "setup.py:15": expect.stringContaining("pkg-config"),
-      "helper.py:2": expect.stringContaining("implementation_name"),
     });
     expect(project.read("pyproject.toml")).toContain('extra-compile-args = ["-O1"]');
     expect(project.read("pyproject.toml")).not.toContain("/opt");
@@ -81,11 +79,11 @@ setup(
 
   it("writes a configuration that needs mending, and says where", async () => {
     const project = new TestProject({
-      "setup.py": setupPy('ext_modules=[Extension("pkg.a", ["made.c"])]', 'open("made.c", "w").close()'),
+      "setup.py": setupPy('ext_modules=[Extension("pkg.a", ["made.c"])]', 'open("made.c", "w").write(" " * 9000)'),
       "pkg/__init__.py": "",
     });
     const { exitCode, stderr } = await project.run(["init"]);
-    expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/Wrote made\.c.*pyproject\.toml:\d+.*made\.c/s)]);
+    expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/Writes.*made\.c.*pyproject\.toml:\d+.*made\.c/s)]);
     expect(project.read("pyproject.toml")).toContain('sources = ["made.c"]');
   });
 });

@@ -10,7 +10,7 @@ const listing = (project: TestProject) => readdirSync(project.root, { recursive:
 describe("init in a setuptools project", () => {
   it.each([
     [pyproject("[tool.pyxbuild]\n"), /pyproject\.toml:4.*already/s],
-    [pyproject('[build-system]\nrequires = []\nbuild-backend = "mesonpy"\n'), /pyproject\.toml:6.*mesonpy/s],
+    [pyproject('[build-system]\nrequires = []\nbuild-backend = "maturin"\n'), /pyproject\.toml:6.*maturin/s],
     ["[project\n", /pyproject\.toml:1/],
   ])("leaves alone a pyproject.toml that it should not change: %j", async (text, message) => {
     const project = new TestProject({ "pyproject.toml": text });

@@ -36,15 +36,29 @@ function formatDiff({ path, before, after }: FileChange): string {
   return createTwoFilesPatch(from, `b/${path}`, before ?? "", after, undefined, undefined, options);
 }
 
-function leftoverReport(leftovers: readonly Leftover[]): string {
-  const headings = new Map<string, string[]>();
-  for (const { what, instead, at } of leftovers) {
-    const heading = `  ${printable(what)}\n    Use: ${instead}\n`;
-    const place = at && `${at.file}${at.line ? `:${at.line}` : ""}  ${at.source?.trim().slice(0, 90) ?? ""}`.trimEnd();
-    headings.set(heading, [...(headings.get(heading) ?? []), ...(place ? [`    ${printable(place)}\n`] : [])]);
+/** With the heading and the lines around it, the list fits a screen. */
+const MOST_LINES = 34;
+
+/** Grouped by the line that causes them. Advice is given once for neighbours that share it. */
+function leftoverReport(leftovers: readonly Leftover[], whole: boolean): string {
+  const placeOf = (leftover: Leftover | undefined) => {
+    const at = leftover?.at;
+    return at && `${at.file}${at.line ? `:${at.line}` : ""}  ${at.source?.trim().slice(0, 90) ?? ""}`.trimEnd();
+  };
+  const lines: string[] = [];
+  for (const [index, leftover] of leftovers.entries()) {
+    const { what, instead, lost } = leftover;
+    if (!whole && lines.length > MOST_LINES) {
+      lines.push(`  … and ${leftovers.length - index} more, which --verbose and --json list.`);
+      break;
+    }
+    const [before, after] = [leftovers[index - 1], leftovers[index + 1]];
+    const opens = !before || before.lost !== lost;
+    if (opens) lines.push("", lost ? "Lost; the new configuration needs these added:" : "Not carried over; check whether you need these:");
+    if (opens || placeOf(before) !== placeOf(leftover)) lines.push(`  ${placeOf(leftover) ?? "The project as a whole"}`);
+    lines.push(`    ${what}`, ...(after?.instead === instead && after.lost === lost ? [] : [`    Use: ${instead}`]));
   }
-  const groups = [...headings].map(([heading, places]) => heading + places.join(""));
-  return groups.length > 0 ? `\nNot carried over; check whether you need these:\n\n${groups.join("\n")}\n` : "";
+  return lines.length > 0 ? `${lines.map(printable).join("\n")}\n\n` : "";
 }
 
 export async function run(invocation: Invocation): Promise<number> {
@@ -59,6 +73,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const backend = staleBackendFiles(BACKEND_FOLDER, context.observer);
   for (const { path, content } of dryRun ? [] : backend) writeAtomically(join(context.observer.root, path), content);
 
+  const hasLoss = plan.leftovers.some(({ lost }) => lost);
   if (json) {
     const files = plan.changes.map((change) => ({ path: change.path, diff: formatDiff(change) }));
     printJson({
@@ -68,7 +83,7 @@ export async function run(invocation: Invocation): Promise<number> {
       leftovers: plan.leftovers,
       diagnostics: plan.errors,
     });
-    return plan.errors.length > 0 ? 1 : 0;
+    return plan.errors.length > 0 || hasLoss ? 1 : 0;
   }
   const outcome = ({ path, before }: FileChange) => `${before === undefined ? "Created" : "Updated"} ${path}\n`;
   process.stdout.write(plan.changes.map(dryRun ? formatDiff : outcome).join(""));
@@ -76,11 +91,12 @@ export async function run(invocation: Invocation): Promise<number> {
     process.stderr.write(
       `${dryRun ? "Would put" : "Put"} the build backend in ${BACKEND_FOLDER}/, to be committed with the rest.\n`,
     );
-  process.stderr.write(leftoverReport(plan.leftovers));
+  process.stderr.write(leftoverReport(plan.leftovers, verbosity === "verbose"));
   if (plan.errors.length > 0) {
     process.stderr.write("The new pyproject.toml needs these mended before it builds:\n");
     throw new DiagnosticError(plan.errors, 1);
   }
+  if (hasLoss) return 1;
   if (!dryRun && verbosity !== "quiet") process.stderr.write(`${NEXT_STEP[plan.kind]}\n`);
   return 0;
 }

@@ -1,43 +1,56 @@
 // The extension keys for one recorded extension or library, with nothing in them that belongs to this machine.
 
-import { dirname, isAbsolute, relative, resolve } from "node:path";
-import { isInside, toPosix } from "../../base/paths.ts";
+import { existsSync } from "node:fs";
 import { isCythonSource, isDeclaration, isHeader, isTemplate } from "../../model/file-kinds.ts";
-import { KEYS, type Key, type KeyFacts, type KeyOfType, type ValueType } from "../../model/keys.ts";
+import { KEYS, type Key, type KeyFacts, type KeyOfType, LIB, type ValueType } from "../../model/keys.ts";
 import { detectLanguage, isCxx, reportsIncludes } from "../../model/languages.ts";
 import { isExactNumber, type Scalar } from "../../model/scalars.ts";
 import type { SetupScript, Trace } from "../../uses/kind.ts";
 import type { Leftover } from "../leftovers.ts";
 import type { ListKey, RecordedBinary, RecordedMacro, Recording } from "../record/recording.ts";
+import { portablePath } from "../record/recording.ts";
+import type { Generated } from "./generated.ts";
 import { compact, TomlNumber, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 export interface Translation {
   readonly recording: Recording;
   readonly traces: readonly Trace[];
+  readonly generated: Generated;
+  /** Whether it ran as another system, where a path that this machine lacks is the script's own word. */
+  readonly isPretended: boolean;
   readonly leftovers: Leftover[];
 }
 
-const SEARCHED_ANYWAY = /^\/(usr\/)?(include|lib(32|64)?(\/\w+-linux-\w+)?)$/;
+const SEARCHED_ANYWAY = /^\/(usr\/)?(include|lib(32|64)?)(\/\w+-linux-\w+)?\/?$/;
+/** pyxbuild keeps its own folders out of a binary. */
+const HIDES_A_FOLDER = /^-f(file|debug|macro)-prefix-map=/;
 /** pyxbuild finds these by itself, from what the compilers open. */
 const isTracked = (path: string) => isHeader(path) || (isDeclaration(path) && !isTemplate(path));
-const ABSOLUTE_IN_FLAG = /^(-[A-Z]|-isystem|-Wl,.*[=,]|-[\w-]+=)?(\/[^/:]+\/|[A-Za-z]:[\\/])/;
-
-/** Relative to the project; undefined for a place that only this machine has. */
-export function portablePath(path: string, { scratchRoot }: Recording): string | undefined {
-  const absolute = resolve(scratchRoot, path);
-  if (isAbsolute(path) && !isInside(dirname(scratchRoot), absolute)) return undefined;
-  return toPosix(relative(scratchRoot, absolute)) || ".";
-}
+export const ABSOLUTE_IN_FLAG = /^(-[A-Z]|-isystem|-Wl,.*[=,]|-[\w-]+=)?(\/[^/:]+\/|[A-Za-z]:[\\/])/;
 
 /** What the kinds of `uses` recognise themselves in. */
-export function describeScript(recording: Recording): SetupScript {
-  const { extensions, libraries, programs } = recording;
-  const includeDirs = [...extensions, ...libraries].flatMap((binary) => sortFlags(binary).lists.includeDirs);
+export function describeScript(recordings: readonly Recording[]): SetupScript {
+  const everyOne = (find: (recording: Recording) => string[]) => [...new Set(recordings.flatMap(find))];
   return {
-    includeDirs: [...new Set(includeDirs)].filter((folder) => !portablePath(folder, recording)),
-    libraries: libraries.map(({ name }) => name),
-    commands: programs.map(({ command }) => command),
+    includeDirs: everyOne((recording) =>
+      [...recording.extensions, ...recording.libraries]
+        .flatMap((binary) => sortFlags(binary).lists.includeDirs)
+        .filter((folder) => !portablePath(folder, recording)),
+    ),
+    libraries: everyOne(({ libraries }) => libraries.map(({ name }) => name)),
+    commands: everyOne(({ programs }) => programs.map(({ command }) => command)),
+    owners: Object.assign({}, ...recordings.map(({ owners }) => owners)),
   };
+}
+
+/** Those of all recordings' traces that can stand for something in this one. */
+export function tracesIn({ probes, libraries }: Recording, traces: readonly Trace[]): Trace[] {
+  const found = probes.flatMap(({ question, answer }) => (answer && question["pkg-config"]) || []);
+  return traces.filter(({ use }) => {
+    const [kind, name] = use.split(":");
+    if (`${kind}:` === LIB) return libraries.some((library) => library.name === name);
+    return kind !== "pkg-config" || found.includes(name ?? "");
+  });
 }
 
 export const isScalar = (value: unknown): value is Scalar => typeof value !== "object" || isExactNumber(value);
@@ -51,28 +64,28 @@ export function keepScalars(values: Readonly<Record<string, unknown>>): TomlTabl
 }
 
 /** Cython reads the text `True` in a directive as the boolean. */
-function directiveTable(directives: Readonly<Record<string, unknown>>): TomlTable {
+export function directiveTable(directives: Readonly<Record<string, unknown>>): TomlTable {
   const plain = (value: unknown) => (value === "True" || value === "False" ? value === "True" : value);
   return keepScalars(Object.fromEntries(Object.entries(directives).map(([name, value]) => [name, plain(value)])));
 }
 
 /** Moves `-I`, `-L`, `-l` and `-D` to their own keys, which every compiler understands. */
-function sortFlags(binary: RecordedBinary) {
+export function sortFlags(binary: RecordedBinary) {
   const lists = Object.fromEntries(Object.entries(binary.lists).map(([key, items]) => [key, [...items]])) as Record<
     ListKey,
     string[]
   >;
   const macros = [...binary.macros.defineMacros];
-  const take = (key: ListKey, letter: string, keep: (value: string) => void) => {
+  const take = (key: ListKey, letter: string, keep: (value: string) => void, msvc = letter) => {
     const flags = lists[key];
     lists[key] = [];
     for (let flag = flags.shift(); flag !== undefined; flag = flags.shift()) {
-      if (flag.startsWith(letter)) keep(flag.slice(2).trim() || (flags.shift() ?? ""));
+      if (flag.startsWith(letter) || flag.startsWith(msvc)) keep(flag.slice(2).trim() || (flags.shift() ?? ""));
       else lists[key].push(flag, ...(flag.startsWith("-X") ? flags.splice(0, 1) : []));
     }
   };
   take("extraCompileArgs", "-I", (folder) => lists.includeDirs.push(folder));
-  take("extraCompileArgs", "-D", (macro) => macros.push(macro.split(/=(.*)/s, 2) as [string, string?]));
+  take("extraCompileArgs", "-D", (macro) => macros.push(macro.split(/=(.*)/s, 2) as [string, string?]), "/D");
   take("extraLinkArgs", "-L", (folder) => lists.libraryDirs.push(folder));
   // Between switches such as -Bstatic, the place of a library matters.
   if (!lists.extraLinkArgs.some((flag) => /static|-archive|-group|as-needed/.test(flag)))
@@ -92,7 +105,7 @@ function asFlags({ lists, macros }: Flags): string[] {
   ];
 }
 
-function removeFlags(flags: Flags, unwanted: Trace["replaces"]): void {
+export function removeFlags(flags: Flags, unwanted: Trace["replaces"]): void {
   const prefixes = { includeDirs: "-I", libraryDirs: "-L", libraries: "-l" };
   for (const [key, prefix] of Object.entries({ ...prefixes, extraCompileArgs: "", extraLinkArgs: "" }))
     flags.lists[key as ListKey] = flags.lists[key as ListKey].filter(
@@ -102,12 +115,20 @@ function removeFlags(flags: Flags, unwanted: Trace["replaces"]): void {
 }
 
 /** Takes out the flags that `uses` stands for, and returns its entries in the order of those flags. */
-function extractUses(flags: Flags, { traces }: Translation): string[] {
+function extractUses(flags: Flags, { traces, recording }: Translation): string[] {
   const given = asFlags(flags);
+  // A header folder that is set for the whole compiler does not make each extension a user of that library.
+  const links = (trace: Trace, libraries: readonly string[]) => libraries.some((name) => trace.replaces(`-l${name}`, undefined));
+  const isAnothers = (trace: Trace) =>
+    trace.use.startsWith("pkg-config:") &&
+    !links(trace, flags.lists.libraries) &&
+    recording.extensions.some(({ lists }) => links(trace, lists.libraries)) &&
+    recording.extensions.every((other) => trace.shownBy(asFlags(sortFlags(other))));
   const place = (trace: Trace) => given.findIndex((flag, index) => trace.replaces(flag, given[index + 1]));
   const shown = traces.filter((trace) => trace.shownBy(given)).sort((a, b) => place(a) - place(b));
+  const uses = shown.filter((trace) => !isAnothers(trace)).map(({ use }) => use);
   removeFlags(flags, (flag, next) => shown.some((trace) => trace.replaces(flag, next)));
-  return [...new Set(shown.map(({ use }) => use))];
+  return [...new Set(uses)];
 }
 
 function macroTable(macros: readonly RecordedMacro[], { metadata }: Recording): TomlTable {
@@ -120,11 +141,14 @@ function macroTable(macros: readonly RecordedMacro[], { metadata }: Recording): 
   return Object.fromEntries(macros.map(([name, value]) => [name, macroValue(value)]));
 }
 
+export const isCxxRuntime = (library: string) => /^(std)?c\+\+$/.test(library);
+
 export function binarySettings(binary: RecordedBinary, translation: Translation): TomlTable {
-  const { recording, leftovers } = translation;
+  const { recording, generated, isPretended, leftovers } = translation;
   const leaveOut = (value: string, key: string) => {
     leftovers.push({
-      what: `${value} in ${key} is a path on this machine, and was left out`,
+      what: `Paths of this machine were left out of ${key}`,
+      items: [value],
       instead: 'uses = ["pkg-config:NAME"], a path inside the project, or CFLAGS and LDFLAGS when building',
       at: recording.definitions[key.replaceAll("-", "_")] ?? recording.definitions.ext_modules,
     });
@@ -134,13 +158,19 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     ...new Set(
       given
         .filter((path) => !recording.pythonFolders.includes(path) && !SEARCHED_ANYWAY.test(path))
-        .flatMap((path) => portablePath(path, recording) ?? leaveOut(path, key)),
+        .flatMap((path) => {
+          const inProject = portablePath(path, recording);
+          if (inProject) return generated.locate(inProject) ?? [];
+          return isPretended && !existsSync(path) && !path.includes("pyxbuild-init-") ? path : leaveOut(path, key);
+        }),
     ),
   ];
   const words = (key: string, all: readonly string[]) =>
     all.flatMap((given, index) => {
       const word = given.replaceAll(recording.scratchRoot, ".");
+      if (HIDES_A_FOLDER.test(word)) return [];
       if (ABSOLUTE_IN_FLAG.test(word)) return leaveOut(word, key);
+      if (/^(\.\/)?build\//.test(word)) return generated.locate(word.replace(/^\.\//, "")) ?? leaveOut(word, key);
       const next = all[index + 1]?.replaceAll(recording.scratchRoot, ".") ?? "";
       const takesThatPath = /^-(isystem|isysroot|include|iquote|F|rpath|Wl,-rpath)$/.test(word);
       return takesThatPath && ABSOLUTE_IN_FLAG.test(next) ? [] : word;
@@ -158,6 +188,14 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     // Any other path in a macro, such as /dev/urandom, is meant for the machine that runs the code.
     const isLocal = [recording.scratchRoot, "site-packages"].some((folder) => value.includes(folder));
     if (isLocal) leaveOut(`${name}=${value.replaceAll(recording.scratchRoot, "…")}`, "define-macros");
+    const digits = recording.metadata.version?.replaceAll(".", "");
+    if (/VERSION/.test(name) && value === digits && digits !== recording.metadata.version)
+      leftovers.push({
+        what: "A macro that follows from the version was written down as it is today",
+        items: [`${name}=${value}`],
+        instead: "{version} in its value, or change it with each release",
+        at: recording.definitions.define_macros,
+      });
     return name !== "Py_LIMITED_API" && !isLocal;
   });
   // The keys that take more than their type says.
@@ -168,15 +206,13 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
     extraCompileArgs: compileArgs.filter((flag) => namesCxxStandard(flag) === undefined),
     cArgs: compileArgs.filter((flag) => namesCxxStandard(flag) === false),
     cxxArgs: compileArgs.filter((flag) => namesCxxStandard(flag) === true),
-    libraries: [...new Set(lists.libraries)].filter((name) => !((hasCpp || isCpp) && /^(std)?c\+\+$/.test(name))),
-    libraryDirs: paths(
-      "library-dirs",
-      lists.libraryDirs.filter((folder) => !/^build[\\/]temp/.test(folder)),
-    ),
+    includeDirs: [...new Set([...paths("include-dirs", lists.includeDirs), ...generated.headerFolders])],
+    libraries: lists.libraries.filter((name) => !((hasCpp || isCpp) && isCxxRuntime(name))),
     exportSymbols: lists.exportSymbols.filter((symbol) => !symbol.startsWith("PyInit")),
     depends: lists.depends
       .filter((path) => !(isTracked(path) && lists.sources.every(reportsIncludes)))
-      .flatMap((path) => portablePath(path, recording) ?? []),
+      .flatMap((path) => portablePath(path, recording) ?? [])
+      .flatMap((path) => generated.locate(path) ?? []),
     directives: directiveTable(binary.cython?.directives ?? {}),
   };
   const byType: Record<ValueType, (row: KeyFacts) => TomlValue | undefined> = {

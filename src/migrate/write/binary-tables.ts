@@ -1,14 +1,20 @@
-// The `cython`, `defaults`, `extensions` and `libraries` tables, with what is shared said once.
+// The tables of all that is compiled, over all recordings, with what is shared said once.
 
 import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isCythonSource } from "../../model/file-kinds.ts";
-import type { Recording } from "../record/recording.ts";
-import { binarySettings, isScalar, keepScalars, portablePath, type Translation } from "./binary-settings.ts";
+import { KEYS } from "../../model/keys.ts";
+import { portablePath, type RecordedBinary, type Recording, type Sample } from "../record/recording.ts";
+import { binarySettings, type Translation } from "./binary-settings.ts";
+import { type Conditions, gather } from "./conditions.ts";
+import { cythonTable } from "./cython-table.ts";
+import { limitedApiTables } from "./limited-api.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
+import { addOverride, mergeVariants } from "./variants.ts";
 
+const overridesOf = (table: TomlTable) => (table.overrides ?? []) as TomlTable[];
 const listedSources = (table: TomlTable) => (table.sources ?? []) as string[];
 
 /** Splits what all the values share from the rest of each. Lists share only a beginning, since their order counts. */
@@ -42,8 +48,24 @@ function takeShared(tables: TomlTable[], keys: readonly string[]): TomlTable {
   return compact(taken);
 }
 
+/** Removes from the tables the overrides that they share, as far as that keeps each key's order, and returns them. */
+function takeSharedOverrides(tables: readonly TomlTable[], keys: readonly string[]): TomlTable[] {
+  const shared: TomlTable[] = [];
+  for (const { when, ...settings } of overridesOf(tables[0] ?? {})) {
+    for (const key of Object.keys(settings).filter((name) => keys.includes(name))) {
+      const isFirst = (other: TomlTable) => Array.isArray(other[key]) || (key in other && other.when === when);
+      const firsts = tables.map((table) => overridesOf(table).find(isFirst)).filter((other) => other !== undefined);
+      if (firsts.length < tables.length || firsts.some((other) => other.when !== when)) continue;
+      const value = takeShared(firsts, [key])[key];
+      if (value !== undefined) addOverride(shared, when as string, key, value);
+    }
+  }
+  return shared;
+}
+
 /** The paths, with a glob in place of several wherever it selects exactly those. */
 function withGlobs(paths: readonly string[], observer: Observer): string[] {
+  if (paths.length < 2) return [...paths];
   const wanted = new Set(paths);
   const covered = new Set<string>();
   return paths.flatMap((path) => {
@@ -81,7 +103,8 @@ function extensionTables(tables: readonly TomlTable[], recording: Recording, obs
   const groups: { mains: string[]; rest: TomlTable }[] = [];
   for (const { name, ...table } of tables) {
     const sources = listedSources(table);
-    const main = sources.length === 1 ? sources[0] : sources.find(isCythonSource);
+    const isWhole = sources.length === 1 && !overridesOf(table).some((override) => override.sources);
+    const main = isWhole ? sources[0] : sources.find(isCythonSource);
     if (!main || impliedName(main, recording) !== name) {
       groups.push({ mains: [], rest: { name, ...table } });
       continue;
@@ -91,93 +114,84 @@ function extensionTables(tables: readonly TomlTable[], recording: Recording, obs
     if (alike) alike.mains.push(main);
     else groups.push({ mains: [main], rest });
   }
-  return groups.map(({ mains, rest: { name, sources: _, ...settings } }, index) => {
+  return groups.map(({ mains, rest: { name, when, sources: _, ...settings } }, index) => {
     const others = listedSources(groups[index]?.rest ?? {});
     const alone = mains.length === 1 && mains.every(isCythonSource);
     const each = withGlobs(alone ? [] : mains, observer);
-    return compact({ name, each, sources: withGlobs(alone ? [...mains, ...others] : others, observer), ...settings });
+    return compact({ name, each, when, sources: withGlobs(alone ? [...mains, ...others] : others, observer), ...settings });
   });
 }
 
-function cythonTable(directives: TomlValue | undefined, { recording, leftovers }: Translation): TomlTable {
-  const calls = recording.extensions.flatMap(({ cython }) => cython ?? []);
-  const at = recording.definitions.ext_modules;
-  for (const name of new Set(calls.flatMap((call) => call.otherArguments)))
+/** The key of its list of tables, and the keys that say which one it is. */
+function headOf({ name, madeBy }: RecordedBinary, { recording, leftovers }: Translation): [string, TomlTable] {
+  if (!madeBy) return ["extensions", { name }];
+  if ("cffi" in madeBy) return ["cffi", { builder: madeBy.cffi, name: madeBy.package ? name : undefined }];
+  const { strip_asserts, ...others } = madeBy["mypyc-options"];
+  if (Object.keys(others).length > 0)
     leftovers.push({
-      what: `The argument ${name} of cythonize()`,
-      instead: "[tool.pyxbuild.cython] options or directives; --profile debug for gdb_debug and emit_linenums",
-      at: recording.definitions[name] ?? at,
+      what: "Arguments of mypycify() that have no key",
+      items: Object.keys(others),
+      instead: "a [[tool.pyxbuild.mypyc]] table for each group of modules",
+      at: recording.definitions.ext_modules,
     });
-  const environment = Object.assign({}, ...calls.map((call) => call.compileTimeEnv));
-  const compileTimeEnv = keepScalars(environment);
-  if (
-    calls.some((call) =>
-      Object.keys(environment).some(
-        (name) =>
-          !isScalar(call.compileTimeEnv[name]) || !isDeepStrictEqual(call.compileTimeEnv[name], environment[name]),
-      ),
-    )
-  )
-    leftovers.push({
-      what: "A compile_time_env that differs between extensions, or holds more than numbers and text",
-      instead: "define-macros; [tool.pyxbuild.cython] compile-time-env is one table of plain values for all",
-      at: recording.definitions.compile_time_env ?? at,
-    });
-  // Cython already searches the root, the import roots and each extension's include-dirs.
-  const includePath = recording.extensions.flatMap(({ cython, lists }) => {
-    const searched = [".", recording.packageDir[""] ?? ".", ...lists.includeDirs];
-    return (cython?.includePath ?? [])
-      .flatMap((folder) => portablePath(folder, recording) ?? [])
-      .filter((folder) => !searched.some((other) => portablePath(other, recording) === folder));
-  });
-  const { annotate, ...options } = recording.cythonOptions;
-  return compact({
-    directives,
-    options: keepScalars(options),
-    "include-path": [...new Set(includePath)],
-    "compile-time-env": compileTimeEnv,
-    annotate: Boolean(annotate) || calls.some((call) => call.annotate) || undefined,
-    "shared-runtime": calls.find((call) => call.sharedRuntime)?.sharedRuntime ?? undefined,
-  });
+  const modules = madeBy.mypyc.map((path) => portablePath(path, recording) ?? path);
+  return ["mypyc", compact({ modules, "mypy-args": madeBy["mypy-args"], "strip-asserts": strip_asserts ? true : undefined })];
 }
 
-function limitedApi({ limitedApiTag, extensions }: Recording): string | undefined {
-  const macro = extensions.flatMap(({ macros }) => macros.defineMacros).find(([name]) => name === "Py_LIMITED_API");
-  const minor = limitedApiTag?.slice(3) ?? (macro && Math.max(2, (Number(macro[1] ?? 3) >> 16) & 0xff));
-  return minor === undefined ? undefined : `3.${minor}`;
+/** Each one's settings, by its head as JSON. */
+function translateAll(translation: Translation): Map<string, TomlTable> {
+  const { extensions, libraries, survivesFailedCompilation } = translation.recording;
+  const optional = survivesFailedCompilation ? { optional: true } : {};
+  const entry = (head: [string, TomlTable], binary: RecordedBinary) =>
+    [JSON.stringify(head), binarySettings(binary, translation)] as const;
+  return new Map([
+    ...extensions.map((one) => entry(headOf(one, translation), { ...one, singles: { ...one.singles, ...optional } })),
+    ...libraries.map((one) => entry(["libraries", { name: one.name, kind: "static" }], one)),
+  ]);
 }
 
-export function binaryTables(translation: Translation, observer: Observer): TomlTable {
-  const { recording } = translation;
-  const optional = recording.survivesFailedCompilation ? { optional: true } : {};
-  const extensions: TomlTable[] = recording.extensions.map((extension) => ({
-    name: extension.name,
-    ...binarySettings({ ...extension, singles: { ...extension.singles, ...optional } }, translation),
-  }));
-  const libraries: TomlTable[] = recording.libraries.map((library) => ({
-    name: library.name,
-    kind: "static",
-    ...binarySettings(library, translation),
-  }));
+const SHARED_KEYS = KEYS.map(({ name }) => name).filter((name) => name !== "sources");
 
-  const cythonized = extensions.filter((table) => listedSources(table).some(isCythonSource));
+export function binaryTables(
+  samples: readonly Sample[],
+  translations: ReadonlyMap<Recording, Translation>,
+  conditions: Conditions,
+  observer: Observer,
+): TomlTable {
+  const translated = new Map([...translations].map(([recording, translation]) => [recording, translateAll(translation)]));
+  const bySample = samples.map(({ recording }) => translated.get(recording));
+  const binaries = gather(bySample.map((tables) => [...(tables?.keys() ?? [])])).map(({ value: id }) => {
+    const [list, head]: [string, TomlTable] = JSON.parse(id);
+    return { list, table: { ...head, ...mergeVariants(bySample.map((tables) => tables?.get(id)), conditions) } };
+  });
+
+  const all = binaries.map(({ table }) => table);
+  const cythonized = all.filter((table) => [table, ...overridesOf(table)].some((one) => listedSources(one).some(isCythonSource)));
   const { directives } = cythonized.length > 0 ? takeShared(cythonized, ["directives"]) : {};
-  // `defaults` reach libraries too.
-  const all = [...extensions, ...libraries];
-  const keys = Object.keys(all[0] ?? {}).filter((key) => !["name", "kind", "sources"].includes(key));
-  const defaults = all.length > 1 ? takeShared(all, keys) : {};
+  // `defaults` and the project's overrides reach libraries too.
+  const defaults = all.length > 1 ? takeShared(all, SHARED_KEYS) : {};
+  const overrides = all.length > 1 ? takeSharedOverrides(all, SHARED_KEYS) : [];
+
+  const globbed = (table: TomlTable) => compact({ ...table, sources: withGlobs(listedSources(table), observer) });
+  const tablesOf = (wanted: string) =>
+    binaries
+      .filter(({ list }) => list === wanted)
+      .map(({ table }) => {
+        const left = overridesOf(table).filter((override) => Object.keys(override).length > 1);
+        return compact({ ...table, overrides: left.map(globbed) });
+      });
+  const { "limited-api": limitedApi, overrides: abiOverrides } = limitedApiTables(samples, conditions);
+  const host = samples[0]?.recording as Recording;
   return {
     ...compact({
-      "limited-api": limitedApi(recording),
-      cython: cythonTable(directives, translation),
+      "limited-api": limitedApi,
+      cython: cythonTable(directives, [...translations.values()]),
       defaults,
-      libraries: libraries.map(({ name, kind, sources, ...settings }) => ({
-        name,
-        kind,
-        sources: withGlobs(listedSources({ sources }), observer),
-        ...settings,
-      })),
+      overrides: [...abiOverrides, ...overrides],
+      libraries: tablesOf("libraries").map(globbed),
+      cffi: tablesOf("cffi"),
+      mypyc: tablesOf("mypyc"),
     }),
-    extensions: extensionTables(extensions, recording, observer),
+    extensions: extensionTables(tablesOf("extensions"), host, observer),
   };
 }

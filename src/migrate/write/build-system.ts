@@ -5,10 +5,11 @@ import { BACKEND_FOLDER, BACKEND_MODULE } from "../../sources/backend.ts";
 import type { TomlTable } from "./toml-text.ts";
 
 /** Whatever takes a version from git. */
-export const GIT_VERSIONING = /^(setuptools-scm|setuptools-git-versioning|versioneer|versioningit)/;
+export const GIT_VERSIONING = /^(setuptools-scm|setuptools-git-versioning|versioneer|versioningit|hatch-vcs|(poetry|uv)-dynamic-versioning)/;
 
 /** pyxbuild does their job. */
-const REPLACED = /^(setuptools|setuptools-.*|wheel|versioneer.*|versioningit|pkgconfig|pyxbuild(-backend)?)$/;
+const REPLACED =
+  /^((setuptools|versioneer|meson|poetry|hatch|pdm|flit)(-.*)?|hatchling|wheel|versioningit|pkgconfig|pyxbuild(-backend)?)$/;
 
 /** `needed` are added where `declared` has no requirement of that name. */
 export function buildSystemTable(declared: readonly string[], needed: readonly string[]): TomlTable {

@@ -25,7 +25,10 @@ export interface Tables {
 const APART = {
   "build-system": [],
   project: ["optional-dependencies", "urls", "scripts", "gui-scripts", "entry-points"],
-  tool: ["modules", "cython", "defaults", "libraries", "extensions", "manifest", "wheel"],
+  tool: [
+    ...["modules", "cython", "defaults", "probes", "overrides", "templates", "generate", "libraries", "extensions"],
+    ...["cffi", "mypyc", "manifest", "wheel"],
+  ],
 };
 
 export function valueAt(table: TomlTable, ...path: string[]): TomlValue | undefined {
@@ -59,6 +62,25 @@ export function readDocument(observer: Observer): Document {
   }
 }
 
+/** With the value at `path` replaced, or removed if it is undefined. */
+export async function edited(document: Document, path: readonly string[], value?: TomlValue): Promise<Document> {
+  const text = await setTomlValue(document.text, path, value);
+  return { ...document, text, data: parse(text, { integersAsBigInt: "asNeeded" }) as TomlTable };
+}
+
+/**
+ * Only the tables of `tool` that a build reads, without dynamic fields but perhaps the version.
+ * A trial with it is quick, and no mistake in `[project]` spoils it.
+ */
+export function withoutMetadata({ data, lineEnding }: Document, keep?: "version"): Document {
+  const at = (...path: string[]) => valueAt(data, "tool", ...path);
+  const dynamic = keep && compact({ version: at("setuptools", "dynamic", keep) });
+  const setuptools = compact({ ...(at("setuptools") as TomlTable | undefined), dynamic });
+  const tool = { ...compact({ setuptools }), ...(keep && { setuptools_scm: at("setuptools_scm") }) };
+  const text = Object.entries(tool).flatMap(([name, table]) => (isTable(table) ? formatSections(`tool.${name}`, table) : []));
+  return { text: text.join("\n"), lineEnding, data: { tool } };
+}
+
 /** Existing tables are edited in place; new ones go at the end. */
 export async function withTables(document: Document, tables: Tables): Promise<string> {
   let { text } = document;
@@ -66,7 +88,8 @@ export async function withTables(document: Document, tables: Tables): Promise<st
   for (const name of ["build-system", "project"] as const) {
     const existing = document.data[name];
     if (!isTable(existing)) {
-      sections.push(...formatSections(name, compact(tables[name]), APART[name]));
+      // Installers refuse a [build-system] without `requires`.
+      sections.push(...formatSections(name, name === "project" ? compact(tables[name]) : tables[name], APART[name]));
       continue;
     }
     for (const [key, value] of Object.entries(tables[name]))

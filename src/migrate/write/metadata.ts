@@ -2,7 +2,8 @@
 import parseLicense from "spdx-expression-parse";
 import type { Observer } from "../../base/observer.ts";
 import { decodeText } from "../../base/text.ts";
-import type { RecordedMetadata, Recording } from "../record/recording.ts";
+import type { RecordedMetadata, Recording, Sample } from "../record/recording.ts";
+import { type Conditions, gather, whereAmong } from "./conditions.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 const CONTENT_TYPES: Readonly<Record<string, string>> = { md: "text/markdown", rst: "text/x-rst" };
@@ -17,6 +18,18 @@ export function tryReadText(path: string, observer: Observer): string | undefine
   }
 }
 
+/** The readme that a description was made from by small changes, if there is one. */
+function nearestReadme(description: string, observer: Observer): string[] {
+  const linesOf = (text: string) => text.split("\n").map((line) => line.trim()).filter(Boolean);
+  const lines = linesOf(description);
+  const readmes = observer.list(".").flatMap(({ name }) => (/^readme\b/i.test(name) ? name : []));
+  const isNear = (name: string) => {
+    const own = new Set(linesOf(tryReadText(name, observer) ?? ""));
+    return lines.filter((line) => own.has(line)).length > lines.length / 2;
+  };
+  return readmes.sort().filter(isNear).slice(0, 1);
+}
+
 /** The files that, one after another, make up the long description. */
 export function readmeFiles({ metadata, reads }: Recording, observer: Observer): string[] {
   let rest = metadata.long_description?.replace(/\r\n?/g, "\n").trim() ?? "";
@@ -26,7 +39,7 @@ export function readmeFiles({ metadata, reads }: Recording, observer: Observer):
   const files: string[] = [];
   while (rest !== "") {
     const next = texts.find(({ text }) => rest.startsWith(text));
-    if (!next) return [];
+    if (!next) return nearestReadme(metadata.long_description ?? "", observer);
     files.push(next.path);
     rest = rest.slice(next.text.length).trim();
   }
@@ -78,7 +91,7 @@ function withMarker(requirement: string, marker: string | undefined): string {
 }
 
 /** setuptools also takes `"extra:marker"` and `":marker"` as names of extras. */
-function requirementsByExtra({ install_requires, extras_require }: RecordedMetadata): Record<string, string[]> {
+export function requirementsByExtra({ install_requires, extras_require }: RecordedMetadata): Record<string, string[]> {
   const groups = new Map([["", [...install_requires]]]);
   for (const [key, requirements] of Object.entries(extras_require)) {
     const [extra = "", marker] = key.split(/:(.*)/);
@@ -87,7 +100,22 @@ function requirementsByExtra({ install_requires, extras_require }: RecordedMetad
   return Object.fromEntries(groups);
 }
 
-function entryPointTables({ entry_points }: RecordedMetadata): Record<string, TomlTable> {
+/** A requirement that only some machines have gets their marker. A wheel's metadata cannot follow a switch. */
+function requirementsOfAll(samples: readonly Sample[], conditions: Conditions): Record<string, string[]> {
+  const lists = samples.map(({ situation: { env, answers }, recording }) =>
+    Object.keys({ ...env, ...answers }).length > 0
+      ? undefined
+      : Object.entries(requirementsByExtra(recording.metadata)).flatMap(([extra, texts]) => ["", ...texts].map((text) => ({ extra, text }))),
+  );
+  const groups: Record<string, string[]> = {};
+  for (const { value, where } of gather(lists)) {
+    const marker = conditions.marker(where, whereAmong(lists, Boolean), "standard");
+    groups[value.extra] = [...(groups[value.extra] ?? []), ...(value.text ? [withMarker(value.text, marker)] : [])];
+  }
+  return groups;
+}
+
+export function entryPointTables({ entry_points }: RecordedMetadata): Record<string, TomlTable> {
   const parse = (line: string) => line.split(/\s*=\s*(.*)/, 2);
   return Object.fromEntries(
     Object.entries(entry_points).map(([group, lines]) => [group, Object.fromEntries(lines.map(parse))]),
@@ -95,8 +123,9 @@ function entryPointTables({ entry_points }: RecordedMetadata): Record<string, To
 }
 
 /** Every field but the readme, with the version as it is today. */
-export function projectTable({ metadata }: Recording): TomlTable {
-  const { "": dependencies, ...extras } = requirementsByExtra(metadata);
+export function projectTable(samples: readonly [Sample, ...Sample[]], conditions: Conditions): TomlTable {
+  const { metadata } = samples[0].recording;
+  const { "": dependencies, ...extras } = requirementsOfAll(samples, conditions);
   const { console_scripts, gui_scripts, ...entryPoints } = entryPointTables(metadata);
   const license = licenseValue(metadata);
   return {
@@ -110,7 +139,7 @@ export function projectTable({ metadata }: Recording): TomlTable {
     "license-files": isTable(license) ? undefined : metadata.license_files,
     authors: people(metadata.author, metadata.author_email),
     maintainers: people(metadata.maintainer, metadata.maintainer_email),
-    keywords: metadata.keywords,
+    keywords: metadata.keywords.filter(Boolean),
     classifiers: metadata.classifiers,
     dependencies,
     "optional-dependencies": extras,

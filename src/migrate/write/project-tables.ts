@@ -2,8 +2,9 @@
 import { normalizeVersion } from "../../config/versions.ts";
 import type { Context } from "../../model/events.ts";
 import type { Leftover } from "../leftovers.ts";
-import type { Recording } from "../record/recording.ts";
-import { type Document, stringsAt, type Tables, valueAt, withTables } from "./document.ts";
+import type { Sample } from "../record/recording.ts";
+import type { Conditions } from "./conditions.ts";
+import { type Document, stringsAt, type Tables, valueAt, withoutMetadata, withTables } from "./document.ts";
 import { projectTable, readmeFiles, readmeValue } from "./metadata.ts";
 import { compact, isTable, type TomlTable } from "./toml-text.ts";
 import { tryOut } from "./trial.ts";
@@ -25,40 +26,49 @@ function tablesFor(document: Document, fields: TomlTable, dynamic: TomlTable): P
   }
   const open = stringsAt(document.data, "project", "dynamic");
   const stays = (key: string) => key in dynamic || valueAt(document.data, "tool", "setuptools", "dynamic", key);
-  const fixed = compact(Object.fromEntries(open.filter((key) => !stays(key)).map((key) => [key, fields[key]])));
+  // Poetry has fields in its own table that `dynamic` does not name.
+  const absent = valueAt(document.data, "tool", "poetry") ? Object.keys(fields).filter((key) => valueAt(document.data, "project", key) === undefined) : [];
+  const fixed = compact(Object.fromEntries([...open, ...absent].filter((key) => !stays(key)).map((key) => [key, fields[key]])));
+  if (isTable(valueAt(document.data, "project", "license"))) delete fixed["license-files"];
   const remaining = open.filter(stays);
   return { project: { ...fixed, dynamic: remaining.length > 0 ? remaining : undefined }, tool };
 }
 
 export async function projectTables(
   document: Document,
-  recording: Recording,
+  samples: readonly [Sample, ...Sample[]],
+  conditions: Conditions,
   hasGitPlugin: boolean,
   context: Context,
 ): Promise<ProjectTables> {
+  const { recording } = samples[0];
   const { metadata, reads, definitions } = recording;
   const isOpen = (key: string) =>
     !isTable(document.data.project) || stringsAt(document.data, "project", "dynamic").includes(key);
   const readmes = readmeFiles(recording, context.observer);
   const readme = readmeValue(metadata, readmes);
-  const fields = { ...projectTable(recording), readme };
-  const joined = readmes.length > 1 && isOpen("readme") ? { readme } : {};
+  const fields = { ...projectTable(samples, conditions), readme };
+  const isLeftToSetuptools = (key: string) => valueAt(document.data, "tool", "setuptools", "dynamic", key) !== undefined;
+  const joined = readmes.length > 1 && isOpen("readme") && !isLeftToSetuptools("readme") ? { readme } : {};
   const versionWith = async (version: TomlTable) => {
-    const tables = tablesFor(document, fields, { ...joined, version });
-    const text = await withTables(document, { "build-system": {}, ...tables });
+    const project = { name: metadata.name, dynamic: ["version"] };
+    const tables = { "build-system": {}, project, tool: compact({ version, modules: { where: recording.packageDir[""] ?? "." } }) };
+    const text = await withTables(withoutMetadata(document, "version"), tables);
     return (await tryOut(text, context, (project) => project.metadata.version)).value;
   };
 
   const today = normalizeVersion(metadata.version ?? "");
+  const isDeclared = isLeftToSetuptools("version");
   const candidates: { file?: string; value: TomlTable }[] = [
-    ...(valueAt(document.data, "tool", "setuptools", "dynamic", "version") ? [{ value: {} }] : []),
+    ...(isDeclared ? [{ value: {} }] : []),
     ...versionSources(recording, context.observer),
   ];
-  const isWrittenOut = ["setup.py", "setup.cfg"].some((file) =>
+  const isWrittenOut = ["setup.py", "setup.cfg", "meson.build"].some((file) =>
     context.observer.read(file)?.includes(metadata.version ?? ""),
   );
   // A plug-in may be there only for its list of files.
-  if (hasGitPlugin && isOpen("version") && (!isWrittenOut || recording.keywords.includes("use_scm_version"))) {
+  const hasOtherSource = isWrittenOut || isDeclared || /^version\s*=\s*(attr|file):/m.test(context.observer.read("setup.cfg")?.toString() ?? "");
+  if (hasGitPlugin && isOpen("version") && (!hasOtherSource || recording.keywords.includes("use_scm_version"))) {
     // Its table, where there is one, says all that is needed.
     const source: TomlTable = valueAt(document.data, "tool", "setuptools_scm") ? {} : { git: true };
     const version = await versionWith(source);
@@ -81,6 +91,7 @@ export async function projectTables(
     instead: '[tool.pyxbuild] version = { attr = "pkg.__version__" }, or with file or git',
     at: definitions.version ?? reads.find(({ direct }) => direct)?.at ?? undefined,
   };
-  const leftovers = isOpen("version") && !isWrittenOut ? [frozen] : [];
+  const isStated = isWrittenOut || valueAt(document.data, "tool", "poetry", "version") !== undefined;
+  const leftovers = isOpen("version") && !isStated ? [frozen] : [];
   return { ...tablesFor(document, fields, joined), follows: readmes, leftovers };
 }

@@ -70,7 +70,10 @@ export function formatSections(path: string, table: TomlTable, apart: readonly s
   const below = (key: string, value: TomlValue): string[] => {
     if (!apart.includes(key) || typeof value !== "object" || value instanceof TomlNumber) return [];
     if (isTable(value)) return [section(`[${path}.${key}]`, definedEntries(value))];
-    return value.filter(isTable).map((item) => section(`[[${path}.${key}]]`, definedEntries(item)));
+    return value.filter(isTable).flatMap(({ overrides, ...item }) => [
+      section(`[[${path}.${key}]]`, definedEntries(item)),
+      ...[overrides ?? []].flat().filter(isTable).map((one) => section(`[[${path}.${key}.overrides]]`, definedEntries(one))),
+    ]);
   };
   const own = definedEntries(table).filter(([key, value]) => below(key, value).length === 0);
   const others = definedEntries(table).flatMap(([key, value]) => below(key, value));

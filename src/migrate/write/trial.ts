@@ -1,5 +1,6 @@
 // Reads a pyproject.toml that is not on disk yet, exactly as a build would.
 import { resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { type Diagnostic, DiagnosticError } from "../../base/diagnostics.ts";
 import { Observer } from "../../base/observer.ts";
 import { loadProject } from "../../config/load.ts";
@@ -28,7 +29,7 @@ class ObserverOfDraft extends Observer {
   }
 }
 
-export type Trial<T> = { value: T; errors?: never } | { value?: never; errors: readonly Diagnostic[] };
+type Trial<T> = { value: T; errors?: never } | { value?: never; errors: readonly Diagnostic[] };
 
 /** What `examine` makes of the project with this pyproject.toml, or the errors that a build would stop at. */
 export async function tryOut<T>(
@@ -36,6 +37,9 @@ export async function tryOut<T>(
   { observer, signal }: Context,
   examine: (project: Project, context: Context) => T | Promise<T>,
 ): Promise<Trial<T>> {
+  // Trials follow one another without waiting for anything, and Ctrl-C must get a turn.
+  await setImmediate();
+  signal.throwIfAborted();
   const context = { observer: new ObserverOfDraft(observer.root, text), signal, report() {}, status() {} };
   try {
     return { value: await examine(await loadProject(context), context) };

@@ -13,6 +13,9 @@ export interface VersionSource {
 /** These hold a copy of the version at most. */
 const NO_SOURCE = /^(setup\.py|setup\.cfg|pyproject\.toml|PKG-INFO)$|\.egg-info\/|\.(md|rst)$/;
 
+/** Another backend reads every file that it packs, but the version first. */
+const MOST_FILES = 200;
+
 function sourcesIn(file: string, text: string, version: string, module: string | undefined): TomlTable[] {
   if (text.trim() === version) return [{ file }];
   const names = [...text.matchAll(/^(\w*version\w*)[ \t]*[:=]/gim)].map(([, name]) => name);
@@ -34,7 +37,7 @@ export function versionSources(recording: Recording, observer: Observer): Versio
       .find(({ source, path }) => projectPath(scratchRoot, source) === file && path.endsWith(".py"))
       ?.path.replace(/(\/__init__)?\.py$/, "")
       .replaceAll("/", ".");
-  const read = [...reads.filter(({ direct }) => direct), ...reads].map(({ path }) => path);
+  const read = [...reads.filter(({ direct }) => direct), ...reads].map(({ path }) => path).slice(0, MOST_FILES);
   return [...new Set(read)]
     .filter((file) => !NO_SOURCE.test(file))
     .flatMap((file) =>

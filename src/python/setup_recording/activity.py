@@ -1,78 +1,93 @@
-"""Watches which of the project's files a set-up script reads and writes, and which programs it starts."""
+"""Watches which of the project's files a set-up reads, writes and copies."""
 
 from __future__ import annotations
 
 import contextlib
 import os
+import re
 import sys
 from collections.abc import Iterator
-from pathlib import Path
-from types import FrameType
 from typing import Any
+
+from .origin import Origin
+
+EVENTS = ("open", "shutil.copyfile", "shutil.copytree", "os.rename")
+# setuptools writes these while it works.
+WORKINGS = re.compile(r"^(build/(lib|temp|bdist|scripts)[^/]*|\.eggs|dist)/|\.(egg|dist)-info/|__pycache__/|^setup\.py$|\.(so|pyd)$")
+LONGEST_TEXT = 2000
 
 
 class Activity:
-    def __init__(self, root: Path) -> None:
-        self.root = root
+    def __init__(self, origin: Origin) -> None:
+        self.origin = origin
         self.reads: list[dict[str, Any]] = []
         self.writes: list[dict[str, Any]] = []
-        self.programs: list[dict[str, Any]] = []
-        self._watching = False
+        # Each copy that was made of a file or a folder, by its path.
+        self.copies: dict[str, dict[str, Any]] = {}
+        self.watching = False
 
     def start(self) -> None:
         sys.addaudithook(self._hear)
-        self._watching = True
+        self.watching = True
 
     @contextlib.contextmanager
     def paused(self) -> Iterator[None]:
-        watching, self._watching = self._watching, False
+        watching, self.watching = self.watching, False
         try:
             yield
         finally:
-            self._watching = watching
+            self.watching = watching
 
-    def relative(self, path: str) -> str | None:
-        """The path from the project's root, or None for one that lies elsewhere."""
-        absolute = Path(os.path.abspath(path))
-        if path.startswith("<") or not absolute.is_relative_to(self.root):
+    def wrote(self, path: str) -> bool:
+        relative = self.origin.relative(path)
+        return any(write["path"] == relative for write in self.writes)
+
+    def made(self, record: dict[str, Any]) -> list[dict[str, Any]]:
+        """The files that were written and are still there."""
+        installed = {self.origin.relative(file["source"]): file["path"] for file in record.get("files", [])}
+        found = []
+        for path, write in {write["path"]: write for write in self.writes}.items():
+            if (self.origin.root / path).is_file() and not WORKINGS.search(path):
+                found.append({**write, "installed": installed.get(path), "text": self.portable_text(path)})
+        return found
+
+    def portable_text(self, path: str) -> str | None:
+        """That of a short text file which names no folder of this run."""
+        try:
+            text = (self.origin.root / path).read_text(encoding="utf-8")
+        except UnicodeError:
             return None
-        return absolute.relative_to(self.root).as_posix()
-
-    def place(self, path: str, line: int | None) -> dict[str, Any] | None:
-        file = self.relative(path)
-        return {"file": file, "line": line} if file else None
-
-    def scripts(self, installed: list[dict[str, str]]) -> list[str]:
-        """setup.py and the project's modules that it imported, less those that the wheel installs and Versioneer."""
-        files = (getattr(module, "__dict__", {}).get("__file__") for module in list(sys.modules.values()))
-        imported = {self.relative(file) for file in files if isinstance(file, str) and file.endswith(".py")}
-        imported -= {self.relative(file["source"]) for file in installed} | {"setup.py", "versioneer.py"}
-        return [name for name in ["setup.py", *sorted(filter(None, imported))] if (self.root / name).is_file()]
-
-    def _caller(self) -> tuple[dict[str, Any] | None, bool]:
-        """The innermost line of the project on the stack, and whether no installed package acts in between."""
-        direct = True
-        frame: FrameType | None = sys._getframe(2)
-        while frame:
-            path = frame.f_code.co_filename
-            place = self.place(path, frame.f_lineno)
-            if place:
-                return place, direct
-            direct = direct and "-packages" not in path and "importlib" not in path
-            frame = frame.f_back
-        return None, False
+        is_local = any(word in text for word in ("\0", "pyxbuild-init-", sys.prefix + os.sep))
+        return None if is_local or len(text) > LONGEST_TEXT else text
 
     def _hear(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if not self._watching or event not in ("open", "subprocess.Popen", "os.system"):
+        if not self.watching or event not in EVENTS or isinstance(arguments[0], int):
             return
         with self.paused():
-            at, direct = self._caller()
-            if event != "open":
-                command = arguments[1 if event == "subprocess.Popen" else 0]
-                words = command if isinstance(command, (list, tuple)) else [command]
-                self.programs.append({"command": " ".join(map(os.fsdecode, words)), "at": at, "direct": direct})
-            elif not isinstance(arguments[0], int):
-                path = self.relative(os.fsdecode(arguments[0]))
+            path = self.origin.relative(os.fsdecode(arguments[0]))
+            if path is None or self._is_copying_a_tree():
+                return
+            at, direct = self.origin.caller()
+            if event == "open":
                 writing = arguments[2] & (os.O_WRONLY | os.O_RDWR)
-                if path and (writing or os.path.isfile(arguments[0])):
+                if writing or os.path.isfile(arguments[0]):
                     (self.writes if writing else self.reads).append({"path": path, "at": at, "direct": direct})
+                return
+            target = os.fsdecode(arguments[1])
+            copy = self.origin.relative(target)
+            if event == "os.rename":
+                if copy and self.wrote(os.fsdecode(arguments[0])):
+                    self.writes.append({"path": copy, "at": at, "direct": direct})
+            elif event == "shutil.copytree" and path == ".":
+                self.origin.add_copy(target)
+            elif copy:
+                self.copies[copy] = {"source": path, "isFolder": event == "shutil.copytree", "at": at}
+
+    @staticmethod
+    def _is_copying_a_tree() -> bool:
+        frame = sys._getframe(2)
+        while frame.f_back and frame.f_globals.get("__name__") == "shutil":
+            if frame.f_code.co_name == "_copytree":
+                return True
+            frame = frame.f_back
+        return False

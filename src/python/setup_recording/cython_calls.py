@@ -13,7 +13,7 @@ SCALARS = (bool, int, float, str)
 UNDERSTOOD = {
     *("compiler_directives", "language_level", "include_path", "compile_time_env", "annotate", "cplus"),
     *("shared_utility_qualified_name", "nthreads", "quiet", "force", "verbose", "build_dir", "cache", "depfile"),
-    *("show_all_warnings", "c_line_in_traceback"),
+    *("show_all_warnings", "c_line_in_traceback", "exclude_failures"),
 }
 
 calls: dict[str, dict[str, Any]] = {}
@@ -49,7 +49,11 @@ def changed_options() -> dict[str, Any]:
     return _with_exact_numbers(_changed("options")) if _pristine else {}
 
 
-def _note(source: str, name: str, options: dict[str, Any]) -> None:
+def _absolute(folder: Any) -> str:
+    return os.path.abspath(folder if isinstance(folder, os.PathLike) else str(folder))
+
+
+def note(source: str, name: str, options: dict[str, Any]) -> None:
     # setuptools' build_ext cythonizes again what the script has done already; the first call is the one that counts.
     if os.path.abspath(source) in calls:
         return
@@ -58,7 +62,7 @@ def _note(source: str, name: str, options: dict[str, Any]) -> None:
     calls[os.path.abspath(source)] = {
         "name": name,
         "directives": _with_exact_numbers(directives),
-        "includePath": [os.fspath(folder) for folder in options.get("include_path") or []],
+        "includePath": [_absolute(folder) for folder in options.get("include_path") or []],
         "compileTimeEnv": _with_exact_numbers(options.get("compile_time_env") or {}),
         "annotate": bool(options.get("annotate")),
         "cplus": bool(options.get("cplus")),
@@ -83,8 +87,7 @@ def _cythonize(module_list: Any, exclude: Any = None, *_: Any, language: Any = N
         sources = [os.fspath(source) for source in template.sources]
         main = next((source for source in sources if source.endswith((".pyx", ".py"))), None)
         if main is None:
-            if template.name != options.get("shared_utility_qualified_name"):
-                modules[template.name] = template
+            modules[template.name] = template
             continue
         # A source that a later step of the script generates is still missing here.
         for path in sorted(extended_iglob(main)) or ([] if "*" in main else [main]):
@@ -92,9 +95,10 @@ def _cythonize(module_list: Any, exclude: Any = None, *_: Any, language: Any = N
             if os.path.abspath(path) in excluded or name in modules or ("*" in template.name and name in explicit):
                 continue
             module = modules[name] = copy.copy(template)
+            vars(module).update({key: list(value) for key, value in vars(module).items() if isinstance(value, list)})
             module.name = name
             module.sources = [path if source == main else source for source in sources]
-            _note(path, name, options)
+            note(path, name, options)
     return list(modules.values())
 
 
@@ -103,7 +107,7 @@ def _compile(source: Any, options: Any = None, full_module_name: str = "", **key
 
     given = {key: value for key, value in vars(options).items() if key in UNDERSTOOD} if options else {}
     for path in [source] if isinstance(source, str) else source:
-        _note(path, full_module_name, {**given, **keywords})
+        note(path, full_module_name, {**given, **keywords})
     return CompilationResult()
 
 

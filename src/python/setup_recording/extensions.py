@@ -1,21 +1,20 @@
-"""Runs build_ext up to the point of compiling, so that what a custom command does to each extension is seen."""
+"""Describes an extension or a library as it would reach the compiler."""
 
 from __future__ import annotations
 
-import contextlib
 import os
+import shlex
 from collections.abc import Callable
 from typing import Any
 
 from . import cython_calls
 from .brief import Brief
-
-# What their commands do is reported once, with the version.
-VERSION_PLUGINS = ("setuptools_scm", "vcs_versioning", "versioneer")
+from .origin import Origin
 
 
-def _strings(values: Any) -> list[str]:
-    return [os.fspath(value) for value in values or []]
+def _text(value: Any) -> str:
+    """setuptools formats these into a command, so any object with a `__str__` will do."""
+    return os.fsdecode(value) if isinstance(value, os.PathLike) else str(value)
 
 
 def _macros(macros: Any) -> list[list[str]]:
@@ -42,11 +41,30 @@ def _settings(brief: Brief, values_for: Callable[[dict[str, str]], list[Any]]) -
             # The compiler's come first on the command line.
             settings["macros"][key] = [macro for value in reversed(values) for macro in _macros(value)]
         elif row["type"] != "directives":
-            settings["lists"][key] = [item for value in values for item in _strings(value)]
+            settings["lists"][key] = [_text(item) for value in values for item in value or []]
     return settings
 
 
-def _describe(extension: Any, compiler: Any, brief: Brief) -> dict[str, Any]:
+def _from_root(settings: dict[str, Any], brief: Brief, origin: Origin) -> dict[str, Any]:
+    for row in brief.keys:
+        if row["type"] in ("files", "folders"):
+            settings["lists"][row["key"]] = [origin.from_root(path) for path in settings["lists"][row["key"]]]
+    return settings
+
+
+def added_flags(compiler: Any, usual: dict[str, list[str]]) -> tuple[list[str], list[str]]:
+    """What the project has put on the compiler's and the linker's own command lines, as through CFLAGS."""
+
+    def added(name: str, variable: str) -> list[str]:
+        given = shlex.split(os.environ.get(variable, ""))
+        return [flag for flag in vars(compiler).get(name, [])[1:] if flag in given or flag not in usual[name]]
+
+    compiling = added("compiler_so", "CFLAGS")
+    linking = shlex.split(os.environ.get("LDFLAGS", ""))
+    return compiling, [flag for flag in added("linker_so", "LDFLAGS") if flag in linking or flag not in compiling]
+
+
+def describe_extension(extension: Any, compiler: Any, brief: Brief, origin: Origin) -> dict[str, Any]:
     places = {"argument": extension, "onCompiler": compiler}
     settings = _settings(brief, lambda row: [getattr(owner, row.get(name, ""), None) for name, owner in places.items()])
     given = settings["lists"]["sources"]
@@ -56,75 +74,17 @@ def _describe(extension: Any, compiler: Any, brief: Brief) -> dict[str, Any]:
         settings["singles"]["language"] = "c++"
     macros = [*getattr(compiler, "macros", []), *(extension.define_macros or [])]
     settings["lists"]["undefMacros"] += [macro[0] for macro in macros if len(macro) == 1]
-    return {"name": extension.name, **settings, "cython": call}
-
-
-def _describe_library(name: str, info: dict[str, Any], brief: Brief) -> dict[str, Any]:
-    return {"name": name, **_settings(brief, lambda row: [info.get(row.get("inLibrary", ""))])}
-
-
-def _is_library_class(cls: type) -> bool:
-    return cls.__module__.split(".")[0] in ("setuptools", "distutils", "Cython", "wheel", "builtins", "abc")
-
-
-def custom_commands(distribution: Any) -> list[dict[str, str]]:
-    """Each class of the project's or of a plug-in's that replaces part of setuptools."""
-    return [
-        {"name": name, "className": cls.__name__}
-        for name, cls in [*distribution.cmdclass.items(), ("distclass", type(distribution))]
-        if isinstance(cls, type) and not _is_library_class(cls) and not cls.__module__.startswith(VERSION_PLUGINS)
-    ]
-
-
-def _rehearse_sdist(distribution: Any) -> None:
-    """Some projects call Cython only while they pack the sdist."""
-    classes = distribution.get_command_class("sdist").__mro__
-    run = None if _is_library_class(classes[0]) else vars(classes[0]).get("run")
-    if run is None or "cythonize" not in run.__code__.co_names + run.__code__.co_varnames:
-        return
-    for cls in classes:
-        if _is_library_class(cls) and "run" in vars(cls):
-            cls.run = lambda _: None
-    # What follows the call may need the archive, which is never made.
-    with contextlib.suppress(Exception):
-        distribution.run_command("sdist")
-
-
-def rehearse_build(distribution: Any, brief: Brief, fail_compilation: bool) -> dict[str, Any]:
-    from distutils.errors import CompileError
-
-    built: dict[str, tuple[Any, Any]] = {}
-    problem = None
-
-    def instead_of_compiling(command: Any, extension: Any) -> None:
-        built[extension.name] = (extension, command.compiler)
-        if fail_compilation:
-            raise CompileError("compilation is made to fail")
-
-    for cls in distribution.get_command_class("build_ext").__mro__:
-        if cls.__module__.endswith("distutils.command.build_ext"):
-            cls.build_extension = instead_of_compiling
-    try:
-        _rehearse_sdist(distribution)
-        if distribution.ext_modules:
-            distribution.run_command("build_ext")
-    except (Exception, SystemExit) as failure:
-        if fail_compilation:
-            raise
-        problem = f"{type(failure).__name__}: {failure}"
-
-    declared = {extension.name: (extension, None) for extension in distribution.ext_modules or []}
-    # Where build_ext ran to its end and built some, it left the others out on purpose.
-    chosen = built if built and not problem else {**declared, **built}
-    described = [_describe(extension, compiler, brief) for extension, compiler in chosen.values()]
-    for extension in described:
-        extension["name"] = ".".join(filter(None, [distribution.ext_package, extension["name"]]))
-    limited_api = distribution.command_options.get("bdist_wheel", {}).get("py_limited_api", ("", None))[1]
     return {
-        "extensions": described,
-        "skippedExtensions": [name for name in declared if name not in built and not problem],
-        "libraries": [_describe_library(name, info, brief) for name, info in distribution.libraries or []],
-        "cythonOptions": cython_calls.changed_options(),
-        "limitedApiTag": limited_api or None,
-        "buildProblem": problem,
+        "name": extension.name,
+        **_from_root(settings, brief, origin),
+        "cython": call and {**call, "includePath": [origin.from_root(folder) for folder in call["includePath"]]},
+        "madeBy": getattr(extension, "made_by", None),
     }
+
+
+def describe_library(name: str, info: dict[str, Any], compiler: Any, brief: Brief, origin: Origin) -> dict[str, Any]:
+    def values_for(row: dict[str, str]) -> list[Any]:
+        on_compiler = row.get("onCompiler", "") if "inLibrary" in row else ""
+        return [info.get(row.get("inLibrary", "")), getattr(compiler, on_compiler, None)]
+
+    return {"name": name, **_from_root(_settings(brief, values_for), brief, origin)}

@@ -22,7 +22,7 @@ import { LIB } from "../../model/keys.ts";
 import { isFortran } from "../../model/languages.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import type { Settings } from "../../model/settings.ts";
-import type { Layout, ManifestStep, MypycGroup } from "../../model/sources.ts";
+import { type Layout, type ManifestStep, type MypycGroup, ROOT } from "../../model/sources.ts";
 import { childPath, findTemplate, isInProject, listFolder } from "../folders.ts";
 import { findInitFiles, packageHolding, placeAmongSources } from "../packages/names.ts";
 import { isPrunedFolder } from "../pruned.ts";
@@ -251,7 +251,7 @@ export class NeededFiles {
       }
       // The program itself may be an installed one that happens to lie in the project, as in a virtual environment.
       const words = commands.flatMap(([program = "", ...args]) => (/venv\//.test(program) ? args : [program, ...args]));
-      this.#addNamedIn(words, step);
+      this.#addNamedIn(words.map((word) => word.replace(`${ROOT}/`, "")), step);
     }
   }
 }

@@ -6,7 +6,7 @@ import { hashValue } from "../../base/digest.ts";
 import { compileGlob, expandGlob, isGlob } from "../../base/glob.ts";
 import { toPosix } from "../../base/paths.ts";
 import type { Entry, GenerateSpec } from "../../model/project.ts";
-import { OUT } from "../../model/sources.ts";
+import { OUT, ROOT } from "../../model/sources.ts";
 import type { Task, Work } from "../../model/task.ts";
 import { isGenerated } from "../../sources/units/source-files.ts";
 import { appleArch } from "../../toolchain/targets/triples.ts";
@@ -130,9 +130,9 @@ export class Generators {
     const { cell, project } = scope;
     // Absolute, since a sub-build changes its folder.
     const out = toPosix(resolve(project.root, cellFolder(scope, "out")));
-    const expand = (word: string) =>
-      word.replace(/\{out\}|\{python\}/g, (name) => (name === OUT ? out : cell.buildPython.executable));
-    const isOwn = (program: string) => program === PYTHON || program.includes(OUT);
+    const places = { [OUT]: out, [ROOT]: toPosix(project.root), [PYTHON]: cell.buildPython.executable };
+    const expand = (word: string) => word.replace(/\{(out|root|python)\}/g, (name) => places[name as keyof typeof places]);
+    const isOwn = (program: string) => Object.keys(places).some((name) => program.includes(name));
     const programs = step.commands.map(([program = ""]) =>
       isOwn(program) ? undefined : findProgram(scope, program, step.at),
     );
@@ -143,12 +143,14 @@ export class Generators {
     const commands = step.commands.map(([program = "", ...args], index) => ({
       argv: [programs[index] ?? expand(program), ...args.map(expand)],
       env,
+      ...(step.cwd && { cwd: expand(step.cwd) }),
     }));
     // A script that the command names is an input, whether or not it is listed.
     const mentioned = step.commands
       .flat()
       .flatMap((word) => word.split(/[=,@]/))
-      .filter((word) => /^[^-]/.test(word) && !/\{(out|python)\}/.test(word));
+      .map((word) => word.replace(`${ROOT}/`, ""))
+      .filter((word) => /^[^-]/.test(word) && !/\{(out|root|python)\}/.test(word));
     return {
       step: programsStep(scope, commands),
       inputs: [...inputs, ...mentioned, ...programs.flatMap((path) => path ?? [])],
