@@ -1,4 +1,4 @@
-"""Usage: describe_archives.py SDIST WHEEL
+"""Usage: describe_archives.py [SDIST] WHEEL
 
 Prints one line for each file of the two archives and for each fact in the wheel's metadata. Spellings that mean the
 same, such as the order of a requirement's clauses, come out the same.
@@ -60,11 +60,15 @@ def describe_wheel(path: str) -> Iterator[str]:
             yield from (f"metadata {group}: {name} = {target}" for name, target in entry_points.items(group))
 
 
-def main(sdist: str, wheel: str) -> None:
-    with tarfile.open(sdist) as archive:
+def describe_sdist(path: str) -> list[str]:
+    with tarfile.open(path) as archive:
         members = [member for member in archive if not member.isdir()]
-        files = [f"sdist {member.name.split('/', 1)[1]}{origin(archive.extractfile(member))}" for member in members]
-    print("\n".join(sorted([*files, *describe_wheel(wheel)])))
+        return [f"sdist {member.name.split('/', 1)[1]}{origin(archive.extractfile(member))}" for member in members]
+
+
+def main(*paths: str) -> None:
+    lines = (line for path in paths for line in (describe_wheel if path.endswith(".whl") else describe_sdist)(path))
+    print("\n".join(sorted(lines)))
 
 
 if __name__ == "__main__":

@@ -3,7 +3,9 @@ import { appendFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileS
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { hashFile, hashValue } from "../../src/base/digest.ts";
+import type { Migration } from "../../src/migrate/migrate.ts";
 import { type Archives, archivesIn } from "./own-build.ts";
+import type { Edit } from "./projects.ts";
 import type { Workspace } from "./workspace.ts";
 
 const dist = fileURLToPath(new URL("../../dist", import.meta.url));
@@ -16,17 +18,14 @@ export function commandDigest(): string {
   return hashValue(files.sort().map((name) => hashFile(join(dist, name))));
 }
 
-export function runPyxbuild(space: Workspace, tree: string, args: readonly string[]): Promise<string> {
-  return space.run([process.execPath, join(dist, "cli.js"), ...args, "--python", space.python], { cwd: tree });
+export function runPyxbuild(space: Workspace, tree: string, args: readonly string[], alsoGood = 0): Promise<string> {
+  const command = [process.execPath, join(dist, "cli.js"), ...args, "--python", space.python];
+  return space.run(command, { cwd: tree, env: space.project.env }, alsoGood);
 }
 
-/** A fresh tree at `destination`, after `init` and the project's edits. */
-export async function migratedTree(space: Workspace, destination: string): Promise<string> {
-  await space.environment();
-  const tree = await space.freshTree(destination);
-  await runPyxbuild(space, tree, ["init"]);
+function applyEdits(tree: string, edits: readonly Edit[]): void {
   const file = join(tree, "pyproject.toml");
-  for (const { what, from, to } of space.project.edits ?? []) {
+  for (const { what, from, to } of edits) {
     const text = readFileSync(file, "utf8");
     if (!text.includes(from)) throw new Error(`the edit "${what}" no longer applies to ${file}`);
     writeFileSync(
@@ -34,7 +33,31 @@ export async function migratedTree(space: Workspace, destination: string): Promi
       text.replace(from, () => to),
     );
   }
-  return tree;
+}
+
+/** A fresh tree at `destination`, after `init` and the project's edits, and what `init` said. */
+export async function initialise(
+  space: Workspace,
+  destination: string,
+): Promise<Pick<Migration, "leftovers" | "compared">> {
+  const { edits = [] } = space.project;
+  await space.environment();
+  const tree = await space.freshTree(destination);
+  applyEdits(
+    tree,
+    edits.filter(({ beforeInit }) => beforeInit),
+  );
+  const later = edits.filter(({ beforeInit }) => !beforeInit);
+  const { leftovers, compared } = JSON.parse(
+    await runPyxbuild(space, tree, ["init", "--json"], later.length > 0 ? 1 : 0),
+  );
+  applyEdits(tree, later);
+  return { leftovers, compared };
+}
+
+export async function migratedTree(space: Workspace, destination: string): Promise<string> {
+  await initialise(space, destination);
+  return destination;
 }
 
 async function archivesOf(space: Workspace, name: string, inputs: unknown, makeTree: () => Promise<string>) {

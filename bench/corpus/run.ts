@@ -1,10 +1,11 @@
-// npm run corpus -- [--work DIR] [--time | --verify | --install] [--again] [PROJECT...]
+// npm run corpus -- [--work DIR] [--published | --time | --verify | --install] [--again] [PROJECT...]
 
 import { parseArgs } from "node:util";
 import { PROJECTS, projectNamed } from "./projects.ts";
+import { compareWithPublished } from "./published.ts";
 import { verifyResults } from "./pyxbuild-build.ts";
 import { installAsStranger } from "./stranger.ts";
-import { rewriteTables } from "./tables.ts";
+import { rewritePublishedTable, rewriteTables } from "./tables.ts";
 import { time } from "./timing.ts";
 import { verify } from "./verify.ts";
 import { DEFAULT_WORK, Workspace } from "./workspace.ts";
@@ -13,6 +14,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     work: { type: "string", default: DEFAULT_WORK },
+    published: { type: "boolean" },
     time: { type: "boolean" },
     verify: { type: "boolean" },
     install: { type: "boolean" },
@@ -24,6 +26,10 @@ const { values, positionals } = parseArgs({
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(130));
 
 async function report(space: Workspace): Promise<{ ok: boolean; lines: string[] }> {
+  if (values.published || space.project.onlyPublished) {
+    const { problems } = await compareWithPublished(space);
+    return { ok: problems.length === 0, lines: problems };
+  }
   if (values.time) {
     if (values.again) space.forget("timing");
     const { ownSeconds, pyxbuildSeconds } = await time(space);
@@ -37,7 +43,12 @@ async function report(space: Workspace): Promise<{ ok: boolean; lines: string[] 
 }
 
 let failed = false;
-for (const project of positionals.length > 0 ? positionals.map(projectNamed) : PROJECTS) {
+const builtTwice = PROJECTS.filter(({ onlyPublished }) => !onlyPublished);
+for (const project of positionals.length > 0
+  ? positionals.map(projectNamed)
+  : values.published
+    ? PROJECTS
+    : builtTwice) {
   const space = new Workspace(values.work, project);
   const { ok, lines } = await report(space).catch((thrown) => ({ ok: false, lines: [String(thrown)] }));
   console.log(`${project.name} ${project.version}: ${ok ? "ok" : `FAILED, see ${space.path("log.txt")}`}`);
@@ -45,5 +56,6 @@ for (const project of positionals.length > 0 ? positionals.map(projectNamed) : P
   failed ||= !ok;
 }
 if (failed) process.exitCode = 1;
-else if (rewriteTables(PROJECTS.map((project) => new Workspace(values.work, project))))
+if (values.published) rewritePublishedTable(PROJECTS.map((project) => new Workspace(values.work, project)));
+else if (!failed && rewriteTables(builtTwice.map((project) => new Workspace(values.work, project))))
   console.log("The tables in docs/migrating.md are up to date.");

@@ -1,6 +1,7 @@
 // Rewrites the generated parts of docs/migrating.md from the stored results.
 import { readFileSync, writeFileSync } from "node:fs";
 import { EXPLANATIONS, explanationOf } from "./differences.ts";
+import type { Initialised, PublishedComparison } from "./published.ts";
 import type { Timing } from "./timing.ts";
 import type { Comparison } from "./verify.ts";
 import type { Workspace } from "./workspace.ts";
@@ -60,15 +61,36 @@ export function rewriteTables(spaces: readonly Workspace[]): boolean {
     return comparison ? [{ space, comparison }] : [];
   });
   if (results.length < spaces.length) return false;
-  let page = readFileSync(PAGE, "utf8");
-  for (const [name, text] of Object.entries({
-    results: resultsTable(results),
-    differences: differencesTable(results),
-  })) {
-    const marked = new RegExp(`(<!-- corpus:${name} -->).*(<!-- /corpus:${name} -->)`, "s");
-    if (!marked.test(page)) throw new Error(`docs/migrating.md has lost its corpus:${name} markers`);
-    page = page.replace(marked, (_, start, end) => `${start}\n${text}\n${end}`);
-  }
-  writeFileSync(PAGE, page);
+  rewrite("results", resultsTable(results));
+  rewrite("differences", differencesTable(results));
   return true;
+}
+
+/** A project without a stored result is said to have none. */
+export function rewritePublishedTable(spaces: readonly Workspace[]): void {
+  const rows = spaces.map((space) => {
+    const { name, version, edits, isSample, standIn } = space.project;
+    const init = space.result<Initialised>("published-init");
+    const built = space.result<PublishedComparison>("published-comparison");
+    const which = isSample ? " (a sample)" : standIn ? " (our own checks)" : "";
+    return [
+      `${name} ${version}`,
+      edits?.map(({ what }) => what).join("; ") ?? (init ? "none" : ""),
+      init ? init.agrees.join(", ") || "none" : "not measured",
+      built
+        ? `${built.passed.join(" / ")}${which}${built.problems.length > 0 ? "; fails the comparison" : ""}`
+        : "not measured",
+    ];
+  });
+  rewrite("published", table(["Project", "Edits", "The plan agrees for", "Tests passed"], rows));
+}
+
+function rewrite(name: string, text: string): void {
+  const page = readFileSync(PAGE, "utf8");
+  const marked = new RegExp(`(<!-- corpus:${name} -->).*(<!-- /corpus:${name} -->)`, "s");
+  if (!marked.test(page)) throw new Error(`docs/migrating.md has lost its corpus:${name} markers`);
+  writeFileSync(
+    PAGE,
+    page.replace(marked, (_, start, end) => `${start}\n${text}\n${end}`),
+  );
 }

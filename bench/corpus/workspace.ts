@@ -3,7 +3,7 @@ import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, renam
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parse } from "smol-toml";
-import { ensureTools, toolPath } from "../../scripts/tool-environment.ts";
+import { ensureEnvironment, ensureTools, toolPath } from "../../scripts/tool-environment.ts";
 import { writeAtomically } from "../../src/base/atomic.ts";
 import { hashFile, hashValue } from "../../src/base/digest.ts";
 import { type ProgramOptions, runProgram } from "../../src/base/process.ts";
@@ -29,12 +29,17 @@ export class Workspace {
     return join(this.folder, name);
   }
 
-  /** Runs a program that must succeed, and returns its standard output. All that it prints goes to log.txt. */
-  async run(command: readonly string[], { cwd = this.folder, env }: ProgramOptions = {}): Promise<string> {
+  /** Runs a program that must succeed or end with `alsoGood`, and returns its standard output. All goes to log.txt. */
+  async run(
+    command: readonly string[],
+    { cwd = this.folder, env }: ProgramOptions = {},
+    alsoGood = 0,
+  ): Promise<string> {
     // The ceiling hides any repository around the work folder from tools that take versions and files from git.
     const result = await runProgram(command, { cwd, env: { GIT_CEILING_DIRECTORIES: this.folder, ...env } });
     appendFileSync(this.path("log.txt"), `$ ${command.join(" ")}\n${result.output}\n`);
-    if (!result.ok) throw new Error(`${command.join(" ")} ${result.ending}:\n${result.output.slice(-3000)}`);
+    if (!result.ok && result.exitCode !== alsoGood)
+      throw new Error(`${command.join(" ")} ${result.ending}:\n${result.output.slice(-3000)}`);
     return result.stdout;
   }
 
@@ -76,11 +81,16 @@ export class Workspace {
 
   /** One environment serves both tools and both test runs, so they see the same Cython and the same libraries. */
   environment(): Promise<string[]> {
-    return this.step("environment", this.project.requires, async () => {
+    return this.step("environment", [this.project.requires, this.project.buildRequires], async () => {
       const config = join(await this.freshTree(this.path("own")), "pyproject.toml");
       const system = existsSync(config) ? parse(readFileSync(config, "utf8"))["build-system"] : undefined;
       const declared = (system as { requires?: string[] } | undefined)?.requires ?? ["setuptools"];
-      const requires = ["build", "pytest", ...declared, ...(this.project.requires ?? [])];
+      const requires = [
+        "build",
+        "pytest",
+        ...(this.project.buildRequires ?? declared),
+        ...(this.project.requires ?? []),
+      ];
       const uv = toolPath("uv");
       await this.run([uv, "venv", "--clear", "--python", ensureTools(), this.path("env")]);
       await this.run([uv, "pip", "install", "--compile-bytecode", "--python", this.python, ...requires]);
@@ -88,12 +98,27 @@ export class Workspace {
     });
   }
 
+  /** The wheel that the project's authors built for this machine. */
+  async publishedWheel(): Promise<string> {
+    const folder = this.path("published");
+    const download = ["-m", "pip", "download", "--no-deps", "--only-binary", ":all:", "--dest", folder];
+    if (!existsSync(folder) || readdirSync(folder).length === 0)
+      await this.run([ensureTools(), ...download, `${this.project.name}==${this.project.version}`]);
+    return onlyFile(folder, ".whl");
+  }
+
   async #sdist(): Promise<string> {
-    const { name, version, sha256 } = this.project;
+    const { name, version, sha256, buildRequires } = this.project;
     const folder = this.path("download");
     if (!existsSync(folder) || readdirSync(folder).length === 0) {
       const download = ["-m", "pip", "download", "--no-deps", "--no-binary", name, "--dest", folder];
-      await this.run([ensureTools(), ...download, "--requirement", this.#pinFile(`${name}==${version}`)]);
+      const pinned = ["--requirement", this.#pinFile(`${name}==${version}`)];
+      await this.run([ensureTools(), ...download, ...pinned]).catch(async (thrown) => {
+        // pip reads an sdist's metadata with the build requirements that it declares.
+        if (!buildRequires) throw thrown;
+        const python = ensureEnvironment(`corpus-${name}`, [...buildRequires]);
+        await this.run([python, ...download, "--no-build-isolation", ...pinned]);
+      });
     }
     const sdist = onlyFile(folder, ".tar.gz");
     if (hashFile(sdist) !== sha256) throw new Error(`${sdist} does not have the pinned SHA-256; delete it`);

@@ -21,7 +21,10 @@ const UNREAD = /^(scikit_build_core|py_build_cmake|maturin|sipbuild|enscons|cmee
 function setuptoolsFor(declared: readonly string[]): string[] {
   const capped = declared
     .map(parseRequirement)
-    .some(({ name, specifier }) => name === "setuptools" && !["77", "99999"].some((version) => satisfies(version, specifier)));
+    .some(
+      ({ name, specifier }) =>
+        name === "setuptools" && !["77", "99999"].some((version) => satisfies(version, specifier)),
+    );
   return capped ? [] : ["setuptools>=77"];
 }
 
@@ -32,7 +35,8 @@ export function findBackend(document: Document, observer: Observer): Backend | u
   const declared = stringsAt(document.data, "build-system", "requires");
   const script = observer.read("setup.py")?.toString();
   const isDeclared = /^\[(metadata|options)\]/m.test(observer.read("setup.cfg")?.toString() ?? "");
-  if (!named && script === undefined && !isDeclared && !(document.data.project && declared.length > 0)) return undefined;
+  if (!named && script === undefined && !isDeclared && !(document.data.project && declared.length > 0))
+    return undefined;
   if (named && UNREAD.test(named)) {
     const hint =
       "Remove [build-system] and run init again, which discovers the packages and .pyx files.\n" +

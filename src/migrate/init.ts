@@ -6,10 +6,10 @@ import type { Context } from "../model/events.ts";
 import type { BuildOptions } from "../model/options.ts";
 import { discoverLayout } from "../sources/packages/layout.ts";
 import { findBackend } from "./backends.ts";
-import { tryOut } from "./write/trial.ts";
 import { type Migration, migrate } from "./migrate.ts";
 import { hasCode, minimalConfiguration, projectNameFor, starterFiles } from "./new-project.ts";
 import { type Document, lineMatching, readDocument, valueAt } from "./write/document.ts";
+import { tryOut } from "./write/trial.ts";
 
 export interface FileChange {
   readonly path: string;
@@ -65,6 +65,7 @@ export async function planInit(options: BuildOptions, context: Context): Promise
       instead: "a [[tool.pyxbuild.extensions]] table with name and sources for each of the others",
       at: { file },
     })),
+    compared: [],
     errors: starters.length > 0 ? [] : ((await tryOut(text, context, discoverLayout)).errors ?? []),
   };
 }

@@ -34,7 +34,8 @@ export function tidyLeftovers(leftovers: readonly Leftover[], observer: Observer
     const key = JSON.stringify([one.what, one.at?.file, one.at?.line, one.lost]);
     joined.set(key, { ...one, items: [...new Set([...(joined.get(key)?.items ?? []), ...(one.items ?? [])])] });
   }
-  const rank = ({ lost, slight, at }: Leftover) => `${lost ? 0 : slight ? 2 : 1}${at?.file ?? ""}:${String(at?.line ?? 0).padStart(7)}`;
+  const rank = ({ lost, slight, at }: Leftover) =>
+    `${lost ? 0 : slight ? 2 : 1}${at?.file ?? ""}:${String(at?.line ?? 0).padStart(7)}`;
   return [...joined.values()]
     .sort((a, b) => Number(rank(a) > rank(b)) - Number(rank(a) < rank(b)))
     .map(({ what, items = [], at, slight, ...rest }) => {

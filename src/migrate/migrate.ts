@@ -32,6 +32,8 @@ import { tryOut } from "./write/trial.ts";
 export interface Migration {
   readonly text: string;
   readonly leftovers: readonly Leftover[];
+  /** The platforms whose recordings the plan was compared with, such as `win32 AMD64`. */
+  readonly compared: readonly string[];
   /** What a build would stop at. */
   readonly errors: readonly Diagnostic[];
 }
@@ -39,16 +41,27 @@ export interface Migration {
 const nameOf = (requirement: string) => parseRequirement(requirement).name;
 
 /** `written` is the JSON of the new tables. A requirement has no marker for a switch, so one that needs it is reported. */
-function buildRequirements(samples: readonly Sample[], traces: readonly Trace[], written: string, leftovers: Leftover[]) {
-  const requiredBy = (some: readonly Sample[]) => [...new Set(some.flatMap(({ recording }) => recording.setupRequires))];
+function buildRequirements(
+  samples: readonly Sample[],
+  traces: readonly Trace[],
+  written: string,
+  leftovers: Leftover[],
+) {
+  const requiredBy = (some: readonly Sample[]) => [
+    ...new Set(some.flatMap(({ recording }) => recording.setupRequires)),
+  ];
   const always = requiredBy(samples.filter(({ situation }) => Object.keys(situation.env).length === 0));
   const switched = requiredBy(samples).filter((text) => !always.some((other) => nameOf(other) === nameOf(text)));
   const used = traces.filter(({ use }) => written.includes(JSON.stringify(use)));
-  const usesCython = samples.some(({ recording }) => recording.extensions.some(({ lists }) => lists.sources.some(isCythonSource)));
+  const usesCython = samples.some(({ recording }) =>
+    recording.extensions.some(({ lists }) => lists.sources.some(isCythonSource)),
+  );
   const cython = usesCython ? [switched.find((text) => nameOf(text) === "cython") ?? "cython>=3.0"] : [];
   const instead = "requires in [build-system]";
   leftovers.push(
-    ...switched.filter((text) => !cython.includes(text)).map((text) => ({ what: "Required only with a switch", items: [text], instead })),
+    ...switched
+      .filter((text) => !cython.includes(text))
+      .map((text) => ({ what: "Required only with a switch", items: [text], instead })),
     ...used
       .filter(({ use, requirement }) => !requirement && /^\w+$/.test(use) && use !== "openmp")
       .map(({ use }) => ({ what: "No installed distribution owns the headers of", items: [use], instead })),
@@ -56,7 +69,11 @@ function buildRequirements(samples: readonly Sample[], traces: readonly Trace[],
   return [...always, ...cython, ...used.flatMap(({ requirement }) => requirement ?? [])];
 }
 
-async function recordAll(backend: Backend, options: BuildOptions, context: Context): Promise<Exploration & { imported: string[] }> {
+async function recordAll(
+  backend: Backend,
+  options: BuildOptions,
+  context: Context,
+): Promise<Exploration & { imported: string[] }> {
   const recorder = new Recorder(backend, await choosePython(options.pythons[0], context), options, context);
   try {
     return { ...(await explore(recorder, context)), imported: recorder.undeclaredRequires };
@@ -65,7 +82,12 @@ async function recordAll(backend: Backend, options: BuildOptions, context: Conte
   }
 }
 
-export async function migrate(document: Document, backend: Backend, options: BuildOptions, context: Context): Promise<Migration> {
+export async function migrate(
+  document: Document,
+  backend: Backend,
+  options: BuildOptions,
+  context: Context,
+): Promise<Migration> {
   const { observer } = context;
   const exploration = await recordAll(backend, options, context);
   const { samples } = exploration;
@@ -79,19 +101,34 @@ export async function migrate(document: Document, backend: Backend, options: Bui
     recording,
     traces: tracesIn(recording, traces),
     generated: planGeneration(recording, leftovers, observer),
-    isPretended: samples.every((sample) => sample.recording !== recording || sample.situation.machine.os !== situation.machine.os),
+    isPretended: samples.every(
+      (sample) => sample.recording !== recording || sample.situation.machine.os !== situation.machine.os,
+    ),
     leftovers,
   });
   const translations = new Map(recordings.map((recording) => [recording, translate(recording)]));
   const { conditions, found, tablesFor } = conditionsFor(samples);
-  const { "limited-api": limitedApi, extensions, cython, defaults, overrides, ...others } = binaryTables(samples, translations, conditions, observer);
-  const generated = generatedTables(samples.map(({ recording }) => (translations.get(recording) as Translation).generated), conditions);
+  const {
+    "limited-api": limitedApi,
+    extensions,
+    cython,
+    defaults,
+    overrides,
+    ...others
+  } = binaryTables(samples, translations, conditions, observer);
+  const generated = generatedTables(
+    samples.map(({ recording }) => (translations.get(recording) as Translation).generated),
+    conditions,
+  );
   const written = JSON.stringify([extensions, defaults, overrides, others, generated]);
 
   const declared = stringsAt(document.data, "build-system", "requires");
-  const plugins = [...declared, ...host.setupRequires, ...exploration.imported].map(nameOf).filter((name) => GIT_VERSIONING.test(name));
+  const plugins = [...declared, ...host.setupRequires, ...exploration.imported]
+    .map(nameOf)
+    .filter((name) => GIT_VERSIONING.test(name));
   const usesVersioneer = plugins.includes("versioneer") || host.reads.some(({ path }) => path === "versioneer.py");
-  const versionFromGit = plugins.length > 0 || usesVersioneer || valueAt(document.data, "tool", "pdm", "version", "source") === "scm";
+  const versionFromGit =
+    plugins.length > 0 || usesVersioneer || valueAt(document.data, "tool", "pdm", "version", "source") === "scm";
   const metadata = await projectTables(document, samples, conditions, versionFromGit, context);
   if (usesVersioneer) {
     const what = "versioneer writes the version into a module, which pyxbuild will not";
@@ -117,7 +154,20 @@ export async function migrate(document: Document, backend: Backend, options: Bui
   const tables = await shorten(document, inFull(rules.value), context);
   const text = await withTables(await withoutDeadKeys(document, tables.tool), tables);
 
-  const proof = await tryOut(text, context, (project, trial) => prove(project, { samples, translations, found }, trial));
-  leftovers.push(...metadata.leftovers, ...scriptLeftovers(exploration, metadata.follows, text), ...(proof.value?.leftovers ?? []));
-  return { text, leftovers: tidyLeftovers(leftovers, observer), errors: proof.value?.errors ?? proof.errors ?? [] };
+  const proof = await tryOut(text, context, (project, trial) =>
+    prove(project, { samples, translations, found }, trial),
+  );
+  leftovers.push(
+    ...metadata.leftovers,
+    ...scriptLeftovers(exploration, metadata.follows, text),
+    ...(proof.value?.leftovers ?? []),
+  );
+  return {
+    text,
+    leftovers: tidyLeftovers(leftovers, observer),
+    compared: proof.value
+      ? [...new Set(samples.map(({ situation: { machine } }) => `${machine.os} ${machine.name}`))].sort()
+      : [],
+    errors: proof.value?.errors ?? proof.errors ?? [],
+  };
 }

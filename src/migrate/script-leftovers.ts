@@ -43,7 +43,14 @@ const KEYWORDS: Readonly<Record<string, string>> = {
 /** What is read for metadata that the configuration now holds. */
 const CONFIGURATION = ["pyproject.toml", "setup.py", "setup.cfg", "PKG-INFO"];
 
-function settingLeftovers({ commands, definitions, keywords, metadata, limitedApiTag, buildProblem }: Recording): Leftover[] {
+function settingLeftovers({
+  commands,
+  definitions,
+  keywords,
+  metadata,
+  limitedApiTag,
+  buildProblem,
+}: Recording): Leftover[] {
   const unknown = new Set([...keywords.filter((key) => !HANDLED_KEYWORDS.has(key)), ...metadata.unsupported]);
   const stopped = buildProblem && {
     what: `The build stopped early, so settings that it adds may be missing (${buildProblem.message})`,
@@ -69,8 +76,16 @@ function settingLeftovers({ commands, definitions, keywords, metadata, limitedAp
   ];
 }
 
-function activityLeftovers({ reads, made, templates, programs, scratchRoot }: Recording, followed: readonly string[]): Leftover[] {
-  const known = new Set([...followed, ...CONFIGURATION, ...made.map(({ path }) => path), ...templates.map(({ source }) => source)]);
+function activityLeftovers(
+  { reads, made, templates, programs, scratchRoot }: Recording,
+  followed: readonly string[],
+): Leftover[] {
+  const known = new Set([
+    ...followed,
+    ...CONFIGURATION,
+    ...made.map(({ path }) => path),
+    ...templates.map(({ source }) => source),
+  ]);
   const subBuilds = programs.filter(({ heldBack }) => heldBack).map(({ folder }) => folder);
   return [
     ...reads
@@ -82,10 +97,17 @@ function activityLeftovers({ reads, made, templates, programs, scratchRoot }: Re
         at: at ?? undefined,
       })),
     ...programs
-      .filter(({ direct, folder, command }) => direct && folder && !subBuilds.includes(folder) && !/pkg-?conf/.test(command))
+      .filter(
+        ({ direct, folder, command }) => direct && folder && !subBuilds.includes(folder) && !/pkg-?conf/.test(command),
+      )
       .map(({ command, at }) => ({
         what: "Only today's effect of this program was recorded",
-        items: [command.replaceAll(scratchRoot, ".").replace(/^\S*[\\/]/, "").slice(0, 60)],
+        items: [
+          command
+            .replaceAll(scratchRoot, ".")
+            .replace(/^\S*[\\/]/, "")
+            .slice(0, 60),
+        ],
         instead: `uses = ["pkg-config:NAME"] for flags, or ${GENERATE}`,
         at: at ?? undefined,
       })),
@@ -94,7 +116,9 @@ function activityLeftovers({ reads, made, templates, programs, scratchRoot }: Re
 
 function unrunLeftovers({ samples, failures, recordings }: Exploration): Leftover[] {
   const host = samples[0].situation.machine;
-  const taken = new Set(samples.flatMap(({ recording }) => recording.arms.flatMap(({ id, taken }) => (taken ? id : []))));
+  const taken = new Set(
+    samples.flatMap(({ recording }) => recording.arms.flatMap(({ id, taken }) => (taken ? id : []))),
+  );
   const arms = recordings.flatMap(({ arms }) => arms).filter(({ id }) => !taken.has(id));
   return [
     // A probe whose other answer stops the set-up is a requirement, and a build fails on it as well.
@@ -107,13 +131,23 @@ function unrunLeftovers({ samples, failures, recordings }: Exploration): Leftove
         at: failure?.at ?? undefined,
       })),
     ...arms.flatMap(({ at, sets }) =>
-      sets ? { what: "No recording took this branch, which names", items: sets, instead: "overrides with when, or a probe, if you need it", at, slight: true } : [],
+      sets
+        ? {
+            what: "No recording took this branch, which names",
+            items: sets,
+            instead: "overrides with when, or a probe, if you need it",
+            at,
+            slight: true,
+          }
+        : [],
     ),
   ];
 }
 
 function switchLeftovers({ samples, parameters, failures }: Exploration, text: string): Leftover[] {
-  const switches = new Map(samples.flatMap(({ recording }) => recording.switches.map(({ name, at }) => [name, at ?? undefined] as const)));
+  const switches = new Map(
+    samples.flatMap(({ recording }) => recording.switches.map(({ name, at }) => [name, at ?? undefined] as const)),
+  );
   const failing = failures.flatMap(({ situation }) => Object.keys(situation.env));
   const idle = [...switches.keys()].filter(
     (name) => isSwitch(name) && !parameters.includes(name) && !failing.includes(name) && !text.includes(`env.${name} `),
@@ -137,7 +171,8 @@ function switchLeftovers({ samples, parameters, failures }: Exploration, text: s
 
 function oldPythonLeftovers({ metadata, definitions }: Recording): Leftover[] {
   const minors = Array.from({ length: OLDEST_MINOR }, (_, minor) => minor);
-  if (!metadata.python_requires || !minors.some((minor) => admitsPython(metadata.python_requires ?? "", minor))) return [];
+  if (!metadata.python_requires || !minors.some((minor) => admitsPython(metadata.python_requires ?? "", minor)))
+    return [];
   const what = `The project allows Python ${metadata.python_requires}, but pyxbuild builds only for 3.${OLDEST_MINOR} and later`;
   return [{ what, instead: `requires-python = ">=3.${OLDEST_MINOR}"`, at: definitions.python_requires }];
 }

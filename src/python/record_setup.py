@@ -35,7 +35,18 @@ from setup_recording.rehearsal import Rehearsal, describe_failure
 from setup_recording.switches import Switches
 
 FORMAT = 3
-LISTS = ("keywords", "setupRequires", "commands", "extensions", "libraries", "declared", "unsourced", "steps", "made", "arms")
+LISTS = (
+    "keywords",
+    "setupRequires",
+    "commands",
+    "extensions",
+    "libraries",
+    "declared",
+    "unsourced",
+    "steps",
+    "made",
+    "arms",
+)
 
 
 def load_backend(brief: Brief) -> Any:
@@ -99,7 +110,13 @@ def python_folders() -> list[str]:
     paths = sysconfig.get_paths()
     folders = [paths["include"], paths["platinclude"], sys.base_exec_prefix]
     folders += [sysconfig.get_config_var(name) for name in ("INCLUDEPY", "INCLUDEDIR", "LIBDIR", "LIBPL")]
-    below = ("include", "lib", "libs", "PCbuild", *(os.path.join("PCbuild", name) for name in ("amd64", "arm64", "win32")))
+    below = (
+        "include",
+        "lib",
+        "libs",
+        "PCbuild",
+        *(os.path.join("PCbuild", name) for name in ("amd64", "arm64", "win32")),
+    )
     folders += [os.path.join(prefix, name) for prefix in (sys.exec_prefix, sys.base_exec_prefix) for name in below]
     return [folder for folder in folders if folder]
 

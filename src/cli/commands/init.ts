@@ -54,8 +54,13 @@ function leftoverReport(leftovers: readonly Leftover[], whole: boolean): string 
     }
     const [before, after] = [leftovers[index - 1], leftovers[index + 1]];
     const opens = !before || before.lost !== lost;
-    if (opens) lines.push("", lost ? "Lost; the new configuration needs these added:" : "Not carried over; check whether you need these:");
-    if (opens || placeOf(before) !== placeOf(leftover)) lines.push(`  ${placeOf(leftover) ?? "The project as a whole"}`);
+    if (opens)
+      lines.push(
+        "",
+        lost ? "Lost; the new configuration needs these added:" : "Not carried over; check whether you need these:",
+      );
+    if (opens || placeOf(before) !== placeOf(leftover))
+      lines.push(`  ${placeOf(leftover) ?? "The project as a whole"}`);
     lines.push(`    ${what}`, ...(after?.instead === instead && after.lost === lost ? [] : [`    Use: ${instead}`]));
   }
   return lines.length > 0 ? `${lines.map(printable).join("\n")}\n\n` : "";
@@ -81,6 +86,7 @@ export async function run(invocation: Invocation): Promise<number> {
       files,
       backend: backend.map(({ path }) => path),
       leftovers: plan.leftovers,
+      compared: plan.compared,
       diagnostics: plan.errors,
     });
     return plan.errors.length > 0 || hasLoss ? 1 : 0;
@@ -97,6 +103,8 @@ export async function run(invocation: Invocation): Promise<number> {
     throw new DiagnosticError(plan.errors, 1);
   }
   if (hasLoss) return 1;
+  if (plan.compared.length > 0 && verbosity !== "quiet")
+    process.stderr.write(`The plan agrees with every recording, on ${plan.compared.length} platforms.\n`);
   if (!dryRun && verbosity !== "quiet") process.stderr.write(`${NEXT_STEP[plan.kind]}\n`);
   return 0;
 }

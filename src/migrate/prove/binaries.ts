@@ -14,12 +14,18 @@ export interface Difference {
 
 const texts = (entries: readonly Entry[]) => entries.map(({ text }) => text);
 const named = (kind: string, items: readonly string[]) => items.map((item) => `${kind} ${item}`);
-const spelt = (value: unknown) => (isExactNumber(value) ? Number(value.number) : JSON.stringify(value)?.replace(/^"(True|False)"$/, (_, word) => word.toLowerCase()));
-const pairs = (kind: string, table: object) => Object.entries(table).map(([name, value]) => `${kind} ${name}=${spelt(value)}`);
+const spelt = (value: unknown) =>
+  isExactNumber(value)
+    ? Number(value.number)
+    : JSON.stringify(value)?.replace(/^"(True|False)"$/, (_, word) => word.toLowerCase());
+const pairs = (kind: string, table: object) =>
+  Object.entries(table).map(([name, value]) => `${kind} ${name}=${spelt(value)}`);
 
 /** The last definition of each. */
 const macroFacts = (macros: readonly (readonly [string, string?])[]) =>
-  [...new Map(macros.map(([name, value]) => [name, value]))].map(([name, value]) => `macro ${name}${value === undefined ? "" : `=${value}`}`);
+  [...new Map(macros.map(([name, value]) => [name, value]))].map(
+    ([name, value]) => `macro ${name}${value === undefined ? "" : `=${value}`}`,
+  );
 
 function plannedFacts({ settings }: Draft, { cython }: Project): string[] {
   const { sources, extraObjects, extraCompileArgs, cArgs, cxxArgs, extraLinkArgs, includeDirs } = settings;
@@ -44,8 +50,10 @@ function recordedFacts(binary: RecordedBinary, uses: readonly string[], { record
   removeFlags(flags, (flag, next) => used.some((trace) => trace.replaces(flag, next)));
   const { lists, macros } = flags;
   const place = (path: string) => generated.locate(portablePath(path, recording) ?? path);
-  const isPlain = (word = "") => !ABSOLUTE_IN_FLAG.test(word) && !/^(\.\/)?build\//.test(word) && !word.includes(recording.scratchRoot);
-  const plain = (words: readonly string[]) => words.filter((word, index) => isPlain(word) && (isPlain(words[index + 1]) || words[index + 1]?.startsWith("-")));
+  const isPlain = (word = "") =>
+    !ABSOLUTE_IN_FLAG.test(word) && !/^(\.\/)?build\//.test(word) && !word.includes(recording.scratchRoot);
+  const plain = (words: readonly string[]) =>
+    words.filter((word, index) => isPlain(word) && (isPlain(words[index + 1]) || words[index + 1]?.startsWith("-")));
   const compiled = [...lists.sources, ...lists.extraObjects].filter((path) => !isHeader(path) && !isDeclaration(path));
   const isOwn = (name: string) => recording.libraries.some((library) => library.name === name);
   const { annotate, ...options } = recording.cythonOptions;
@@ -53,8 +61,14 @@ function recordedFacts(binary: RecordedBinary, uses: readonly string[], { record
   return {
     libraries: [[...new Set(lists.libraries.filter(isOwn))], outside],
     facts: [
-      ...named("source", compiled.map((path) => stripTemplateSuffix(place(path) ?? portablePath(path, recording) ?? path))),
-      ...named("folder", lists.includeDirs.flatMap((path) => (portablePath(path, recording) && place(path)) || [])),
+      ...named(
+        "source",
+        compiled.map((path) => stripTemplateSuffix(place(path) ?? portablePath(path, recording) ?? path)),
+      ),
+      ...named(
+        "folder",
+        lists.includeDirs.flatMap((path) => (portablePath(path, recording) && place(path)) || []),
+      ),
       ...macroFacts(macros.filter(([name]) => name !== "Py_LIMITED_API")),
       ...named("undefined macro", lists.undefMacros),
       ...named("argument", plain(lists.extraCompileArgs)),
@@ -73,7 +87,8 @@ function keepsOrder(wanted: readonly string[], planned: readonly string[]): bool
   return next === wanted.length;
 }
 
-const idOf = (name: string | undefined, isExtension: boolean) => `${isExtension ? "" : "library "}${name?.replace(/\.__init__$/, "")}`;
+const idOf = (name: string | undefined, isExtension: boolean) =>
+  `${isExtension ? "" : "library "}${name?.replace(/\.__init__$/, "")}`;
 
 /** Those that pyxbuild drafts itself: all but cffi's and mypyc's. */
 function recordedBinaries({ recording }: Translation): Map<string, RecordedBinary> {
@@ -104,7 +119,10 @@ export function compareBinaries(
   const recorded = recordedBinaries(translation);
   const differences: Difference[] = [
     { what: "Not built", items: [...recorded.keys()].filter((id) => !planned.has(id)) },
-    { what: "Built, though the set-up leaves it out", items: [...planned.keys()].filter((id) => everSeen.has(id) && !recorded.has(id)) },
+    {
+      what: "Built, though the set-up leaves it out",
+      items: [...planned.keys()].filter((id) => everSeen.has(id) && !recorded.has(id)),
+    },
   ];
   for (const [id, binary] of recorded) {
     const draft = planned.get(id);
@@ -115,12 +133,16 @@ export function compareBinaries(
     const own = uses.flatMap((use) => (use.startsWith(LIB) ? use.slice(LIB.length) : []));
     const linked = [own, texts(draft.settings.libraries)];
     const missing = facts.filter((fact) => !has.includes(fact));
-    const isAdded = (fact: string) => everSeen.get(id)?.has(fact) && !facts.includes(fact) && !/^(compile-time|Cython) /.test(fact);
+    const isAdded = (fact: string) =>
+      everSeen.get(id)?.has(fact) && !facts.includes(fact) && !/^(compile-time|Cython) /.test(fact);
     const misordered = libraries.filter((names, index) => !keepsOrder(names, linked[index] ?? []));
     differences.push(
       { what: "The plan lacks", items: missing },
       { what: "The plan adds", items: has.filter(isAdded) },
-      { what: `${id} does not link in this order`, items: missing.length > 0 ? [] : misordered.map((names) => names.join(" ")) },
+      {
+        what: `${id} does not link in this order`,
+        items: missing.length > 0 ? [] : misordered.map((names) => names.join(" ")),
+      },
     );
   }
   return differences;

@@ -7,23 +7,37 @@ import { entryPointTables, requirementsByExtra } from "../write/metadata.ts";
 
 const clauses = (specifier = "") => specifier.replace(/\s/g, "").split(",").sort().join();
 
-function requirementFacts(byExtra: Readonly<Record<string, readonly string[]>>, markers: Record<string, string>): string[] {
+function requirementFacts(
+  byExtra: Readonly<Record<string, readonly string[]>>,
+  markers: Record<string, string>,
+): string[] {
   return Object.entries(byExtra).flatMap(([extra, texts]) =>
     texts
       .map(parseRequirement)
       .filter(({ marker }) => !marker || markerHolds(marker, { ...markers, extra }))
-      .map(({ name, specifier }) => `dependency ${name}${clauses(specifier)}${extra && ` of the extra ${normalizeName(extra)}`}`),
+      .map(
+        ({ name, specifier }) =>
+          `dependency ${name}${clauses(specifier)}${extra && ` of the extra ${normalizeName(extra)}`}`,
+      ),
   );
 }
 
 function entryPointFacts(groups: Readonly<Record<string, object>>): string[] {
-  return Object.values(groups).flatMap((group) => Object.entries(group).map(([name, target]) => `entry point ${name}=${target}`.replace(/ (?=\[)/, "")));
+  return Object.values(groups).flatMap((group) =>
+    Object.entries(group).map(([name, target]) => `entry point ${name}=${target}`.replace(/ (?=\[)/, "")),
+  );
 }
 
 /** What the recording has and the new configuration lacks. The version has a check of its own. */
 export function lostMetadata(recorded: RecordedMetadata, planned: Metadata, markers: Record<string, string>): string[] {
   const oneLine = (text: string) => text.trim().replace(/\s+/g, " ");
-  const common = (name = "", summary = "", python = "", classifiers: readonly string[] = [], urls: readonly string[] = []) => [
+  const common = (
+    name = "",
+    summary = "",
+    python = "",
+    classifiers: readonly string[] = [],
+    urls: readonly string[] = [],
+  ) => [
     `name ${normalizeName(name)}`,
     ...(summary ? [`description ${oneLine(summary)}`] : []),
     ...(python ? [`requires-python ${clauses(python)}`] : []),
@@ -31,7 +45,13 @@ export function lostMetadata(recorded: RecordedMetadata, planned: Metadata, mark
     ...urls.map((url) => `URL ${url}`),
   ];
   const has = new Set([
-    ...common(planned.name, planned.description, planned.requiresPython, planned.classifiers, Object.values(planned.urls)),
+    ...common(
+      planned.name,
+      planned.description,
+      planned.requiresPython,
+      planned.classifiers,
+      Object.values(planned.urls),
+    ),
     ...requirementFacts({ "": planned.dependencies, ...planned.optionalDependencies }, markers),
     ...entryPointFacts(planned.entryPoints),
     ...planned.licenseFiles.map((file) => `licence file ${file}`),

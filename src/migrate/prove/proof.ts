@@ -1,8 +1,16 @@
 // Plans the new configuration in each recorded situation, and compares that with what the set-up did there.
 import type { Diagnostic } from "../../base/diagnostics.ts";
+import { toDiagnostics } from "../../base/diagnostics.ts";
 import { markerHolds } from "../../config/markers.ts";
 import type { Context } from "../../model/events.ts";
-import { isHeader, isNativeSource, isPyx, isTemplate, stripSuffix, stripTemplateSuffix } from "../../model/file-kinds.ts";
+import {
+  isHeader,
+  isNativeSource,
+  isPyx,
+  isTemplate,
+  stripSuffix,
+  stripTemplateSuffix,
+} from "../../model/file-kinds.ts";
 import type { Entry, Project } from "../../model/project.ts";
 import { type Layout, OUT } from "../../model/sources.ts";
 import { childPath, findTemplate, listFolder } from "../../sources/folders.ts";
@@ -10,7 +18,6 @@ import { discoverLayout } from "../../sources/packages/layout.ts";
 import { wheelFiles } from "../../sources/packages/wheel-files.ts";
 import { type Draft, draftUnits } from "../../sources/units/drafts.ts";
 import { resolveUnits, withoutRepeats } from "../../sources/units/resolve.ts";
-import { toDiagnostics } from "../../base/diagnostics.ts";
 import type { Leftover } from "../leftovers.ts";
 import { portablePath, type Recording, type Sample } from "../record/recording.ts";
 import { describeSituation, markersOf } from "../record/situations.ts";
@@ -45,28 +52,53 @@ function lostFiles(recording: Recording, shipped: ReadonlySet<string>, { observe
 function lostGenerators({ extensions }: Recording, project: Project, holds: (when: Entry) => boolean): Difference[] {
   const planned = [...project.cffi, ...project.mypyc].filter(({ when }) => !when || holds(when)).length;
   const recorded = extensions.filter(({ madeBy }) => madeBy).length;
-  return [{ what: "The number of cffi and mypyc modules is not", items: planned === recorded ? [] : [String(recorded)] }];
+  return [
+    { what: "The number of cffi and mypyc modules is not", items: planned === recorded ? [] : [String(recorded)] },
+  ];
 }
 
 /** What no recording builds, though the script names it or it lies in a package. */
-function neverBuilt({ samples }: Evidence, drafts: readonly Draft[], layout: Layout, { observer }: Context): Leftover[] {
+function neverBuilt(
+  { samples }: Evidence,
+  drafts: readonly Draft[],
+  layout: Layout,
+  { observer }: Context,
+): Leftover[] {
   const recordings = [...new Set(samples.map(({ recording }) => recording))];
   const built = recordings.flatMap((recording) =>
-    recording.extensions.flatMap(({ name, lists }) => [name, ...lists.sources.map((path) => stripSuffix(portablePath(path, recording) ?? path))]),
+    recording.extensions.flatMap(({ name, lists }) => [
+      name,
+      ...lists.sources.map((path) => stripSuffix(portablePath(path, recording) ?? path)),
+    ]),
   );
-  const included = drafts.flatMap(({ cython }) => cython.flatMap(({ graph }) => graph.own.map(({ path }) => stripSuffix(path))));
+  const included = drafts.flatMap(({ cython }) =>
+    cython.flatMap(({ graph }) => graph.own.map(({ path }) => stripSuffix(path))),
+  );
   const known = new Set([...built, ...included]);
   const isUnbuilt = (path: string) => observer.kind(path) === "file" && !known.has(stripSuffix(path));
   const dropped = recordings
     .flatMap(({ declared }) => declared)
     .filter(({ name, sources }) => !known.has(name) && !name.includes("*") && sources.slice(0, 1).some(isUnbuilt));
   const stray = layout.packages
-    .flatMap(({ folder }) => [...listFolder(folder, observer).files].filter(isPyx).map((name) => childPath(folder, name)))
+    .flatMap(({ folder }) =>
+      [...listFolder(folder, observer).files].filter(isPyx).map((name) => childPath(folder, name)),
+    )
     .filter((path) => isUnbuilt(path) && !dropped.some(({ sources }) => sources.includes(stripTemplateSuffix(path))));
   const instead = "[[tool.pyxbuild.extensions]], with when and a probe if it needs a library";
   return [
-    ...dropped.map(({ name, at }) => ({ what: "Declared, but built in no recording", items: [name], instead, at: at ?? undefined, lost: true })),
-    ...stray.map((path) => ({ what: "Compiled in no recording", items: [path], instead, ...(built.length === 0 && { lost: true }) })),
+    ...dropped.map(({ name, at }) => ({
+      what: "Declared, but built in no recording",
+      items: [name],
+      instead,
+      at: at ?? undefined,
+      lost: true,
+    })),
+    ...stray.map((path) => ({
+      what: "Compiled in no recording",
+      items: [path],
+      instead,
+      ...(built.length === 0 && { lost: true }),
+    })),
   ];
 }
 
@@ -74,7 +106,9 @@ export async function prove(project: Project, evidence: Evidence, context: Conte
   const { observer } = context;
   const { samples, translations } = evidence;
   const layout = discoverLayout(project, context);
-  const files = (await wheelFiles(project, layout, context)).filter(({ scheme }) => scheme === "lib").map(({ path }) => path);
+  const files = (await wheelFiles(project, layout, context))
+    .filter(({ scheme }) => scheme === "lib")
+    .map(({ path }) => path);
   const everSeen = factsOfAll(translations.values());
   const abis = limitedApis(samples);
   const leftovers = new Map<string, Leftover>();
@@ -90,7 +124,10 @@ export async function prove(project: Project, evidence: Evidence, context: Conte
     let plan = plans.find(({ answers }) => [...answers].every(([text, answer]) => holds({ text }) === answer));
     if (!plan) {
       const answers = new Map<string, boolean>();
-      const target = { holds: (when: Entry) => answers.set(when.text, holds(when)).get(when.text) === true, searchPath: [] };
+      const target = {
+        holds: (when: Entry) => answers.set(when.text, holds(when)).get(when.text) === true,
+        searchPath: [],
+      };
       plan = { answers, drafts: draftUnits({ project, observer, problems: [] }, layout, target), compared: new Set() };
       plans.push(plan);
       allDrafts.push(...plan.drafts);
@@ -109,7 +146,10 @@ export async function prove(project: Project, evidence: Evidence, context: Conte
     const differences: Difference[] = [
       ...(isNew ? compareBinaries(translations.get(recording) as Translation, plan.drafts, project, everSeen) : []),
       ...lostGenerators(recording, project, holds),
-      { what: "The tag is not that of the Limited API", items: (abis[index] ?? abi) === abi ? [] : [abis[index] || "off"] },
+      {
+        what: "The tag is not that of the Limited API",
+        items: (abis[index] ?? abi) === abi ? [] : [abis[index] || "off"],
+      },
       { what: "The metadata lacks", items: lostMetadata(recording.metadata, project.metadata, markers) },
       { what: "The wheel lacks", items: isNew ? lostFiles(recording, new Set([...files, ...generated]), context) : [] },
     ];
@@ -126,7 +166,16 @@ export async function prove(project: Project, evidence: Evidence, context: Conte
   const described = samples[0].recording.metadata.long_description;
   const readme: Leftover[] =
     described && project.metadata.readme && squeezed(described) !== squeezed(project.metadata.readme.text)
-      ? [{ what: "The set-up changes the readme's text, and pyxbuild takes the file as it is", instead: "[project] readme, with a file that suits an index", at: samples[0].recording.definitions.long_description }]
+      ? [
+          {
+            what: "The set-up changes the readme's text, and pyxbuild takes the file as it is",
+            instead: "[project] readme, with a file that suits an index",
+            at: samples[0].recording.definitions.long_description,
+          },
+        ]
       : [];
-  return { leftovers: [...leftovers.values(), ...neverBuilt(evidence, allDrafts, layout, context), ...readme], errors: withoutRepeats(errors) };
+  return {
+    leftovers: [...leftovers.values(), ...neverBuilt(evidence, allDrafts, layout, context), ...readme],
+    errors: withoutRepeats(errors),
+  };
 }

@@ -47,7 +47,8 @@ function changed(base: Situation, changes: readonly Change[]): Situation {
 
 /** All that decides the configuration. */
 function effectOf(recording: Recording): string {
-  const { extensions, libraries, cythonOptions, limitedApiTag, metadata, packages, setupRequires, templates } = recording;
+  const { extensions, libraries, cythonOptions, limitedApiTag, metadata, packages, setupRequires, templates } =
+    recording;
   const made = recording.made.map(({ path, text }) => [path, text]);
   const subBuilds = recording.programs.filter(({ heldBack }) => heldBack).map(({ command }) => command);
   const built = [extensions, libraries, cythonOptions, recording.survivesFailedCompilation, templates, made, subBuilds];
@@ -209,7 +210,9 @@ export async function explore(recorder: Recorder, context: Context): Promise<Exp
   const explorer = new Explorer(recorder);
   let first = await recorder.record(situation);
   // The configuration must not depend on the switches that happen to be set today.
-  const set = (first.recording?.switches ?? []).map(({ name }) => name).filter((name) => isSwitch(name) && name in process.env);
+  const set = (first.recording?.switches ?? [])
+    .map(({ name }) => name)
+    .filter((name) => isSwitch(name) && name in process.env);
   if (set.length > 0) {
     recorder.unset(set);
     const plain = await recorder.record(situation);

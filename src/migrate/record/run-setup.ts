@@ -184,12 +184,18 @@ export class Recorder {
     };
     const server = this.#servers.get(lane + python) ?? (await startServer(python, this.#folder, signal));
     this.#servers.set(lane + python, server);
-    const { output, ending } = await server.run({ arguments: [brief, file], cwd: copy.root, env, log: join(work, "log") });
+    const { output, ending } = await server.run({
+      arguments: [brief, file],
+      cwd: copy.root,
+      env,
+      log: join(work, "log"),
+    });
     signal.throwIfAborted();
     const seen: SetupRecord | undefined = existsSync(file) ? JSON.parse(alike(readFileSync(file, "utf8"))) : undefined;
     if (seen?.format !== RECORD_FORMAT) return { situation, output, failure: failureOf(ending) };
     const recording = { ...seen, scratchRoot: this.#copyFor(0).root, survivesFailedCompilation: false };
-    const failure = seen.failure ?? seen.buildProblem ?? (seen.metadata ? undefined : failureOf("never called setup()"));
+    const failure =
+      seen.failure ?? seen.buildProblem ?? (seen.metadata ? undefined : failureOf("never called setup()"));
     return { situation, recording, failure, output };
   }
 }

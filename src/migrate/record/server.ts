@@ -36,7 +36,9 @@ export async function startServer(python: string, cwd: string, signal: AbortSign
       for (let line = await lines.next(); !line.done; line = await lines.next()) {
         const status = /^status (-?\d+)$/.exec(line.value)?.[1];
         if (!status) continue;
-        const ending = status.startsWith("-") ? `was killed by signal ${status.slice(1)}` : `exited with status ${status}`;
+        const ending = status.startsWith("-")
+          ? `was killed by signal ${status.slice(1)}`
+          : `exited with status ${status}`;
         return { ending, output: existsSync(order.log) ? readFileSync(order.log, "utf8") : "" };
       }
       return { ending: (await program.exit).ending, output: await complaints };

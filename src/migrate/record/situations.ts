@@ -52,7 +52,14 @@ export const isMainSystem = (os: string) => os in SYSTEMS;
 export function machineOf({ markers, version, implementation, freeThreaded }: Interpreter): Machine {
   const name = markers.platform_machine ?? "";
   const arch = PLATFORMS.find((platform) => platform.name === name)?.arch ?? "other";
-  return { os: markers.sys_platform ?? "", arch, name, minor: version[1], pypy: implementation === "pypy", freeThreaded };
+  return {
+    os: markers.sys_platform ?? "",
+    arch,
+    name,
+    minor: version[1],
+    pypy: implementation === "pypy",
+    freeThreaded,
+  };
 }
 
 /** Oldest first. */
@@ -93,7 +100,9 @@ export function describeSituation({ machine, env, answers }: Situation, host: Ma
     pypy !== host.pypy && (pypy ? "PyPy" : "CPython"),
     freeThreaded && !host.freeThreaded && "free-threaded Python",
     minor !== host.minor && !pypy && !freeThreaded && `Python 3.${minor}`,
-    ...Object.entries(env).map(([variable, value]) => (value === ANY_VALUE ? `${variable} set` : `${variable}=${value}`)),
+    ...Object.entries(env).map(([variable, value]) =>
+      value === ANY_VALUE ? `${variable} set` : `${variable}=${value}`,
+    ),
     Object.keys(answers).length > 0 && "another answer to a probe",
   ];
   return parts.filter(Boolean).join(", ") || "this machine";

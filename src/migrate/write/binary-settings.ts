@@ -53,7 +53,7 @@ export function tracesIn({ probes, libraries }: Recording, traces: readonly Trac
   });
 }
 
-export const isScalar = (value: unknown): value is Scalar => typeof value !== "object" || isExactNumber(value);
+const isScalar = (value: unknown): value is Scalar => typeof value !== "object" || isExactNumber(value);
 
 export function keepScalars(values: Readonly<Record<string, unknown>>): TomlTable {
   return Object.fromEntries(
@@ -64,7 +64,7 @@ export function keepScalars(values: Readonly<Record<string, unknown>>): TomlTabl
 }
 
 /** Cython reads the text `True` in a directive as the boolean. */
-export function directiveTable(directives: Readonly<Record<string, unknown>>): TomlTable {
+function directiveTable(directives: Readonly<Record<string, unknown>>): TomlTable {
   const plain = (value: unknown) => (value === "True" || value === "False" ? value === "True" : value);
   return keepScalars(Object.fromEntries(Object.entries(directives).map(([name, value]) => [name, plain(value)])));
 }
@@ -118,7 +118,8 @@ export function removeFlags(flags: Flags, unwanted: Trace["replaces"]): void {
 function extractUses(flags: Flags, { traces, recording }: Translation): string[] {
   const given = asFlags(flags);
   // A header folder that is set for the whole compiler does not make each extension a user of that library.
-  const links = (trace: Trace, libraries: readonly string[]) => libraries.some((name) => trace.replaces(`-l${name}`, undefined));
+  const links = (trace: Trace, libraries: readonly string[]) =>
+    libraries.some((name) => trace.replaces(`-l${name}`, undefined));
   const isAnothers = (trace: Trace) =>
     trace.use.startsWith("pkg-config:") &&
     !links(trace, flags.lists.libraries) &&

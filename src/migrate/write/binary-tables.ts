@@ -118,7 +118,13 @@ function extensionTables(tables: readonly TomlTable[], recording: Recording, obs
     const others = listedSources(groups[index]?.rest ?? {});
     const alone = mains.length === 1 && mains.every(isCythonSource);
     const each = withGlobs(alone ? [] : mains, observer);
-    return compact({ name, each, when, sources: withGlobs(alone ? [...mains, ...others] : others, observer), ...settings });
+    return compact({
+      name,
+      each,
+      when,
+      sources: withGlobs(alone ? [...mains, ...others] : others, observer),
+      ...settings,
+    });
   });
 }
 
@@ -135,7 +141,10 @@ function headOf({ name, madeBy }: RecordedBinary, { recording, leftovers }: Tran
       at: recording.definitions.ext_modules,
     });
   const modules = madeBy.mypyc.map((path) => portablePath(path, recording) ?? path);
-  return ["mypyc", compact({ modules, "mypy-args": madeBy["mypy-args"], "strip-asserts": strip_asserts ? true : undefined })];
+  return [
+    "mypyc",
+    compact({ modules, "mypy-args": madeBy["mypy-args"], "strip-asserts": strip_asserts ? true : undefined }),
+  ];
 }
 
 /** Each one's settings, by its head as JSON. */
@@ -158,15 +167,28 @@ export function binaryTables(
   conditions: Conditions,
   observer: Observer,
 ): TomlTable {
-  const translated = new Map([...translations].map(([recording, translation]) => [recording, translateAll(translation)]));
+  const translated = new Map(
+    [...translations].map(([recording, translation]) => [recording, translateAll(translation)]),
+  );
   const bySample = samples.map(({ recording }) => translated.get(recording));
   const binaries = gather(bySample.map((tables) => [...(tables?.keys() ?? [])])).map(({ value: id }) => {
     const [list, head]: [string, TomlTable] = JSON.parse(id);
-    return { list, table: { ...head, ...mergeVariants(bySample.map((tables) => tables?.get(id)), conditions) } };
+    return {
+      list,
+      table: {
+        ...head,
+        ...mergeVariants(
+          bySample.map((tables) => tables?.get(id)),
+          conditions,
+        ),
+      },
+    };
   });
 
   const all = binaries.map(({ table }) => table);
-  const cythonized = all.filter((table) => [table, ...overridesOf(table)].some((one) => listedSources(one).some(isCythonSource)));
+  const cythonized = all.filter((table) =>
+    [table, ...overridesOf(table)].some((one) => listedSources(one).some(isCythonSource)),
+  );
   const { directives } = cythonized.length > 0 ? takeShared(cythonized, ["directives"]) : {};
   // `defaults` and the project's overrides reach libraries too.
   const defaults = all.length > 1 ? takeShared(all, SHARED_KEYS) : {};

@@ -5,7 +5,8 @@ import { BACKEND_FOLDER, BACKEND_MODULE } from "../../sources/backend.ts";
 import type { TomlTable } from "./toml-text.ts";
 
 /** Whatever takes a version from git. */
-export const GIT_VERSIONING = /^(setuptools-scm|setuptools-git-versioning|versioneer|versioningit|hatch-vcs|(poetry|uv)-dynamic-versioning)/;
+export const GIT_VERSIONING =
+  /^(setuptools-scm|setuptools-git-versioning|versioneer|versioningit|hatch-vcs|(poetry|uv)-dynamic-versioning)/;
 
 /** pyxbuild does their job. */
 const REPLACED =

@@ -6,7 +6,7 @@ import { ANY_VALUE, markersOf } from "../record/situations.ts";
 /** Some of the samples, one bit for each. */
 export type Where = bigint;
 
-export const only = (index: number): Where => 1n << BigInt(index);
+const only = (index: number): Where => 1n << BigInt(index);
 
 const count = (where: Where) => where.toString(2).replaceAll("0", "").length;
 
@@ -31,7 +31,9 @@ function testsFor(samples: readonly Sample[], probes: readonly string[]): string
   const minors = distinct(situations.map(({ machine }) => machine.minor)).sort((a, b) => a - b);
   return distinct([
     ...probes.flatMap((name) => among(name, "probes")),
-    ...switches.flatMap(([name, value]) => (value === ANY_VALUE || /['\n]/.test(value) ? [] : both(`env.${name}`, value))),
+    ...switches.flatMap(([name, value]) =>
+      value === ANY_VALUE || /['\n]/.test(value) ? [] : both(`env.${name}`, value),
+    ),
     ...switches.flatMap(([name]) => both(`env.${name}`, "")),
     ...["win32", "darwin", "linux"].map((os) => `sys_platform == '${os}'`),
     "platform_system == 'FreeBSD'",
@@ -103,7 +105,8 @@ function cover(tests: readonly Test[], wanted: Where, unwanted: Where): Test[][]
 const joined = (tests: readonly Test[]) => tests.map(({ text }) => text).join(" and ");
 
 function either(alternatives: readonly Test[][]): string {
-  const parenthesised = (tests: Test[]) => (tests.length > 1 && alternatives.length > 1 ? `(${joined(tests)})` : joined(tests));
+  const parenthesised = (tests: Test[]) =>
+    tests.length > 1 && alternatives.length > 1 ? `(${joined(tests)})` : joined(tests);
   return alternatives.map(parenthesised).sort().join(" or ");
 }
 
@@ -112,14 +115,20 @@ function lookingLike(tests: readonly Test[], wanted: Where, domain: Where): Wher
   let alike = 0n;
   for (let open = wanted; open !== 0n; open &= ~alike) {
     const seed = open & -open;
-    alike |= meeting(tests.filter(({ where }) => where & seed), domain) | seed;
+    alike |=
+      meeting(
+        tests.filter(({ where }) => where & seed),
+        domain,
+      ) | seed;
   }
   return alike;
 }
 
 /** Without those about a variable that only happens to fit. The system always stays, as the plainest thing to say. */
 function relevant(tests: readonly Test[], wanted: Where, unwanted: Where): readonly Test[] {
-  const subjects = distinct(tests.map(({ subject }) => subject)).filter((name) => name !== "sys_platform" && name !== "platform_system");
+  const subjects = distinct(tests.map(({ subject }) => subject)).filter(
+    (name) => name !== "sys_platform" && name !== "platform_system",
+  );
   return subjects.reduceRight((kept, subject) => {
     const others = kept.filter((test) => test.subject !== subject);
     return (lookingLike(others, wanted, unwanted) & unwanted) === 0n ? others : kept;
@@ -132,8 +141,11 @@ function shortestMarker(tests: readonly Test[], wanted: Where, unwanted: Where):
   // What holds in all of them is said once.
   const common: Test[] = [];
   const always = tests.filter(({ where }) => (where & wanted) === wanted);
-  for (let next: Test | undefined; (next = best(always, ({ where }) => count(meeting(common, unwanted) & ~where))); )
+  for (;;) {
+    const next = best(always, ({ where }) => count(meeting(common, unwanted) & ~where));
+    if (!next) break;
     common.push(next);
+  }
   const left = meeting(common, unwanted);
   const rest = left === 0n ? [] : (cover(tests, wanted, left) ?? []);
   const letIn = left === 0n ? unwanted : rest.reduce((where, tests) => where | meeting(tests, unwanted), 0n);
@@ -168,7 +180,10 @@ export class Conditions {
     if (!this.#known.has(key)) {
       const tests = this.#tests.filter(({ text }) => !UNREACHED[reach].test(text));
       const unwanted = domain & ~lookingLike(tests, wanted, domain);
-      this.#known.set(key, unwanted === 0n ? undefined : shortestMarker(relevant(tests, wanted, unwanted), wanted, unwanted));
+      this.#known.set(
+        key,
+        unwanted === 0n ? undefined : shortestMarker(relevant(tests, wanted, unwanted), wanted, unwanted),
+      );
     }
     return this.#known.get(key);
   }

@@ -28,8 +28,12 @@ export async function withoutDeadKeys(document: Document, tool: TomlTable): Prom
   const own = keysAt("tool", "setuptools");
   const dead = own.filter((key) => !SETUPTOOLS_KEYS.includes(key) || isShadowed(key));
   const paths = [
-    ...(own.length > 0 && dead.length === own.length ? [["tool", "setuptools"]] : dead.map((key) => ["tool", "setuptools", key])),
-    ...keysAt("project", "license").flatMap((key) => (["file", "text"].includes(key) ? [] : [["project", "license", key]])),
+    ...(own.length > 0 && dead.length === own.length
+      ? [["tool", "setuptools"]]
+      : dead.map((key) => ["tool", "setuptools", key])),
+    ...keysAt("project", "license").flatMap((key) =>
+      ["file", "text"].includes(key) ? [] : [["project", "license", key]],
+    ),
   ];
   let result = document;
   for (const path of paths) result = await edited(result, path);

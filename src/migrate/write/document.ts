@@ -77,7 +77,9 @@ export function withoutMetadata({ data, lineEnding }: Document, keep?: "version"
   const dynamic = keep && compact({ version: at("setuptools", "dynamic", keep) });
   const setuptools = compact({ ...(at("setuptools") as TomlTable | undefined), dynamic });
   const tool = { ...compact({ setuptools }), ...(keep && { setuptools_scm: at("setuptools_scm") }) };
-  const text = Object.entries(tool).flatMap(([name, table]) => (isTable(table) ? formatSections(`tool.${name}`, table) : []));
+  const text = Object.entries(tool).flatMap(([name, table]) =>
+    isTable(table) ? formatSections(`tool.${name}`, table) : [],
+  );
   return { text: text.join("\n"), lineEnding, data: { tool } };
 }
 

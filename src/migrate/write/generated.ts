@@ -69,12 +69,15 @@ class Generation implements Generated {
 
   #addTemplates(): void {
     const { templates, made } = this.#recording;
-    const values = (name: string) => new Set(templates.flatMap(({ variables }) => JSON.stringify(variables?.[name]) ?? []));
+    const values = (name: string) =>
+      new Set(templates.flatMap(({ variables }) => JSON.stringify(variables?.[name]) ?? []));
     for (const { source, output, variables, at } of templates) {
       const entries = Object.entries(variables ?? {}) as [string, TomlValue][];
       if (!variables || entries.length > 0)
         this.#leftovers.push({
-          what: variables ? "Template variables were written down as they are here today" : "Template variables that TOML cannot hold",
+          what: variables
+            ? "Template variables were written down as they are here today"
+            : "Template variables that TOML cannot hold",
           items: variables ? Object.keys(variables) : [source],
           instead: "[[tool.pyxbuild.templates]] variables-file, written by a generate step",
           at: at ?? undefined,
@@ -86,7 +89,13 @@ class Generation implements Generated {
           this.templates.push({ source: values(name).size > 1 ? source : undefined, variables: { [name]: value } });
       } else {
         const installed = made.find(({ path }) => path === output)?.installed ?? null;
-        this.templates.push(compact({ source, output: this.#moveToOut({ path: output, installed }), variables: Object.fromEntries(entries) }));
+        this.templates.push(
+          compact({
+            source,
+            output: this.#moveToOut({ path: output, installed }),
+            variables: Object.fromEntries(entries),
+          }),
+        );
       }
     }
   }
@@ -102,11 +111,22 @@ class Generation implements Generated {
         const output = this.#moveToOut(file);
         this.generate.push({ run: [...PYTHON, WRITE, output, text], outputs: [output] });
         const instead = "a script in that generate step, if the text can change";
-        this.#leftovers.push({ what: "A generate step writes today's text of", items: [pathBelow(BUILD, path) ?? path], instead, at });
+        this.#leftovers.push({
+          what: "A generate step writes today's text of",
+          items: [pathBelow(BUILD, path) ?? path],
+          instead,
+          at,
+        });
       } else if (direct && (isUsed || !isAtOrBelow(BUILD, path))) {
         const instead = holdsVersion ? `[tool.setuptools_scm] version_file, or ${GENERATE}` : GENERATE;
         const isNeeded = isUsed && !(path in copies) && this.#observer.kind(path) === "missing";
-        this.#leftovers.push({ what: "Writes what pyxbuild will not", items: [path], instead, at, ...(isNeeded && { lost: true }) });
+        this.#leftovers.push({
+          what: "Writes what pyxbuild will not",
+          items: [path],
+          instead,
+          at,
+          ...(isNeeded && { lost: true }),
+        });
       }
     }
   }
@@ -125,7 +145,9 @@ class Generation implements Generated {
     const outputs = this.#recording.steps.map((step) => step.outputs.map((output) => this.#moveToOut(output)));
     for (const [index, { words, inputs }] of this.#recording.steps.entries()) {
       const located = inputs.flatMap((path) => this.locate(path) ?? []);
-      this.generate.push(compact({ run: words.map((word) => this.#word(word)), cwd: OUT, inputs: located, outputs: outputs[index] }));
+      this.generate.push(
+        compact({ run: words.map((word) => this.#word(word)), cwd: OUT, inputs: located, outputs: outputs[index] }),
+      );
     }
   }
 
@@ -134,11 +156,15 @@ class Generation implements Generated {
     const recording = this.#recording;
     const below = (paths: readonly string[]) =>
       paths.flatMap((path) => portablePath(path, recording) ?? []).filter((path) => isAtOrBelow(folder, path));
-    const recipes = ["Makefile", "Makefile.in", "Makefile.am", "CMakeLists.txt"].map((name) => tryReadText(`${source}/${name}`, this.#observer)).join();
+    const recipes = ["Makefile", "Makefile.in", "Makefile.am", "CMakeLists.txt"]
+      .map((name) => tryReadText(`${source}/${name}`, this.#observer))
+      .join();
     const isBuilt = (name: string) => [`lib${name}.`, `add_library(${name} `].some((text) => recipes.includes(text));
     return recording.extensions.flatMap(({ lists }) => [
       ...below([...lists.extraObjects, ...lists.extraLinkArgs].filter(isObjectOrArchive)),
-      ...below(lists.libraryDirs).flatMap((place) => lists.libraries.filter(isBuilt).map((name) => `${place}/lib${name}.a`)),
+      ...below(lists.libraryDirs).flatMap((place) =>
+        lists.libraries.filter(isBuilt).map((name) => `${place}/lib${name}.a`),
+      ),
     ]);
   }
 
@@ -146,13 +172,24 @@ class Generation implements Generated {
   #addSubBuild(folder: string): void {
     const { programs, copies, scratchRoot } = this.#recording;
     const run = programs.filter((program) => program.folder === folder);
-    const copied = copies[folder]?.source ?? (this.#observer.kind(folder) === "directory" && !isAtOrBelow(BUILD, folder) ? folder : undefined);
-    const named = run.flatMap(({ words }) => words ?? []).flatMap((word) => (word.startsWith(scratchRoot) && portablePath(word, this.#recording)) || []);
+    const copied =
+      copies[folder]?.source ??
+      (this.#observer.kind(folder) === "directory" && !isAtOrBelow(BUILD, folder) ? folder : undefined);
+    const named = run
+      .flatMap(({ words }) => words ?? [])
+      .flatMap((word) => (word.startsWith(scratchRoot) && portablePath(word, this.#recording)) || []);
     const source = copied ?? named.find((path) => !isAtOrBelow(folder, path));
     const products = source ? [...new Set(this.#productsIn(folder, source))] : [];
     if (!source || source === "." || products.length === 0 || run.some(({ words }) => !words)) {
       for (const { command, at, heldBack } of run)
-        if (heldBack) this.#leftovers.push({ what: "Builds with another tool", items: [command.replaceAll(scratchRoot, ".")], instead: GENERATE, at: at ?? undefined, lost: true });
+        if (heldBack)
+          this.#leftovers.push({
+            what: "Builds with another tool",
+            items: [command.replaceAll(scratchRoot, ".")],
+            instead: GENERATE,
+            at: at ?? undefined,
+            lost: true,
+          });
       return;
     }
     const cwd = `${OUT}/${posix.basename(source)}`;
@@ -180,10 +217,17 @@ export const planGeneration = (recording: Recording, leftovers: Leftover[], obse
 /** `all` has one for each sample. */
 export function generatedTables(all: readonly Generated[], conditions: Conditions): TomlTable {
   const merged = (key: "templates" | "generate", domain = conditions.everywhere) =>
-    gather(all.map((generated) => generated[key])).map(({ value, where }) => compact({ when: conditions.marker(where, domain), ...value }));
+    gather(all.map((generated) => generated[key])).map(({ value, where }) =>
+      compact({ when: conditions.marker(where, domain), ...value }),
+    );
   const templates: TomlTable[] = [];
-  for (const table of merged("templates", whereAmong(all, ({ templates }) => templates.length > 0))) {
-    const alike = templates.find(({ when, source, output }) => when === table.when && source === table.source && !output && !table.output);
+  for (const table of merged(
+    "templates",
+    whereAmong(all, ({ templates }) => templates.length > 0),
+  )) {
+    const alike = templates.find(
+      ({ when, source, output }) => when === table.when && source === table.source && !output && !table.output,
+    );
     if (alike) alike.variables = { ...(alike.variables as TomlTable), ...(table.variables as TomlTable) };
     else templates.push(table);
   }

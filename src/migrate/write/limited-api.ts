@@ -15,8 +15,12 @@ export function limitedApis(samples: readonly Sample[]): (string | false | undef
   );
   // A set-up that takes whichever Python runs it works with the oldest of them.
   const used = new Set(minors.flatMap((minor) => minor || []));
-  const follows = used.size > 1 && samples.every(({ situation }, index) => !minors[index] || minors[index] === situation.machine.minor);
-  return minors.map((minor) => (minor === undefined ? undefined : minor > 0 && `3.${follows ? Math.min(...used) : minor}`));
+  const follows =
+    used.size > 1 &&
+    samples.every(({ situation }, index) => !minors[index] || minors[index] === situation.machine.minor);
+  return minors.map((minor) =>
+    minor === undefined ? undefined : minor > 0 && `3.${follows ? Math.min(...used) : minor}`,
+  );
 }
 
 export function limitedApiTables(samples: readonly Sample[], conditions: Conditions) {

@@ -20,7 +20,11 @@ export function tryReadText(path: string, observer: Observer): string | undefine
 
 /** The readme that a description was made from by small changes, if there is one. */
 function nearestReadme(description: string, observer: Observer): string[] {
-  const linesOf = (text: string) => text.split("\n").map((line) => line.trim()).filter(Boolean);
+  const linesOf = (text: string) =>
+    text
+      .split("\n")
+      .map((line) => line.trim())
+      .filter(Boolean);
   const lines = linesOf(description);
   const readmes = observer.list(".").flatMap(({ name }) => (/^readme\b/i.test(name) ? name : []));
   const isNear = (name: string) => {
@@ -105,7 +109,9 @@ function requirementsOfAll(samples: readonly Sample[], conditions: Conditions): 
   const lists = samples.map(({ situation: { env, answers }, recording }) =>
     Object.keys({ ...env, ...answers }).length > 0
       ? undefined
-      : Object.entries(requirementsByExtra(recording.metadata)).flatMap(([extra, texts]) => ["", ...texts].map((text) => ({ extra, text }))),
+      : Object.entries(requirementsByExtra(recording.metadata)).flatMap(([extra, texts]) =>
+          ["", ...texts].map((text) => ({ extra, text })),
+        ),
   );
   const groups: Record<string, string[]> = {};
   for (const { value, where } of gather(lists)) {

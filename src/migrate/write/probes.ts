@@ -8,7 +8,10 @@ function nameFor({ question }: RecordedProbe): string {
   const { compiles = "", args = [], libraries = [] } = question;
   const header = [...String(compiles).matchAll(/#\s*include\s*[<"]([^>"]+)\.h/g)].at(-1)?.[1];
   const subject = question["pkg-config"] ?? question.function ?? libraries[0] ?? args[0] ?? header ?? "feature";
-  const words = String(subject).toUpperCase().match(/[A-Z0-9]+/g) ?? [];
+  const words =
+    String(subject)
+      .toUpperCase()
+      .match(/[A-Z0-9]+/g) ?? [];
   return ["FOUND", ...(question["pkg-config"] ? ["PC"] : []), ...words].join("_");
 }
 
@@ -23,18 +26,33 @@ export function conditionsFor(samples: readonly Sample[]) {
   }
   const askedIn = ({ recording }: Sample, id: string) => recording.probes.find((probe) => probe.id === id);
   // One whose other answer was not recorded would only happen to fit.
-  const tried = [...probes.values()].filter(({ id }) => new Set(samples.flatMap((sample) => askedIn(sample, id)?.answer ?? [])).size > 1);
+  const tried = [...probes.values()].filter(
+    ({ id }) => new Set(samples.flatMap((sample) => askedIn(sample, id)?.answer ?? [])).size > 1,
+  );
   const found = (sample: Sample) =>
-    tried.flatMap(({ id, name, answer }) => ((askedIn(sample, id)?.answer ?? sample.situation.answers[id] ?? answer) ? name : []));
-  const conditions = new Conditions(samples, tried.map(({ name }) => name), found);
+    tried.flatMap(({ id, name, answer }) =>
+      (askedIn(sample, id)?.answer ?? sample.situation.answers[id] ?? answer) ? name : [],
+    );
+  const conditions = new Conditions(
+    samples,
+    tried.map(({ name }) => name),
+    found,
+  );
 
   const tablesFor = (markers: string): TomlTable[] =>
     tried
       .filter(({ name }) => markers.includes(`'${name}'`))
       .map(({ id, name, question }) => {
-        const unforced = whereAmong(samples, ({ situation }) => Object.keys({ ...situation.answers, ...situation.env }).length === 0);
+        const unforced = whereAmong(
+          samples,
+          ({ situation }) => Object.keys({ ...situation.answers, ...situation.env }).length === 0,
+        );
         const asked = whereAmong(samples, (sample) => askedIn(sample, id)) & unforced;
-        return compact({ define: name, when: asked ? conditions.marker(asked, unforced, "no probes") : undefined, ...question });
+        return compact({
+          define: name,
+          when: asked ? conditions.marker(asked, unforced, "no probes") : undefined,
+          ...question,
+        });
       });
   return { conditions, found, tablesFor };
 }

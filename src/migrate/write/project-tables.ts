@@ -27,8 +27,12 @@ function tablesFor(document: Document, fields: TomlTable, dynamic: TomlTable): P
   const open = stringsAt(document.data, "project", "dynamic");
   const stays = (key: string) => key in dynamic || valueAt(document.data, "tool", "setuptools", "dynamic", key);
   // Poetry has fields in its own table that `dynamic` does not name.
-  const absent = valueAt(document.data, "tool", "poetry") ? Object.keys(fields).filter((key) => valueAt(document.data, "project", key) === undefined) : [];
-  const fixed = compact(Object.fromEntries([...open, ...absent].filter((key) => !stays(key)).map((key) => [key, fields[key]])));
+  const absent = valueAt(document.data, "tool", "poetry")
+    ? Object.keys(fields).filter((key) => valueAt(document.data, "project", key) === undefined)
+    : [];
+  const fixed = compact(
+    Object.fromEntries([...open, ...absent].filter((key) => !stays(key)).map((key) => [key, fields[key]])),
+  );
   if (isTable(valueAt(document.data, "project", "license"))) delete fixed["license-files"];
   const remaining = open.filter(stays);
   return { project: { ...fixed, dynamic: remaining.length > 0 ? remaining : undefined }, tool };
@@ -48,11 +52,16 @@ export async function projectTables(
   const readmes = readmeFiles(recording, context.observer);
   const readme = readmeValue(metadata, readmes);
   const fields = { ...projectTable(samples, conditions), readme };
-  const isLeftToSetuptools = (key: string) => valueAt(document.data, "tool", "setuptools", "dynamic", key) !== undefined;
+  const isLeftToSetuptools = (key: string) =>
+    valueAt(document.data, "tool", "setuptools", "dynamic", key) !== undefined;
   const joined = readmes.length > 1 && isOpen("readme") && !isLeftToSetuptools("readme") ? { readme } : {};
   const versionWith = async (version: TomlTable) => {
     const project = { name: metadata.name, dynamic: ["version"] };
-    const tables = { "build-system": {}, project, tool: compact({ version, modules: { where: recording.packageDir[""] ?? "." } }) };
+    const tables = {
+      "build-system": {},
+      project,
+      tool: compact({ version, modules: { where: recording.packageDir[""] ?? "." } }),
+    };
     const text = await withTables(withoutMetadata(document, "version"), tables);
     return (await tryOut(text, context, (project) => project.metadata.version)).value;
   };
@@ -67,7 +76,10 @@ export async function projectTables(
     context.observer.read(file)?.includes(metadata.version ?? ""),
   );
   // A plug-in may be there only for its list of files.
-  const hasOtherSource = isWrittenOut || isDeclared || /^version\s*=\s*(attr|file):/m.test(context.observer.read("setup.cfg")?.toString() ?? "");
+  const hasOtherSource =
+    isWrittenOut ||
+    isDeclared ||
+    /^version\s*=\s*(attr|file):/m.test(context.observer.read("setup.cfg")?.toString() ?? "");
   if (hasGitPlugin && isOpen("version") && (!hasOtherSource || recording.keywords.includes("use_scm_version"))) {
     // Its table, where there is one, says all that is needed.
     const source: TomlTable = valueAt(document.data, "tool", "setuptools_scm") ? {} : { git: true };

@@ -60,7 +60,10 @@ function simplifications({ tool }: Tables): Change[] {
       const kept = Object.entries(present).map(([name, own]) => [name, own.filter((other) => other !== pattern)]);
       const { "*": all = [], ...named } = Object.fromEntries(kept);
       const isThere = Object.values(present).flat().includes(pattern);
-      return setting(["modules", "data"], compact({ "*": toAll && isThere ? [...all, pattern] : all, ...named }))(tables);
+      return setting(
+        ["modules", "data"],
+        compact({ "*": toAll && isThere ? [...all, pattern] : all, ...named }),
+      )(tables);
     };
   // As find_packages() has it.
   const regularOnly: Change = (tables) =>
@@ -82,7 +85,11 @@ function simplifications({ tool }: Tables): Change[] {
 export async function shorten(document: Document, full: Tables, context: Context): Promise<Tables> {
   const bare = withoutMetadata(document);
   const trial = async ({ project, ...tables }: Tables) => {
-    const standIn = { name: project.name ?? valueAt(document.data, "project", "name"), version: "1", "license-files": project["license-files"] };
+    const standIn = {
+      name: project.name ?? valueAt(document.data, "project", "name"),
+      version: "1",
+      "license-files": project["license-files"],
+    };
     const { version, readme, ...tool } = tables.tool;
     return tryOut(await withTables(bare, { ...tables, tool, project: standIn }), context, describeOutcome);
   };

@@ -72,7 +72,10 @@ export function formatSections(path: string, table: TomlTable, apart: readonly s
     if (isTable(value)) return [section(`[${path}.${key}]`, definedEntries(value))];
     return value.filter(isTable).flatMap(({ overrides, ...item }) => [
       section(`[[${path}.${key}]]`, definedEntries(item)),
-      ...[overrides ?? []].flat().filter(isTable).map((one) => section(`[[${path}.${key}.overrides]]`, definedEntries(one))),
+      ...[overrides ?? []]
+        .flat()
+        .filter(isTable)
+        .map((one) => section(`[[${path}.${key}.overrides]]`, definedEntries(one))),
     ]);
   };
   const own = definedEntries(table).filter(([key, value]) => below(key, value).length === 0);

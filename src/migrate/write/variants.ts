@@ -5,7 +5,8 @@ import { byCompiler, type Conditions, gather, opposite, type Where, whereAmong }
 import { isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 /** Options that take the next word, and so must stay beside it. */
-const TAKES_A_WORD = /^-(X\w+|arch|framework|weak_framework|include|isystem|iquote|isysroot|mllvm|target|undefined|[zux])$/;
+const TAKES_A_WORD =
+  /^-(X\w+|arch|framework|weak_framework|include|isystem|iquote|isysroot|mllvm|target|undefined|[zux])$/;
 
 /** Adds to the first override for `when` that leaves the key's values in their order, or to a new one. */
 export function addOverride(
@@ -16,9 +17,9 @@ export function addOverride(
   mustFollow = (_: TomlTable) => true,
 ): void {
   const earliest = overrides.findLastIndex((table) => key in table && mustFollow(table));
-  let table = overrides.find((other, index) => other.when === when && index >= earliest);
-  if (!table) overrides.push((table = { when }));
-  addTo(table, key, value);
+  const table = overrides.find((other, index) => other.when === when && index >= earliest);
+  if (table) addTo(table, key, value);
+  else overrides.push({ when, [key]: value });
 }
 
 function addTo(table: TomlTable, key: string, value: TomlValue): void {
@@ -39,7 +40,10 @@ function interleave(lists: readonly (readonly string[] | undefined)[]): { value:
   let merged: { phrase: string; where: Where }[] = [];
   for (const { value: list, where } of gather(lists.map((words) => words && [phrases(words)]))) {
     const earlier = [...merged];
-    merged = diffArrays(earlier.map(({ phrase }) => phrase), list).flatMap(({ added, removed, value }) => {
+    merged = diffArrays(
+      earlier.map(({ phrase }) => phrase),
+      list,
+    ).flatMap(({ added, removed, value }) => {
       if (added) return value.map((phrase) => ({ phrase, where }));
       return earlier.splice(0, value.length).map((item) => (removed ? item : { ...item, where: item.where | where }));
     });
@@ -62,7 +66,8 @@ function partsOf({ key, type }: KeyFacts, values: readonly (TomlValue | undefine
   if (type === "single") return free(gather(values.map((value) => (value === undefined ? [] : [value]))));
   if (type === "macros" || type === "directives")
     return free(gather(values.map((table) => Object.entries(table ?? {}).map((pair) => Object.fromEntries([pair])))));
-  if (key === "uses") return [...free(each((use) => !isLinked(use))), ...ordered(lists.map((list) => list?.filter(isLinked)))];
+  if (key === "uses")
+    return [...free(each((use) => !isLinked(use))), ...ordered(lists.map((list) => list?.filter(isLinked)))];
   const hasOrder = type === "arguments" || type === "folders" || key === "libraries" || key === "extraObjects";
   return hasOrder ? ordered(lists) : free(each());
 }
@@ -75,10 +80,19 @@ export function mergeVariants(tables: readonly (TomlTable | undefined)[], condit
   const reach = new Map<TomlValue | undefined, Where>();
   for (const row of KEYS) {
     let previous: { when: string; where: Where } | undefined;
-    for (const { value, where, ordered } of partsOf(row, tables.map((table) => table?.[row.name]))) {
+    for (const { value, where, ordered } of partsOf(
+      row,
+      tables.map((table) => table?.[row.name]),
+    )) {
       const add = (when: string, part: Where) => {
         reach.set(when, part);
-        addOverride(overrides, when, row.name, value, (other) => ordered && ((reach.get(other.when) ?? 0n) & part) !== 0n);
+        addOverride(
+          overrides,
+          when,
+          row.name,
+          value,
+          (other) => ordered && ((reach.get(other.when) ?? 0n) & part) !== 0n,
+        );
         if (ordered) previous = { when, where: part };
       };
       const marker = conditions.marker(where, domain);

@@ -13,7 +13,9 @@ from .origin import Origin
 
 EVENTS = ("open", "shutil.copyfile", "shutil.copytree", "os.rename")
 # setuptools writes these while it works.
-WORKINGS = re.compile(r"^(build/(lib|temp|bdist|scripts)[^/]*|\.eggs|dist)/|\.(egg|dist)-info/|__pycache__/|^setup\.py$|\.(so|pyd)$")
+WORKINGS = re.compile(
+    r"^(build/(lib|temp|bdist|scripts)[^/]*|\.eggs|dist)/|\.(egg|dist)-info/|__pycache__/|^setup\.py$|\.(so|pyd)$"
+)
 LONGEST_TEXT = 2000
 
 

@@ -70,7 +70,9 @@ def _data_patterns(folder: str, names: list[str]) -> list[str]:
     wanted, patterns = set(names), []
     for name in names:
         top, ending = name.split("/")[0], posixpath.splitext(name)[1]
-        choices = [f"{top}/**/*"] * (top != name) + [posixpath.join(posixpath.dirname(name), f"*{ending}")] * bool(ending)
+        choices = [f"{top}/**/*"] * (top != name) + [posixpath.join(posixpath.dirname(name), f"*{ending}")] * bool(
+            ending
+        )
         for pattern in choices:
             matches = {path.relative_to(folder).as_posix() for path in Path(folder).glob(pattern) if path.is_file()}
             if pattern in patterns or (len(matches) > 1 and matches <= wanted):
@@ -92,7 +94,10 @@ def contents_from(sources: dict[str, str]) -> dict[str, Any]:
     package_dir = {"": root} if root else {}
     for name, folder in sorted(homes.items()):
         parent = posixpath.dirname(name)
-        if posixpath.join(homes.get(parent, posixpath.join(package_dir.get("", ""), parent)), name.split("/")[-1]) == folder:
+        if (
+            posixpath.join(homes.get(parent, posixpath.join(package_dir.get("", ""), parent)), name.split("/")[-1])
+            == folder
+        ):
             continue
         if folder.endswith(f"/{name}") and not package_dir and min(homes) == name:
             package_dir[""] = folder[: -len(name) - 1]
@@ -147,11 +152,15 @@ def read_wheel(path: Path, originals: dict[str, list[str]]) -> dict[str, Any]:
             if os.path.isfile(source) and Path(source).read_bytes().partition(b"\n")[2] == content.partition(b"\n")[2]
         ]
         if alike:
-            sources[name] = max(alike, key=lambda source: (len(os.path.commonprefix([source[::-1], name[::-1]])), -len(source)))
+            sources[name] = max(
+                alike, key=lambda source: (len(os.path.commonprefix([source[::-1], name[::-1]])), -len(source))
+            )
         else:
             unsourced.append(name)
 
-    beside = {name.split("/", 1)[1]: sources.pop(name) for name in list(sources) if name.split("/")[0].endswith(".data")}
+    beside = {
+        name.split("/", 1)[1]: sources.pop(name) for name in list(sources) if name.split("/")[0].endswith(".data")
+    }
     tag = re.search(r"^Tag: (cp\d+)-abi3", info["WHEEL"].decode(), re.M)
     return {
         **contents_from(sources),
@@ -168,7 +177,9 @@ def outside_packages(sources: dict[str, str]) -> dict[str, Any]:
     for path, source in sources.items():
         if path.startswith("data/"):
             data.setdefault(posixpath.dirname(path[5:]) or ".", []).append(source)
-    lists = {kind: [sources[path] for path in sources if path.startswith(f"{kind}/")] for kind in ("scripts", "headers")}
+    lists = {
+        kind: [sources[path] for path in sources if path.startswith(f"{kind}/")] for kind in ("scripts", "headers")
+    }
     return {**lists, "dataFiles": data}
 
 

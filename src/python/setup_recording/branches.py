@@ -14,7 +14,9 @@ from typing import Any
 from .origin import Origin
 
 WITNESS = "__pyxbuild_branch__"
-SETTING = re.compile(r"(?<!t)ext|macro|defs|defines|lib|includ|source|src|args|flags|directive|require|feature|setting", re.I)
+SETTING = re.compile(
+    r"(?<!t)ext|macro|defs|defines|lib|includ|source|src|args|flags|directive|require|feature|setting", re.I
+)
 SOURCE_OR_FLAG = re.compile(r"-[DOWILlfmgs]\S*|/[A-Z][\w:+=]*|\S+\.(c|cc|cpp|cxx|m|mm|pyx|S|asm)")
 ADDS = ("append", "extend", "insert", "update", "add", "set", "define_macro", "add_library", "add_include_dir")
 

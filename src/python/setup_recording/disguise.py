@@ -74,11 +74,13 @@ class Disguise:
         ]:
             replace_everywhere(function, self._disguised(function, fact))
         self._disguise_attributes(distutils.cmd.Command, {"plat_name": platform_name})
-        self._disguise_attributes(distutils.ccompiler.CCompiler, {"compiler_type": compiler_type, **self._as_compiler()})
+        self._disguise_attributes(
+            distutils.ccompiler.CCompiler, {"compiler_type": compiler_type, **self._as_compiler()}
+        )
         self._disguise_sizes()
         self._disguise_variables(sysconfig)
         self._disguise_variables(distutils.sysconfig)
-        sys.meta_path.append(self)  # type: ignore[arg-type]
+        sys.meta_path.append(self)
 
     def _as_compiler(self) -> dict[str, Fact]:
         def command(real: Any) -> Any:
@@ -140,7 +142,7 @@ class Disguise:
             parts = ("os", "arch") if layout in "lL" else ("arch",)
             return self.answer((parts, lambda _: self.machine.sizes[layout]), measure(layout))
 
-        struct.calcsize = calcsize  # type: ignore[assignment]
+        struct.calcsize = calcsize
 
     def _disguise_variables(self, module: Any) -> None:
         facts = self.machine.variables()

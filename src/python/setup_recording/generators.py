@@ -48,7 +48,7 @@ def _mypycify(paths: list[str], only_compile_paths: Any = None, separate: Any = 
     words = [str(path) for path in paths]
     modules = [word for before, word in zip(["", *words], words) if is_module(word) and before not in VALUED_FLAGS]
     compiled = [str(path) for path in only_compile_paths or modules]
-    extensions = []
+    extensions: list[Any] = []
     for group in [[module] for module in compiled] if separate is True else [compiled]:
         extension = Extension(f"mypyc_{len(extensions)}_{re.sub(r'[^a-zA-Z0-9]', '_', group[0])}", [])
         extension.made_by = {
@@ -67,7 +67,7 @@ class Generators:
 
     def watch(self) -> None:
         changes = {"mypyc.build": self._change_mypyc, "cffi.setuptools_ext": self._change_cffi}
-        sys.meta_path.insert(0, _AfterImport({**changes, "Cython.Tempita": self._change_tempita}))  # type: ignore[arg-type]
+        sys.meta_path.insert(0, _AfterImport({**changes, "Cython.Tempita": self._change_tempita}))
         if "Cython.Tempita" in sys.modules:
             self._change_tempita(sys.modules["Cython.Tempita"])
 

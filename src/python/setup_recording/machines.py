@@ -98,7 +98,10 @@ class Machine:
             "processor": (whole, lambda _: {"arm64": "arm", "x86_64": "i386"}[self.arch] if mac else self.name),
             "uname": (whole, lambda _: self.uname()),
             "platform": (whole, lambda _: f"{'macOS' if mac else SYSTEMS[self.os]}-{RELEASES[self.os]}-{self.name}"),
-            "architecture": (whole, lambda _: (f"{self.bits}bit", "WindowsPE" if self.windows else "" if mac else "ELF")),
+            "architecture": (
+                whole,
+                lambda _: (f"{self.bits}bit", "WindowsPE" if self.windows else "" if mac else "ELF"),
+            ),
             "mac_ver": (("os",), lambda _: ("14.0", blank, self.name) if mac else ("", blank, "")),
             "win32_ver": (("os",), lambda _: ("10", "10.0.19045", "SP0", "") if self.windows else ("", *blank)),
             "libc_ver": (("os",), lambda _: ("glibc", "2.36") if self.os == "linux" else ("", "")),

@@ -72,7 +72,12 @@ def _installed(arguments: list[str]) -> dict[str, str]:
 
 def _metadata(pyproject: dict[str, Any]) -> dict[str, Any]:
     info = _introspect("projectinfo")
-    project = {"name": info["descriptive_name"], "version": info["version"], **pyproject.get("project", {}), "dynamic": []}
+    project = {
+        "name": info["descriptive_name"],
+        "version": info["version"],
+        **pyproject.get("project", {}),
+        "dynamic": [],
+    }
     metadata = importlib.import_module("pyproject_metadata").StandardMetadata.from_pyproject({"project": project})
     return archives.metadata_in(str(metadata.as_rfc822()), "")
 
@@ -112,7 +117,9 @@ def record(record: dict[str, Any], brief: Brief, activity: Activity, disguise: D
     record.update(archives.contents_from(sources), **archives.outside_packages(beside), **targets.describe(modules))
     record.update(metadata=_metadata(pyproject), steps=targets.steps(in_python), arms=_untried_options())
     record["unsourced"] = [
-        in_python.get(source, place) for source, place in places.items() if source not in modules and not original(source)
+        in_python.get(source, place)
+        for source, place in places.items()
+        if source not in modules and not original(source)
     ]
     record["limitedApiTag"] = None
     for copy, source in targets.copies.items():

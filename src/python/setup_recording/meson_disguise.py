@@ -26,7 +26,9 @@ def _words(value: Any) -> list[str]:
     return [word for item in value for word in _words(item)] if isinstance(value, list) else [str(value)]
 
 
-def _ask_compiler(probes: Probes, language: str, name: str, words: list[str], named: Any, ask: Callable[..., Any]) -> Any:
+def _ask_compiler(
+    probes: Probes, language: str, name: str, words: list[str], named: Any, ask: Callable[..., Any]
+) -> Any:
     def answer(real: Callable[[], bool], **question: Any) -> bool:
         probe, wanted = probes.note(**question, language="c++" if language == "cpp" else None)
         probe["answer"] = real() if wanted is None else wanted

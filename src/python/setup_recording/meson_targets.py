@@ -93,7 +93,9 @@ class Targets:
     def _arguments(self, target: dict[str, Any], name: str) -> types.SimpleNamespace:
         """As those of an `Extension`."""
         groups = [group for group in target["target_sources"] if group.get("language", "cython") != "cython"]
-        sources = [self._source(path, name) for group in groups for path in group["sources"] + group["generated_sources"]]
+        sources = [
+            self._source(path, name) for group in groups for path in group["sources"] + group["generated_sources"]
+        ]
         flags: list[str] = []
         for group in groups:
             flags += [flag for flag in group["parameters"] if flag not in flags and not USUAL.fullmatch(flag)]
@@ -133,7 +135,7 @@ class Targets:
         return self._absolute(word) if is_path and word else word
 
     def steps(self, installed: dict[str, str]) -> list[dict[str, Any]]:
-        """The custom targets. One that Meson runs from a file of its own is left out, and its outputs will be missed."""
+        """The custom targets. One that Meson runs from a file of its own is left out, and will be missed."""
         found = []
         for target in self._targets:
             outputs = target["filename"]
@@ -153,7 +155,9 @@ class Targets:
                 {
                     "words": ["{python}", "-c", CAPTURE, outputs[0], *words] if captures else words,
                     "inputs": list(dict.fromkeys(filter(None, map(self._origin.relative, inputs)))),
-                    "outputs": [{"path": self._origin.relative(one), "installed": installed.get(one)} for one in outputs],
+                    "outputs": [
+                        {"path": self._origin.relative(one), "installed": installed.get(one)} for one in outputs
+                    ],
                 }
             )
         return found

@@ -84,7 +84,9 @@ class Probes:
             return objects
 
         flags = [*(named.get("extra_preargs") or []), *(named.get("extra_postargs") or [])]
-        macros = [f"-D{'='.join(str(part) for part in macro if part is not None)}" for macro in named.get("macros") or []]
+        macros = [
+            f"-D{'='.join(str(part) for part in macro if part is not None)}" for macro in named.get("macros") or []
+        ]
         language = "c++" if source.endswith(self._brief.cxx) else None
         text = Path(source).read_text(errors="replace")
         probe, wanted = self.note(compiles=text, args=[*macros, *flags], language=language)

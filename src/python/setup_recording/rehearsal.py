@@ -100,10 +100,14 @@ class Rehearsal:
 
         setuptools.Distribution.__init__ = note_keywords
         setuptools.Distribution.fetch_build_eggs = lambda *words: self._note_requirements(*words)
-        Extension.__init__ = note_extension
-        Distribution.run_commands = lambda distribution: self._run(distribution)
-        build_ext.build_extension = lambda *words: self._note_extension(*words)
-        build_ext._build_extensions_parallel = build_ext._build_extensions_serial
+        replacements: list[tuple[Any, str, Any]] = [
+            (Extension, "__init__", note_extension),
+            (Distribution, "run_commands", lambda distribution: self._run(distribution)),
+            (build_ext, "build_extension", lambda *words: self._note_extension(*words)),
+            (build_ext, "_build_extensions_parallel", vars(build_ext)["_build_extensions_serial"]),
+        ]
+        for replacement in replacements:
+            setattr(*replacement)
         for cls in build_clib.__mro__[:-1]:
             if "build_libraries" in vars(cls):
                 cls.build_libraries = lambda command, libraries: self._note_libraries(libraries, command.compiler)
@@ -115,7 +119,9 @@ class Rehearsal:
 
     def _note_libraries(self, libraries: Any, compiler: Any) -> None:
         for name, info in libraries:
-            self._libraries[name] = extensions.describe_library(name, info, compiler, self._brief, self._activity.origin)
+            self._libraries[name] = extensions.describe_library(
+                name, info, compiler, self._brief, self._activity.origin
+            )
 
     def _note_extension(self, command: Any, extension: Any) -> None:
         from distutils.errors import CompileError

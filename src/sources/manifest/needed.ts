@@ -251,7 +251,10 @@ export class NeededFiles {
       }
       // The program itself may be an installed one that happens to lie in the project, as in a virtual environment.
       const words = commands.flatMap(([program = "", ...args]) => (/venv\//.test(program) ? args : [program, ...args]));
-      this.#addNamedIn(words.map((word) => word.replace(`${ROOT}/`, "")), step);
+      this.#addNamedIn(
+        words.map((word) => word.replace(`${ROOT}/`, "")),
+        step,
+      );
     }
   }
 }

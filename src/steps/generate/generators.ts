@@ -131,7 +131,8 @@ export class Generators {
     // Absolute, since a sub-build changes its folder.
     const out = toPosix(resolve(project.root, cellFolder(scope, "out")));
     const places = { [OUT]: out, [ROOT]: toPosix(project.root), [PYTHON]: cell.buildPython.executable };
-    const expand = (word: string) => word.replace(/\{(out|root|python)\}/g, (name) => places[name as keyof typeof places]);
+    const expand = (word: string) =>
+      word.replace(/\{(out|root|python)\}/g, (name) => places[name as keyof typeof places]);
     const isOwn = (program: string) => Object.keys(places).some((name) => program.includes(name));
     const programs = step.commands.map(([program = ""]) =>
       isOwn(program) ? undefined : findProgram(scope, program, step.at),

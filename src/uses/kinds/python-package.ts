@@ -22,6 +22,7 @@ export const kind: UseKind = {
   },
   adjust: undefined,
   review: undefined,
-  recognise: (script) => recognisePackages(script).map((trace) => ({ ...trace, requirement: script.owners[trace.use] })),
+  recognise: (script) =>
+    recognisePackages(script).map((trace) => ({ ...trace, requirement: script.owners[trace.use] })),
   export: exportPackage,
 };
