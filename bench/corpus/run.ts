@@ -25,7 +25,7 @@ const { values, positionals } = parseArgs({
 // Leaving through exit() also ends the build that is running.
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(130));
 
-async function report(space: Workspace): Promise<{ ok: boolean; lines: string[] }> {
+async function report(space: Workspace): Promise<{ ok: boolean; lines: readonly string[] }> {
   if (values.published || space.project.onlyPublished) {
     const { problems } = await compareWithPublished(space);
     return { ok: problems.length === 0, lines: problems };

@@ -97,13 +97,13 @@ export async function migrate(
   const leftovers: Leftover[] = [];
   const recordings = [...new Set(samples.map(({ recording }) => recording))];
   const traces = await recogniseUses(describeScript(recordings), context);
+  const here = samples.filter((sample) => sample.situation.machine.os === situation.machine.os);
+  const namedHere = JSON.stringify(here.map(({ recording }) => [recording.extensions, recording.libraries]));
   const translate = (recording: Recording): Translation => ({
     recording,
     traces: tracesIn(recording, traces),
     generated: planGeneration(recording, leftovers, observer),
-    isPretended: samples.every(
-      (sample) => sample.recording !== recording || sample.situation.machine.os !== situation.machine.os,
-    ),
+    isOfOthers: (path) => !namedHere.includes(JSON.stringify(path).slice(1, -1)),
     leftovers,
   });
   const translations = new Map(recordings.map((recording) => [recording, translate(recording)]));

@@ -16,8 +16,8 @@ export interface Translation {
   readonly recording: Recording;
   readonly traces: readonly Trace[];
   readonly generated: Generated;
-  /** Whether it ran as another system, where a path that this machine lacks is the script's own word. */
-  readonly isPretended: boolean;
+  /** Whether only other systems name an absolute path. One that this machine lacks is then the script's own word. */
+  isOfOthers(path: string): boolean;
   readonly leftovers: Leftover[];
 }
 
@@ -145,7 +145,7 @@ function macroTable(macros: readonly RecordedMacro[], { metadata }: Recording): 
 export const isCxxRuntime = (library: string) => /^(std)?c\+\+$/.test(library);
 
 export function binarySettings(binary: RecordedBinary, translation: Translation): TomlTable {
-  const { recording, generated, isPretended, leftovers } = translation;
+  const { recording, generated, isOfOthers, leftovers } = translation;
   const leaveOut = (value: string, key: string) => {
     leftovers.push({
       what: `Paths of this machine were left out of ${key}`,
@@ -162,7 +162,7 @@ export function binarySettings(binary: RecordedBinary, translation: Translation)
         .flatMap((path) => {
           const inProject = portablePath(path, recording);
           if (inProject) return generated.locate(inProject) ?? [];
-          return isPretended && !existsSync(path) && !path.includes("pyxbuild-init-") ? path : leaveOut(path, key);
+          return isOfOthers(path) && !existsSync(path) && !path.includes("pyxbuild-init-") ? path : leaveOut(path, key);
         }),
     ),
   ];

@@ -102,7 +102,7 @@ class Rehearsal:
         setuptools.Distribution.fetch_build_eggs = lambda *words: self._note_requirements(*words)
         replacements: list[tuple[Any, str, Any]] = [
             (Extension, "__init__", note_extension),
-            (Distribution, "run_commands", lambda distribution: self._run(distribution)),
+            (Distribution, "run_commands", lambda *words: self._run(*words)),
             (build_ext, "build_extension", lambda *words: self._note_extension(*words)),
             (build_ext, "_build_extensions_parallel", vars(build_ext)["_build_extensions_serial"]),
         ]
