@@ -30,10 +30,14 @@ def facts(field: str, value: str) -> Iterator[str]:
     if field.endswith("-email"):
         for name, address in getaddresses([value]):
             yield from [f"{field}: {address}", *([f"{field.removesuffix('-email')}: {name}"] if name else [])]
+    elif field == "Requires-Dist":
+        wanted = Requirement(value)
+        marker = re.sub(r"[()]", "", str(wanted.marker or ""))
+        yield f"{field}: {canonicalize_name(wanted.name)}{sorted(wanted.extras) or ''}{wanted.specifier} {marker}"
     elif field in URL_LABELS:
         yield f"Project-URL: {URL_LABELS[field]}, {value}"
     else:
-        normalise = {"Requires-Dist": Requirement, "Requires-Python": SpecifierSet, "Provides-Extra": canonicalize_name}
+        normalise = {"Requires-Python": SpecifierSet, "Provides-Extra": canonicalize_name}
         yield f"{field.removesuffix('-Expression')}: {normalise.get(field, str)(value)}"
 
 

@@ -257,6 +257,8 @@ outputs = ["{out}/h5py/defs.pyx", "{out}/h5py/defs.pxd", "{out}/h5py/_hdf5.pxd"]
     version: "0.14.6",
     sha256: "4d17873d3e607d398b85126cd4ed7aad89e4e9d89fc744cdab1af3189a996c2a",
     requires: ["pandas<3", "patsy"],
+    // Its header has `inline` functions that link only where they are optimised away.
+    env: { CFLAGS: "-fgnu89-inline" },
     test: [
       "pytest",
       "src/statsmodels/nonparametric/tests/test_lowess.py",

@@ -53,7 +53,7 @@ function settingLeftovers({
 }: Recording): Leftover[] {
   const unknown = new Set([...keywords.filter((key) => !HANDLED_KEYWORDS.has(key)), ...metadata.unsupported]);
   const stopped = buildProblem && {
-    what: `The build stopped early, so settings that it adds may be missing (${buildProblem.message})`,
+    what: `The build stopped early, so settings that it adds may be missing (${buildProblem.message.split("\n")[0]})`,
     instead: "mend that and run init again, or compare `pyxbuild plan` with the commands of your present build",
     at: buildProblem.at ?? undefined,
     lost: true,

@@ -22,8 +22,9 @@ from pathlib import Path
 from typing import Any
 
 import setuptools.build_meta
-from setup_recording import archives, cython_calls, meson, server
+from setup_recording import cython_calls, server
 from setup_recording.activity import Activity
+from setup_recording.backends import archives, meson
 from setup_recording.branches import Branches
 from setup_recording.brief import Brief
 from setup_recording.disguise import Disguise

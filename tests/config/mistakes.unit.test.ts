@@ -70,6 +70,7 @@ const ERRORS: Case[] = [
   [generate('run = ["a"]\noutputs = ["src/a.h"]'), "below {out}", '"{out}/a.h"'],
   [generate('run = ["a"]\noutputs = ["{out}/../a.h"]'), "`..`"],
   [generate('outputs = ["{out}/a"]\nrun = ["a", ["b"]]'), "mixes words and lists"],
+  [generate('outputs = ["{out}/a"]\nrun = ["a"]\ncwd = "src"'), "`cwd` must be {out}"],
   [generate('outputs = ["{out}/a"]\nrun = []'), "must not be empty"],
   [generate('outputs = ["{out}/a"]\nrun = "make all"'), "must be a list", 'Write run = ["make", "all"]'],
   ['[project]\nversion = "1"\nname = "../a"', "cannot name a project"],

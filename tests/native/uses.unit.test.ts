@@ -24,12 +24,15 @@ test("a missing header names the entry that provides it", () => {
 
 test("init recognises each package once, and knows its requirement", async () => {
   const includeDirs = ["/e/site-packages/numpy/_core/include", "/e/site-packages/mpi4py/include", "/opt/include"];
-  const traces = await recogniseUses({ includeDirs, libraries: ["own"], commands: [] }, contextIn(repository));
+  const traces = await recogniseUses(
+    { includeDirs, libraries: ["own"], commands: [], owners: { mpi4py: "mpi-bindings" } },
+    contextIn(repository),
+  );
   const flags = [...includeDirs.map((folder) => `-I${folder}`), "-lown"];
   expect(traces.filter((trace) => trace.shownBy(flags)).map(({ use, requirement }) => [use, requirement])).toEqual([
     ["lib:own", undefined],
     ["numpy", "numpy"],
-    ["mpi4py", "mpi4py"],
+    ["mpi4py", "mpi-bindings"],
   ]);
 });
 

@@ -19,10 +19,10 @@ import { wheelFiles } from "../../sources/packages/wheel-files.ts";
 import { type Draft, draftUnits } from "../../sources/units/drafts.ts";
 import { resolveUnits, withoutRepeats } from "../../sources/units/resolve.ts";
 import type { Leftover } from "../leftovers.ts";
+import { limitedApis } from "../merge/limited-api.ts";
 import { portablePath, type Recording, type Sample } from "../record/recording.ts";
 import { describeSituation, markersOf } from "../record/situations.ts";
 import type { Translation } from "../write/binary-settings.ts";
-import { limitedApis } from "../write/limited-api.ts";
 import { compareBinaries, type Difference, factsOfAll } from "./binaries.ts";
 import { lostMetadata } from "./metadata.ts";
 

@@ -170,6 +170,21 @@ class Explorer {
     if (ends.length > 0) await each(minors.map((minor) => ({ minor, freeThreaded: false })));
   }
 
+  /** Only one value of a switch is tried beside other changes. It stands for those that do the same by themselves. */
+  #spreadOverLikeValues(first: Success): void {
+    const alone = [...this.#telling.values()].flatMap((change) => {
+      const run = change.env && this.#recorder.known(changed(first.situation, [change]));
+      const [name = "", value = ""] = Object.entries(change.env ?? {})[0] ?? [];
+      return run && succeeded(run) ? { name, value, effect: effectOf(run.recording) } : [];
+    });
+    for (const { name, value, effect } of alone.filter((one) => one.effect !== effectOf(first.recording)))
+      for (const other of alone.filter((one) => one.name === name && one.effect === effect))
+        for (const run of [...this.runs.values()].filter(({ situation }) => situation.env[name] === value)) {
+          const situation = changed(run.situation, [{ env: { [name]: other.value } }]);
+          this.keep(this.#recorder.known(situation) ?? { ...run, situation });
+        }
+  }
+
   async explore(first: Success): Promise<void> {
     const { situation } = first;
     const runs = PLATFORMS.map((machine) => this.#recorder.record(changed(situation, [{ machine }])));
@@ -196,6 +211,7 @@ class Explorer {
           await this.#tryProbes(run);
       }
     }
+    this.#spreadOverLikeValues(first);
     // These cost nothing, and keep a marker from claiming more than was seen.
     for (const base of platforms)
       for (const change of this.#telling.values()) {

@@ -6,13 +6,13 @@ import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
 import { isCythonSource } from "../../model/file-kinds.ts";
 import { KEYS } from "../../model/keys.ts";
+import { type Conditions, gather } from "../merge/conditions.ts";
+import { limitedApiTables } from "../merge/limited-api.ts";
+import { addOverride, mergeVariants } from "../merge/variants.ts";
 import { portablePath, type RecordedBinary, type Recording, type Sample } from "../record/recording.ts";
 import { binarySettings, type Translation } from "./binary-settings.ts";
-import { type Conditions, gather } from "./conditions.ts";
 import { cythonTable } from "./cython-table.ts";
-import { limitedApiTables } from "./limited-api.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
-import { addOverride, mergeVariants } from "./variants.ts";
 
 const overridesOf = (table: TomlTable) => (table.overrides ?? []) as TomlTable[];
 const listedSources = (table: TomlTable) => (table.sources ?? []) as string[];

@@ -6,8 +6,8 @@ import { OUT, ROOT } from "../../model/sources.ts";
 import { pathBelow } from "../../sources/folders.ts";
 import { escapeGlob } from "../../sources/manifest/rule.ts";
 import type { Leftover } from "../leftovers.ts";
+import { type Conditions, gather, whereAmong } from "../merge/conditions.ts";
 import { type MadeFile, portablePath, type Recording } from "../record/recording.ts";
-import { type Conditions, gather, whereAmong } from "./conditions.ts";
 import { tryReadText } from "./metadata.ts";
 import { compact, type TomlTable, type TomlValue } from "./toml-text.ts";
 

@@ -2,8 +2,8 @@
 import parseLicense from "spdx-expression-parse";
 import type { Observer } from "../../base/observer.ts";
 import { decodeText } from "../../base/text.ts";
+import { type Conditions, gather, whereAmong } from "../merge/conditions.ts";
 import type { RecordedMetadata, Recording, Sample } from "../record/recording.ts";
-import { type Conditions, gather, whereAmong } from "./conditions.ts";
 import { compact, isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 const CONTENT_TYPES: Readonly<Record<string, string>> = { md: "text/markdown", rst: "text/x-rst" };

@@ -2,8 +2,8 @@
 import { normalizeVersion } from "../../config/versions.ts";
 import type { Context } from "../../model/events.ts";
 import type { Leftover } from "../leftovers.ts";
+import type { Conditions } from "../merge/conditions.ts";
 import type { Sample } from "../record/recording.ts";
-import type { Conditions } from "./conditions.ts";
 import { type Document, stringsAt, type Tables, valueAt, withoutMetadata, withTables } from "./document.ts";
 import { projectTable, readmeFiles, readmeValue } from "./metadata.ts";
 import { compact, isTable, type TomlTable } from "./toml-text.ts";

@@ -13,12 +13,12 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+from ..activity import Activity
+from ..brief import Brief
+from ..disguise import Disguise
+from ..probes import Probes
 from . import archives, meson_disguise
-from .activity import Activity
-from .brief import Brief
-from .disguise import Disguise
 from .meson_targets import Targets
-from .probes import Probes
 
 # As meson-python has them.
 OPTIONS = ["-Dbuildtype=release", "-Db_ndebug=if-release", "-Db_vscrt=md"]
@@ -38,6 +38,10 @@ def _program_folders() -> list[str]:
 
 def _configure(arguments: list[str]) -> None:
     os.environ["PATH"] = os.pathsep.join([*_program_folders(), os.environ.get("PATH", "")])
+    # Meson would start a compiler cache's server, and compile a module to see that Cython works.
+    for name, program in {"CC": "cc", "CXX": "c++"}.items() if os.name == "posix" else ():
+        os.environ.setdefault(name, program)
+    importlib.import_module("mesonbuild.compilers.cython").CythonCompiler.sanity_check = lambda *_: None
     meson = importlib.import_module("mesonbuild.mesonmain")
     with tempfile.TemporaryDirectory() as folder:
         native = Path(folder, "native.ini")

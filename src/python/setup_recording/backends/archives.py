@@ -11,7 +11,7 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from .contents import entry_points_in
+from ..contents import entry_points_in
 
 FIELDS = {
     "name": "Name",
@@ -155,7 +155,7 @@ def read_wheel(path: Path, originals: dict[str, list[str]]) -> dict[str, Any]:
             sources[name] = max(
                 alike, key=lambda source: (len(os.path.commonprefix([source[::-1], name[::-1]])), -len(source))
             )
-        else:
+        elif name != ".gitignore":
             unsourced.append(name)
 
     beside = {

@@ -1,7 +1,7 @@
 // The `probes` tables: the set-up's own questions to the compiler, as far as a marker depends on the answer.
 import type { RecordedProbe, Sample } from "../record/recording.ts";
+import { compact, type TomlTable } from "../write/toml-text.ts";
 import { Conditions, whereAmong } from "./conditions.ts";
-import { compact, type TomlTable } from "./toml-text.ts";
 
 /** A probe defines its name for every source, so it must be none that they test, as `HAVE_ZLIB` would be. */
 function nameFor({ question }: RecordedProbe): string {

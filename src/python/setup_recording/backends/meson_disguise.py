@@ -6,8 +6,8 @@ import importlib
 from collections.abc import Callable
 from typing import Any
 
-from .disguise import Disguise
-from .probes import Probes
+from ..disguise import Disguise
+from ..probes import Probes
 
 SYSTEMS = {"win32": "windows", "freebsd14": "freebsd"}
 FAMILIES = {"arm64": "aarch64", "other": "ppc64"}

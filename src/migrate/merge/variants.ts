@@ -1,8 +1,8 @@
 // One table with overrides, from the tables that an extension or a library has in each situation.
 import { diffArrays } from "diff";
 import { KEYS, type KeyFacts, LIB } from "../../model/keys.ts";
+import { isTable, type TomlTable, type TomlValue } from "../write/toml-text.ts";
 import { byCompiler, type Conditions, gather, opposite, type Where, whereAmong } from "./conditions.ts";
-import { isTable, type TomlTable, type TomlValue } from "./toml-text.ts";
 
 /** Options that take the next word, and so must stay beside it. */
 const TAKES_A_WORD =

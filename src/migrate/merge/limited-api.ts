@@ -1,7 +1,7 @@
 // `limited-api`, and the overrides that change it.
 import type { Recording, Sample } from "../record/recording.ts";
+import type { TomlTable } from "../write/toml-text.ts";
 import { type Conditions, gather, whereAmong } from "./conditions.ts";
-import type { TomlTable } from "./toml-text.ts";
 
 function minorOf({ limitedApiTag, extensions }: Recording): number | undefined {
   const macro = extensions.flatMap(({ macros }) => macros.defineMacros).find(([name]) => name === "Py_LIMITED_API");

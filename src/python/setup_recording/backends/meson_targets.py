@@ -12,10 +12,10 @@ import types
 from pathlib import Path
 from typing import Any
 
-from . import cython_calls, extensions
-from .brief import Brief
-from .disguise import Disguise
-from .origin import Origin
+from .. import cython_calls, extensions
+from ..brief import Brief
+from ..disguise import Disguise
+from ..origin import Origin
 
 # Meson adds these to every command, and pyxbuild has its own.
 USUAL = re.compile(

@@ -1,0 +1,1 @@
+"""Reads what backends other than setuptools would build."""
