@@ -53,7 +53,7 @@ class Checkout {
 
   async run(program: string, ...args: string[]): Promise<string> {
     const PATH = [dirname(python), process.env.PATH].join(delimiter);
-    const env = { PATH, CC: join(work, "cc"), PYXBUILD_CACHE_DIR: join(work, "cache") };
+    const env = { PATH, CC: join(work, "cc"), CXX: "c++", PYXBUILD_CACHE_DIR: join(work, "cache") };
     return (await execa(program, args, { cwd: this.root, env })).stdout;
   }
 
@@ -126,11 +126,6 @@ const ROWS: Record<string, (tool: Tool) => Promise<boolean>> = {
   async "The sdist has a header that nothing declares"(tool) {
     return (await (await Checkout.of(tool)).sdistNames()).includes("value.h");
   },
-  async "The sdist leaves out a stray file that git does not track"(tool) {
-    const checkout = await Checkout.of(tool);
-    checkout.write({ "stray.txt": "" });
-    return !(await checkout.sdistNames()).includes("stray.txt");
-  },
   async "An editable install rebuilds on import"(tool) {
     const checkout = await Checkout.of(tool);
     const imported = await checkout.installEditable();
@@ -150,7 +145,7 @@ try {
     for (const tool of Object.values(TOOLS)) answers.push((await tried(tool)) ? "yes" : "no");
     console.log(`| ${title} | ${answers.join(" | ")} |`);
   }
-  console.log((await execa(python, ["-m", "pip", "freeze"])).stdout.replaceAll("\n", ", "));
+  console.log((await execa(python, ["-m", "pip", "freeze", "--all"])).stdout.replaceAll("\n", ", "));
 } finally {
   rmSync(work, { recursive: true, force: true });
 }

@@ -1,10 +1,11 @@
 // Follows a release's way to a user: sdist, wheel from the sdist, installation, import.
 
-import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
+import { mkdirSync, mkdtempSync, realpathSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { extract } from "tar";
 import { type Diagnostic, DiagnosticError, error, warning } from "../base/diagnostics.ts";
+import { remove } from "../base/in-use.ts";
 import { Observer } from "../base/observer.ts";
 import { loadProject } from "../config/load.ts";
 import { findProjectRoot } from "../config/root.ts";
@@ -40,7 +41,7 @@ export async function check(options: BuildOptions, build: Build, context: Contex
   try {
     return await checkIn(scratch, options, build, context);
   } finally {
-    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+    remove(scratch, { recursive: true });
   }
 }
 

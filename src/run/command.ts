@@ -1,7 +1,9 @@
 // Runs a user's command against what a build has put in place.
-import { mkdtempSync, rmSync } from "node:fs";
+
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { remove } from "../base/in-use.ts";
 import { type AttachedOptions, type Exit, runAttached } from "../base/process.ts";
 import type { Prepared } from "../build/prepare.ts";
 import type { BuiltBinary, Context } from "../model/events.ts";
@@ -41,6 +43,6 @@ export async function runInProject(
     findings.forEach(context.report);
     return { ...exit, findings: findings.length };
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    remove(folder, { recursive: true });
   }
 }

@@ -125,7 +125,7 @@ python-root = "python"`;
 
   test("Cython's modules are translated once, and each half has the runtime", async () => {
     const target = '[tool.pyxbuild.targets.mac]\ntriple = "macosx_11_0_universal2"\npython-root = "python"';
-    const project = projectWith(target, threeModules());
+    const project = projectWith(`${target}\n[tool.pyxbuild.cython]\nstubs = true`, threeModules());
     const digits = await addPython(project, "universal2");
     const { tasks } = await project.build(MAC);
     const kinds = tasks.filter(({ name }) => name === "pkg/a.pyx").map(({ kind }) => kind);
@@ -133,6 +133,7 @@ python-root = "python"`;
     const module = below(await unzip(project.artifact(".whl")), `a.cpython-${digits}-darwin.so`);
     for (const arch of ["arm64", "x86_64"]) expect(await exportsOf(module, `--arch=${arch}`)).toEqual(["_PyInit_a"]);
     expect(partsIn(module)).not.toEqual([]);
+    expect(await archiveNames(project.artifact(".whl"))).toEqual(expect.arrayContaining(["pkg/a.pyi", "pkg/py.typed"]));
   });
 });
 

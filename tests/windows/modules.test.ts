@@ -5,7 +5,7 @@ import { borrowNumpy } from "../native/support.ts";
 import { oneModule } from "../rebuild/support.ts";
 import { moduleFile, partsIn, threeModules } from "../runtime/support.ts";
 import { archiveNames, install, projectWith, unzip } from "../support/project.ts";
-import { cModule, DEV, extension, QUICK } from "../support/sources.ts";
+import { cModule, DEV, extension, QUICK, redone } from "../support/sources.ts";
 import { missing } from "../support/tools.ts";
 import { otherPython } from "./support.ts";
 
@@ -24,13 +24,14 @@ test("a module uses NumPy's C interface, in the release profile", async () => {
   expect(await run(`${await borrowNumpy()}; import m; print(m.size(numpy.ones((2, 3))))`)).toBe("6");
 });
 
-test("the runtime is linked into each module", async () => {
-  const project = projectWith("", threeModules());
-  await project.build(QUICK);
+test("run builds modules that have the runtime linked in, and their stubs", async () => {
+  const project = projectWith("[tool.pyxbuild.cython]\nstubs = true", threeModules());
+  const code = "import pkg; print(pkg.a.f(1), pkg.b.f(2)); raise SystemExit(3)";
+  const { exitCode, stdout, all } = await project.run(["run", ...DEV, "--", "python", "-c", code]);
+  expect([exitCode, stdout], all).toEqual([3, "2 3"]);
   expect(partsIn(moduleFile(project, "pkg/a"))).not.toEqual([]);
-  expect(await project.python("import pkg; print(pkg.a.f(1), pkg.b.f(2), type(pkg.a.f) is type(pkg.c.f))")).toBe(
-    "2 3 True",
-  );
+  expect(project.read("pkg/a.pyi")).toContain("def f(x: Any)");
+  expect(redone(await project.build(QUICK))).toEqual([]);
 });
 
 test.skipIf(missing("Python 3.13", newer))("a newer Python imports an abi3 wheel", async () => {

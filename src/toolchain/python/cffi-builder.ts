@@ -1,8 +1,10 @@
 // Asks a cffi builder script for its module. The answer decides what is planned, so it is needed before any task runs.
-import { mkdtempSync, rmSync } from "node:fs";
+
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { DiagnosticError, error } from "../../base/diagnostics.ts";
+import { remove } from "../../base/in-use.ts";
 import { isInside } from "../../base/paths.ts";
 import type { Context } from "../../model/events.ts";
 import type { CffiSpec } from "../../model/project.ts";
@@ -64,7 +66,7 @@ export function askBuilder(
       const { variables, unaccounted } = ran.discovered;
       return { value: { ...ran.result, reads }, reads, looks, variables, fleeting: Boolean(unaccounted) || !isSteady };
     } finally {
-      rmSync(folder, { recursive: true, force: true });
+      remove(folder, { recursive: true });
     }
   });
 }

@@ -1,6 +1,8 @@
 // Runs one of src/python/source_generators, which reports all that it depended on.
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { remove } from "../../base/in-use.ts";
 import type { Observer } from "../../base/observer.ts";
 import { pythonScript, toPosix } from "../../base/paths.ts";
 import type { Discovered } from "../../model/task.ts";
@@ -56,7 +58,7 @@ export async function runGenerator<Result>(
   { root, signal }: { root: string; signal: AbortSignal },
 ): Promise<GeneratorRun<Result>> {
   const report = resolve(root, `${stem}.report.json`);
-  rmSync(report, { force: true });
+  remove(report);
   const files = { [`${stem}.job.json`]: JSON.stringify({ generator, known: Object.keys(packages), job }) };
   const command = { argv: generatorCommand(python, stem), env: { PYTHONHASHSEED: "0" }, files };
   const { log, failure } = await runCommand(command, { root, signal });
