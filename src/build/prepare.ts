@@ -157,6 +157,9 @@ async function prepareCell(
   const kept = new Set(units.map(({ name }) => name));
   const leftOut = [
     ...lostToProbes({ project, layout, cell }, probes, wanted, context.observer),
+    ...project.cffi
+      .filter(({ at, when }) => (!when || holds(when)) && !project.generate.some((step) => step.at === at))
+      .map(({ name, builder }) => ({ name: name ?? builder.text, because: "its builder failed", cell: cell.label })),
     ...wanted
       .filter(({ name }) => !kept.has(name))
       .map(({ name }) => ({ name, because: "something that it needs is missing", cell: cell.label })),

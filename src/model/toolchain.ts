@@ -84,6 +84,8 @@ export interface Compiler {
 
 /** A compiler beside the cell's own. It links nothing: the cell's does, with its runtime. */
 interface OtherCompiler {
+  readonly name: string;
+  readonly version: string;
   /** Program and leading arguments. */
   readonly command: readonly string[];
   readonly identity: Digest;

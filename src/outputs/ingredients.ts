@@ -27,11 +27,28 @@ export function findIngredients(
       !NOT_A_LIBRARY.test(posix.basename(path)) &&
       !isInside(resolve(project.root, folders.build), resolve(project.root, path)),
   );
-  // Its support code is in every module that it translated.
-  const translator = units.some((unit) => unit.cython) && { name: "Cython", version: cython?.version, fromIndex: true };
+  const installed = (name: string, isUsed: unknown) =>
+    isUsed ? [{ name, version: cell.buildPython.packages[name] }] : [];
+  // The support code of each is in every module that it wrote.
+  const translators = [
+    ...(units.some((unit) => unit.cython) ? [{ name: "Cython", version: cython?.version }] : []),
+    ...installed("cffi", project.cffiExtensions?.length),
+    ...installed(
+      "mypy",
+      units.some((unit) => unit.mypyc),
+    ),
+    ...installed(
+      "numpy",
+      units.some(({ settings }) => settings.sources.some(({ text }) => text.endsWith("/fortranobject.c"))),
+    ),
+  ];
   return [
-    { name: cell.compiler.name, version: cell.compiler.version, role: "tool" },
-    ...(translator ? (["tool", "static"] as const).map((role) => ({ ...translator, role })) : []),
+    ...[cell.compiler, cell.fortran ?? [], cell.cuda ?? []]
+      .flat()
+      .map(({ name, version }): Ingredient => ({ name, version, role: "tool" })),
+    ...translators.flatMap((translator) =>
+      (["tool", "static"] as const).map((role) => ({ ...translator, fromIndex: true, role })),
+    ),
     ...units
       .filter(({ kind }) => kind === "static" || kind === "shared")
       .map(({ name, kind }): Ingredient => ({ name, role: kind === "static" ? kind : "bundled" })),

@@ -92,6 +92,19 @@ it.for([
   expect(errors).toMatchObject([{ message: expect.stringContaining(message), file, line }]);
 });
 
+it("goes on without an optional module whose builder fails, and says so", async () => {
+  const report = await withBuilder("import absent", "optional = true").build(QUICK);
+  expect(report).toMatchObject({ leftOut: [{ name: "b.py", because: "its builder failed" }] });
+});
+
+it("leaves the C that an sdist ships for Cython in use", async () => {
+  const keys = "[tool.pyxbuild.manifest]\ngenerated-c = true";
+  const { report } = await installThroughSdist(
+    withBuilder('ffi.set_source("pkg._m", None)', keys, { "pkg/c.pyx": "" }),
+  );
+  expect(report.diagnostics).toEqual([]);
+});
+
 it("packs the sdist though a builder for another platform fails here", async () => {
   const project = withBuilder("import absent", `when = "os_name == 'other'"\ndepends = ["x.c"]`, { "x.c": "" });
   const { diagnostics } = await project.build(["--sdist"]);

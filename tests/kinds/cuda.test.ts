@@ -38,6 +38,18 @@ describe.runIf(process.platform === "linux")("CUDA", () => {
     expect(await codes({ CUDAARCHS: "all-major" })).toEqual(["all-major"]);
   });
 
+  it("lets a profile win over what the project hands to the host's compiler", async () => {
+    const keys = 'cuda-args = ["-O3", "-Xcompiler", "-O2,-Wall", "-Xcompiler=-Ofast", "-Xptxas", "-O3"]';
+    const project = projectWith(extension("pkg.one", ["one.cu"], keys), { "pkg/__init__.py": "", "one.cu": "" });
+    const [line = []] = await planned(project, "compile", DEV);
+    expect(line.filter((word) => /^(-X\w+=)?-(O|Wall)|^-Xptxas/.test(word))).toEqual([
+      "-O0",
+      "-Xcompiler=-Wall",
+      "-Xptxas",
+      "-O3",
+    ]);
+  });
+
   it("links device code across files, and follows a header that only the device's pass includes", async () => {
     const caller = `#ifdef __CUDA_ARCH__
 #include "device.cuh"

@@ -94,13 +94,17 @@ describe.skipIf(lacks("gfortran"))("Fortran", () => {
     expect(await value(project, { FFLAGS: "-fdefault-real-8" })).toBe("28");
   });
 
-  it("takes a module from a generated source that is listed first", async () => {
+  it("takes a module from a generated source that is listed first, and forgets one that has gone", async () => {
     const table = '[[tool.pyxbuild.templates]]\nsource = "m.tmpl"\noutput = "{out}/m.f90"\nvariables = { N = 7 }';
     const files = { "m.tmpl": constant("m", 0).replace("0", "{{N}}"), "pkg/use.f90": answer("use m") };
     const project = withFortran(files, table, ["{out}/m.f90", "pkg/use.f90"]);
     expect(await value(project)).toBe("7");
     project.edit("pyproject.toml", "N = 7", "N = 8");
     expect(await value(project)).toBe("8");
+    project.write({ "m.tmpl": files["m.tmpl"] + constant("more", 9), "pkg/use.f90": answer("use more") });
+    expect(await value(project)).toBe("9");
+    project.write({ "m.tmpl": files["m.tmpl"] });
+    expect((await failure(project, 1)).errors[0]?.message).toContain("more.mod");
   });
 
   it("gives it OpenMP and its own arguments, but not those of C, and lets a profile win", async () => {

@@ -14,6 +14,8 @@ f2py2e: Any = importlib.import_module("numpy.f2py.f2py2e")
 
 MODULE = re.compile(r"^[ \t]*python[ \t]+module[ \t]+(\w+)", re.IGNORECASE | re.MULTILINE)
 DATE = re.compile(rb"^ \* Generation date: .*\n", re.MULTILINE)
+# clang says this of every module.
+QUIETER = b'#ifdef __GNUC__\n#pragma GCC diagnostic ignored "-Wmisleading-indentation"\n#endif\n'
 
 
 def check_name(signature: str, wanted: str) -> None:
@@ -54,6 +56,6 @@ def generate(job: dict[str, Any], watcher: Watcher) -> None:
     source, *wrappers = map(Path, job["outputs"])
     if not source.exists():
         sys.exit(f"{first}:1: error: f2py found nothing to make the module {job['module']} from")
-    source.write_bytes(DATE.sub(b"", source.read_bytes(), 1))
+    source.write_bytes(QUIETER + DATE.sub(b"", source.read_bytes(), 1))
     for wrapper in wrappers:
         wrapper.touch()

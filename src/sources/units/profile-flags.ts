@@ -19,6 +19,18 @@ function without(unwanted: RegExp, args: readonly string[]): string[] {
   return args.filter((arg, index) => !unwanted.test(arg) || HANDS_ON.test(args[index - 1] ?? ""));
 }
 
+/** What nvcc hands to the host's compiler is the project's own flag all the same. */
+function withoutHostFlags(args: readonly string[]): string[] {
+  return args.flatMap((arg, index) => {
+    const handsOn = (word = "") => /^(-Xcompiler|--compiler-options)$/.test(word);
+    const joined = /^(?:-Xcompiler|--compiler-options)=(.*)/.exec(arg)?.[1];
+    const list = handsOn(args[index - 1]) ? arg : joined;
+    if (list === undefined) return handsOn(arg) ? [] : arg;
+    const kept = list.split(",").filter((flag) => !OPTIMISING.test(flag));
+    return kept.length > 0 ? `-Xcompiler=${kept.join(",")}` : [];
+  });
+}
+
 /** `conditions` are those that the settings stand under. One that tests `profile` has already decided. */
 export function underProfile(
   settings: Settings,
@@ -31,6 +43,7 @@ export function underProfile(
   return {
     ...settings,
     ...Object.fromEntries(COMPILE_KEYS.map((key) => [key, without(OPTIMISING, settings[key])])),
+    cudaArgs: without(OPTIMISING, withoutHostFlags(settings.cudaArgs)),
     extraLinkArgs: profile === "debug" ? without(STRIPPING, linkArgs) : linkArgs,
     defineMacros: settings.defineMacros.filter(({ name }) => name !== "_FORTIFY_SOURCE"),
   };

@@ -8,7 +8,7 @@ import { plainSpelling } from "../../base/paths.ts";
 import { tryStat } from "../../base/snapshot.ts";
 import type { Discovered, Step } from "../../model/task.ts";
 import type { FortranCompiler } from "../../model/toolchain.ts";
-import { readFortranGraph } from "../../sources/scan/fortran-graph.ts";
+import { type FortranGraph, readFortranGraph } from "../../sources/scan/fortran-graph.ts";
 import { fixedWidth } from "../../sources/scan/fortran-text.ts";
 import { type FortranRequest, fortranCompile } from "../../toolchain/dialects/fortran.ts";
 import { toolStep } from "../commands.ts";
@@ -30,7 +30,15 @@ function filesIn(root: string, folder: string): string[] {
   return tryStat(resolve(root, folder)) ? readdirSync(resolve(root, folder)).map((name) => `${folder}/${name}`) : [];
 }
 
-/** What the compile depends on, as its text shows now that all that it includes is there. */
+const isFileIn = (root: string) => (path: string) => tryStat(resolve(root, path))?.isFile() === true;
+
+/** Once all that it includes is there. */
+function scanNow(root: string, fortran: FortranCompiler, { source, args }: FortranRequest, folders: readonly string[]) {
+  const read = (path: string) => (isFileIn(root)(path) ? readFileSync(resolve(root, path), "latin1") : undefined);
+  return readFortranGraph(source, folders, fixedWidth(source, [...fortran.userFlags, ...args]), read);
+}
+
+/** What the compile depends on, as its text shows. */
 function examine(
   { project: { root } }: Scope,
   fortran: FortranCompiler,
@@ -39,10 +47,9 @@ function examine(
   searched: readonly string[],
 ) {
   const { source } = request;
-  const isFile = (path: string) => tryStat(resolve(root, path))?.isFile() === true;
-  const read = (path: string) => (isFile(path) ? readFileSync(resolve(root, path), "latin1") : undefined);
+  const isFile = isFileIn(root);
   const folders = searched.filter((folder) => !used.includes(folder));
-  const graph = readFortranGraph(source, folders, fixedWidth(source, [...fortran.userFlags, ...request.args]), read);
+  const graph = scanNow(root, fortran, request, folders);
   const ours = used.flatMap((folder) => filesIn(root, folder));
   const made = new Set([...ours.map((path) => posix.basename(path)), ...graph.provides.flatMap(moduleFiles)]);
   // Both compilers look in these before any folder that they are told of.
@@ -85,6 +92,24 @@ function fortranStep(scope: Scope, fortran: FortranCompiler, request: FortranReq
   });
 }
 
+/** A generated source's modules are not declared as outputs, so the cache would leave those of its last text there. */
+function withoutFormerModules(
+  { project: { root } }: Scope,
+  step: Step,
+  scan: () => FortranGraph,
+  folder: string,
+): Step {
+  return {
+    ...step,
+    open(portable) {
+      const current = scan().provides.flatMap(moduleFiles);
+      for (const path of filesIn(root, folder))
+        if (!current.includes(posix.basename(path))) remove(resolve(root, path));
+      return step.open(portable);
+    },
+  };
+}
+
 function planCompile(
   scope: Scope,
   fortran: FortranCompiler,
@@ -101,6 +126,8 @@ function planCompile(
     includeDirs: [...used, ...source.request.includeDirs],
     args: [...(usesOpenmp(unit) ? ["-fopenmp"] : []), ...source.request.args],
   };
+  const step = fortranStep(scope, fortran, request, used);
+  const scan = () => scanNow(scope.project.root, fortran, request, source.request.includeDirs);
   const task = {
     ...compileHead(scope, source),
     name: request.source,
@@ -109,7 +136,7 @@ function planCompile(
     perKb: { ms: 30, memoryMb: 1 },
     work: {
       ...compileWork(scope, source, fortran.ownFiles),
-      step: fortranStep(scope, fortran, request, used),
+      step: graph ? step : withoutFormerModules(scope, step, scan, moduleDir),
       optionalOutputs: graph?.provides.flatMap(moduleFiles).map((file) => `${moduleDir}/${file}`),
     },
   };

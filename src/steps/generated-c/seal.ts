@@ -25,7 +25,10 @@ export function computeSeal(
     ...project.templates
       .flatMap(({ variablesFile }) => variablesFile?.text ?? [])
       .filter((path) => observer.kind(path) === "file"),
-    ...project.generate.flatMap(({ inputs }) => inputs).flatMap(({ text }) => expandGlob(text, observer)),
+    // What cffi writes is no input of Cython's, and is not yet known when the seal is checked.
+    ...project.generate
+      .flatMap(({ inputs, text }) => (text === undefined ? inputs : []))
+      .flatMap(({ text }) => expandGlob(text, observer)),
   ];
   const { directives, options, compileTimeEnv } = project.cython;
   const settings: unknown[] = [

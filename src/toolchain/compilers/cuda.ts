@@ -39,11 +39,11 @@ function locateNvcc({ buildPython }: Cell, observer: Observer): string | undefin
   return undefined;
 }
 
-/** The variables of nvcc's profile, which a dry run prints. */
+/** The variables of nvcc's profile, which a dry run prints, and its `version`. */
 function askProfile(command: readonly string[], at: Location, context: Context): Promise<Record<string, string>> {
   const { observer, signal } = context;
   const key = [
-    "nvcc",
+    "nvcc's profile",
     command,
     commandIdentity(command, observer),
     ["PATH", ...VARIABLES].map((name) => observer.env(name)),
@@ -57,6 +57,7 @@ function askProfile(command: readonly string[], at: Location, context: Context):
       const problem = error(`${command[0]} does not work as nvcc`, at, "Name another in CUDACXX.");
       throw new DiagnosticError({ ...problem, detail: ran.output.trim() });
     }
+    value.version = (ran.output.match(/(?<=-D__CUDACC_VER_[A-Z]+__=)\d+/g) ?? []).slice(0, 3).join(".");
     return { value, witnesses: [value._HERE_], reads: [join(value._HERE_, "nvcc.profile")] };
   });
 }
@@ -142,6 +143,8 @@ export function findCuda(cell: Cell, at: Location, context: Context): Promise<Cu
       folders.filter((folder) => !usual.map(plainSpelling).includes(folder));
     const headerHomes = includeDirs.length > 0 ? includeDirs : ["/usr/include"];
     return {
+      name: "nvcc",
+      version: profile.version ?? "",
       command,
       identity: hashValue([compiler.identity, await toolkitIdentity(command, profile, context)]),
       // The code that nvcc writes includes these.

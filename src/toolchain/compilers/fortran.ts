@@ -118,6 +118,7 @@ async function describe(command: string[], answers: Answers, cell: Cell, context
   const files = [...(await loadedLibraries(programs, context)), ...modules.sort()];
   return {
     name,
+    version,
     command,
     identity: hashValue([
       [version, triple, compileLine, commandIdentity(command, observer), compilerVariables(observer)],
