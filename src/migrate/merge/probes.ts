@@ -29,10 +29,15 @@ export function conditionsFor(samples: readonly Sample[]) {
   const tried = [...probes.values()].filter(
     ({ id }) => new Set(samples.flatMap((sample) => askedIn(sample, id)?.answer ?? [])).size > 1,
   );
+  const systemsAsking = (id: string) => samples.flatMap((one) => (askedIn(one, id) ? one.situation.machine.os : []));
+  const systems = new Map(tried.map(({ id }) => [id, new Set(systemsAsking(id))]));
+  // Its table has a `when`, so on any other system it does not succeed.
   const found = (sample: Sample) =>
-    tried.flatMap(({ id, name, answer }) =>
-      (askedIn(sample, id)?.answer ?? sample.situation.answers[id] ?? answer) ? name : [],
-    );
+    tried
+      .filter(({ id }) => systems.get(id)?.has(sample.situation.machine.os))
+      .flatMap(({ id, name, answer }) =>
+        (askedIn(sample, id)?.answer ?? sample.situation.answers[id] ?? answer) ? name : [],
+      );
   const conditions = new Conditions(
     samples,
     tried.map(({ name }) => name),

@@ -177,12 +177,21 @@ class Explorer {
       const [name = "", value = ""] = Object.entries(change.env ?? {})[0] ?? [];
       return run && succeeded(run) ? { name, value, effect: effectOf(run.recording) } : [];
     });
-    for (const { name, value, effect } of alone.filter((one) => one.effect !== effectOf(first.recording)))
-      for (const other of alone.filter((one) => one.name === name && one.effect === effect))
-        for (const run of [...this.runs.values()].filter(({ situation }) => situation.env[name] === value)) {
-          const situation = changed(run.situation, [{ env: { [name]: other.value } }]);
-          this.keep(this.#recorder.known(situation) ?? { ...run, situation });
-        }
+    const spread = (runs: readonly Run[], name: string, from: string | undefined, to: string) => {
+      for (const run of runs.filter(({ situation }) => situation.env[name] === from)) {
+        const situation = changed(run.situation, [{ env: { [name]: to } }]);
+        this.keep(this.#recorder.known(situation) ?? { ...run, situation });
+      }
+    };
+    const telling = alone.filter(({ effect }) => effect !== effectOf(first.recording));
+    const recorded = [...this.runs.values()].filter(succeeded);
+    for (const { name, value, effect } of telling) {
+      for (const other of telling.filter((one) => one.name === name && one.effect === effect))
+        spread([...this.runs.values()], name, value, other.value);
+      // A value that it does not know is then as good as none.
+      const any = JSON.stringify({ env: { [name]: ANY_VALUE } });
+      if (!this.#telling.has(any) && !this.#failing.has(any)) spread(recorded, name, undefined, ANY_VALUE);
+    }
   }
 
   async explore(first: Success): Promise<void> {

@@ -4,7 +4,7 @@ import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { expandGlob } from "../../base/glob.ts";
 import type { Observer } from "../../base/observer.ts";
-import { isCythonSource } from "../../model/file-kinds.ts";
+import { isCythonSource, isTemplate } from "../../model/file-kinds.ts";
 import { KEYS } from "../../model/keys.ts";
 import { type Conditions, gather } from "../merge/conditions.ts";
 import { limitedApiTables } from "../merge/limited-api.ts";
@@ -71,7 +71,7 @@ function withGlobs(paths: readonly string[], observer: Observer): string[] {
   return paths.flatMap((path) => {
     if (covered.has(path)) return [];
     const folders = posix.dirname(path).split("/");
-    const ending = posix.extname(path);
+    const ending = isTemplate(path) ? posix.basename(path).replace(/^[^.]*/, "") : posix.extname(path);
     const patterns = [
       posix.join(...folders, `*${ending}`),
       ...folders.map((_, up) => posix.join(...folders.slice(0, folders.length - up), `**/*${ending}`)),
@@ -193,6 +193,8 @@ export function binaryTables(
   // `defaults` and the project's overrides reach libraries too.
   const defaults = all.length > 1 ? takeShared(all, SHARED_KEYS) : {};
   const overrides = all.length > 1 ? takeSharedOverrides(all, SHARED_KEYS) : [];
+  // Directives mean nothing to the others.
+  if (cythonized.length > 1) overrides.push(...takeSharedOverrides(cythonized, ["directives"]));
 
   const globbed = (table: TomlTable) => compact({ ...table, sources: withGlobs(listedSources(table), observer) });
   const tablesOf = (wanted: string) =>

@@ -74,7 +74,16 @@ function simplifications({ tool }: Tables): Change[] {
   return [
     ...(trees.length < packages.length ? [setting(["modules", "packages"], trees), regularOnly] : []),
     (tables) => without("packages", "py-modules").reduce((changed, change) => change(changed), tables),
-    ...without("packages", "py-modules", "where", "package-dir", "include-manifest-data", "data", "exclude-data"),
+    ...without(
+      "packages",
+      "py-modules",
+      "namespaces",
+      "where",
+      "package-dir",
+      "include-manifest-data",
+      "data",
+      "exclude-data",
+    ),
     ...patterns.map((pattern) => movingPattern(pattern, false)),
     ...patterns.filter((pattern) => uses(pattern) > 1).map((pattern) => movingPattern(pattern, true)),
     setting(["extensions"]),

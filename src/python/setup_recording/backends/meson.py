@@ -126,6 +126,12 @@ def record(record: dict[str, Any], brief: Brief, activity: Activity, disguise: D
         if source not in modules and not original(source)
     ]
     record["limitedApiTag"] = None
+    # A folder of which Meson installs only extensions is a package too.
+    holders = {name.rpartition(".")[0] for name in modules.values()} - {""}
+    root = record["packageDir"].get("", ".")
+    record["packages"] = sorted(
+        {*record["packages"], *(one for one in holders if Path(root, *one.split(".")).is_dir())}
+    )
     for copy, source in targets.copies.items():
         activity.copies[relative(copy) or copy] = {"source": relative(source), "isFolder": False}
     for path in sorted(Path("build").rglob("*")):
