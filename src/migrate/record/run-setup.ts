@@ -21,6 +21,7 @@ const WELL_KNOWN = ["Cython", "setuptools_scm", "pkgconfig", "packaging", "wheel
 
 const LOOKS_UPWARD = /\.\.[\\/"']|pardir|parent\.parent|parents\[/;
 const MOST_AT_ONCE = 4;
+const PROGRESS_MS = 3000;
 
 const WINDOWS_FOLDERS = ["ProgramFiles", "ProgramFiles(x86)", "SystemRoot", "USERPROFILE", "LOCALAPPDATA"];
 
@@ -65,6 +66,7 @@ export class Recorder {
   #runs: Run[] = [];
   #unset: readonly string[] = [];
   #mayFallBack = true;
+  #shownAt = performance.now();
 
   constructor(backend: Backend, python: Interpreter, options: BuildOptions, context: Context) {
     this.host = machineOf(python);
@@ -106,7 +108,11 @@ export class Recorder {
 
   async #recordWithRequirements(situation: Situation, lane: number): Promise<Run> {
     const isFirst = this.#runs.length === 0;
-    if (!isFirst) this.#context.status(`Recording for ${describeSituation(situation, this.host).slice(0, 100)}`);
+    if (performance.now() - this.#shownAt > PROGRESS_MS) {
+      this.#shownAt = performance.now();
+      const place = describeSituation(situation, this.host).slice(0, 80);
+      this.#context.status(`${this.#runs.length} recordings made; now for ${place}`);
+    }
     const requirements = new Set(this.#requirements);
     let python = "";
     let run: Run | undefined;
