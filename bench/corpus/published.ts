@@ -24,8 +24,8 @@ const PLATFORMS = { "win32 AMD64": "Windows", "darwin arm64": "macOS", "linux aa
 const COMPARED = /^metadata (Requires-|Provides-Extra|console_scripts)|^wheel (?!\.dist-info|[^/]*\.libs\/)/;
 const NOT_SHIPPED = /\.(c|cpp|pyx|pyc|tp|in|html)$|\(from Cython\)$|\.templ\.|(^|\/)meson\.build$/;
 
-/** Which of these a wheel has depends on the machine that built it, or on mypyc's version. */
-const DEPENDS_ON_THE_BUILDER = /^wheel (PIL\/_avif|\S*__mypyc)\.so$/;
+/** A library of the machine that built it, a name that mypyc's version decides, and a file that the sdist lacks. */
+const DEPENDS_ON_THE_BUILDER = /^wheel (PIL\/_avif\.so|\S*__mypyc\.so|pykdtree\/render_template\.py)$/;
 
 async function describe(space: Workspace, wheel: string): Promise<string[]> {
   const lines = (await space.run([space.python, "-X", "utf8", DESCRIBE_SCRIPT, wheel])).split(/\r?\n/);

@@ -2,7 +2,7 @@
 import type { Leftover } from "./leftovers.ts";
 import { type Exploration, isSwitch } from "./record/explore.ts";
 import type { Recording } from "./record/recording.ts";
-import { admitsPython, describeSituation, OLDEST_MINOR } from "./record/situations.ts";
+import { ANY_VALUE, admitsPython, describeSituation, OLDEST_MINOR } from "./record/situations.ts";
 
 const GENERATE = "[[tool.pyxbuild.generate]] with run, inputs and outputs";
 
@@ -119,10 +119,15 @@ function unrunLeftovers({ samples, failures, recordings }: Exploration): Leftove
   const taken = new Set(
     samples.flatMap(({ recording }) => recording.arms.flatMap(({ id, taken }) => (taken ? id : []))),
   );
+  const hasOtherValues = (name: string) =>
+    samples.some(({ situation: { env } }) => (env[name] ?? ANY_VALUE) !== ANY_VALUE);
   const arms = recordings.flatMap(({ arms }) => arms).filter(({ id }) => !taken.has(id));
   return [
     // A probe whose other answer stops the set-up is a requirement, and a build fails on it as well.
     ...failures
+      .filter(
+        ({ situation: { env } }) => !Object.keys(env).some((name) => env[name] === ANY_VALUE && hasOtherValues(name)),
+      )
       .filter(({ situation }) => Object.keys(situation.answers).length === 0 && situation !== samples[0].situation)
       .map(({ situation, failure }) => ({
         what: `The set-up stops (${failure?.message.split("\n")[0]?.slice(0, 80)}), so nothing was recorded for`,

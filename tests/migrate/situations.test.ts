@@ -73,6 +73,16 @@ flags = os.environ.get("PKG_FLAGS", "-Wall").split()`;
     expect(leftovers).toMatchObject([{ items: ["PKG_FLAGS"], at: { line: 5 } }]);
   });
 
+  it("finds a switch's values in the table that it is looked up in", async () => {
+    const preamble = 'import os\nBLAS = {"own": [], "mkl": ["mkl_rt"]}\nlibraries = BLAS[os.getenv("PKG_BLAS", "own")]';
+    const { project } = await migrated({
+      "setup.py": setupPy('ext_modules=[Extension("pkg.a", ["a.c"], libraries=libraries)]', preamble),
+      "a.c": "",
+    });
+    expect(await plannedFor(project.root, { env: { PKG_BLAS: "mkl" } })).toEqual({ "pkg.a": "a.c -lmkl_rt" });
+    expect(await plannedFor(project.root, { env: { PKG_BLAS: "own" } })).toEqual({ "pkg.a": "a.c" });
+  });
+
   it("lists a system where the set-up stops, and a branch that nothing took", async () => {
     const preamble = `import sys
 if sys.platform == "win32":

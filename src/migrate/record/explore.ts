@@ -30,7 +30,7 @@ const NO_SWITCH =
 
 export const isSwitch = (name: string) => /^\w+$/.test(name) && !NO_SWITCH.test(name);
 
-const MOST_VALUES = 6;
+const MOST_VALUES = 8;
 /** Up to this many switches that matter are also tried in pairs. */
 const MOST_PAIRED = 4;
 
@@ -128,6 +128,8 @@ class Explorer {
   #valuesToTry(name: string, isNew: boolean): string[] {
     const all = [ANY_VALUE, ...this.#valuesOf(name)];
     if (isNew) return all;
+    // One that refuses all other values is a choice, and each may mean something else here.
+    if (all.length > 2 && this.#failing.has(JSON.stringify({ env: { [name]: ANY_VALUE } }))) return all.slice(1);
     const telling = all.find((value) => this.#telling.has(JSON.stringify({ env: { [name]: value } })));
     const values = telling ? [telling] : [ANY_VALUE, ...(all.includes("1") ? ["1"] : all.slice(1, 2))];
     return values.filter((value) => !this.#failing.has(JSON.stringify({ env: { [name]: value } })));

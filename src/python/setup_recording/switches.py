@@ -23,10 +23,12 @@ def _spy(text: str, compared: set[str]) -> str:
             return not self == other
 
         def __hash__(self) -> int:
-            # A set is searched without comparing: its members are among the constants of the code that asks.
-            for constant in sys._getframe(1).f_code.co_consts:
-                if isinstance(constant, (frozenset, tuple)):
-                    note(constant)
+            # A set or a dict is searched without comparing, but the code that asks holds it or names it.
+            frame = sys._getframe(1)
+            named = (frame.f_globals.get(name) for name in frame.f_code.co_names)
+            for table in (*frame.f_code.co_consts, *named):
+                if isinstance(table, (frozenset, tuple, set, dict)):
+                    note(table)
             return str.__hash__(self)
 
         def __int__(self) -> int:
