@@ -240,13 +240,21 @@ uses = ["pkg-config:libavif"]
     edits: [
       { what: "`defs.pyx` from `{out}`", from: '"h5py/defs.pyx"', to: '"{out}/h5py/defs.pyx"' },
       {
-        what: "a `generate` step for `api_gen.py`",
+        what: "a `generate` step for `api_gen.py`, and the two templates that its output cimports",
         from: "[[tool.pyxbuild.extensions]]",
         to: `[[tool.pyxbuild.generate]]
 run = ["{python}", "-c", "${API_GEN}", "{root}"]
 cwd = "{out}"
 inputs = ["api_gen.py", "setup_configure.py", "h5py/api_functions.txt"]
 outputs = ["{out}/h5py/defs.pyx", "{out}/h5py/defs.pxd", "{out}/h5py/_hdf5.pxd"]
+
+[[tool.pyxbuild.templates]]
+source = "h5py/api_types_hdf5.templ.pxd"
+output = "{out}/h5py/api_types_hdf5.pxd"
+
+[[tool.pyxbuild.templates]]
+source = "h5py/api_types_ext.templ.pxd"
+output = "{out}/h5py/api_types_ext.pxd"
 
 [[tool.pyxbuild.extensions]]`,
       },
