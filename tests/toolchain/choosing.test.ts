@@ -102,7 +102,7 @@ sysconfig.get_paths = lambda *args, **kwargs: {**paths, "include": "/none", "pla
     expect((await cellsOf(project)).cell).toMatchObject({ limitedApi: [3, 9], suffix: ".abi3.so" });
     const pythons = [disguisedPython(project, 'sysconfig.get_config_vars()["Py_GIL_DISABLED"] = 1')];
     const { cell, context } = await cellsOf(project, { pythons });
-    expect(cell).toMatchObject({ limitedApi: undefined, suffix: cell.python.extensionSuffix });
+    expect([cell.limitedApi, cell.suffix]).toEqual([undefined, cell.python.extensionSuffix]);
     expect(context.diagnostics).toMatchObject([
       { severity: "note", line: 5, message: expect.stringMatching(/free-threaded.* cp3\d+t only/) },
     ]);
