@@ -42,6 +42,7 @@ export async function bundleInto(folder: string, own: BuildOptions): Promise<voi
   });
   chmodSync(`${folder}/cli.js`, 0o755);
   writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
-  writeFileSync(`${folder}/THIRD-PARTY.txt`, thirdPartyNotices(Object.keys(metafile.inputs)));
+  const bundled = Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs));
+  writeFileSync(`${folder}/THIRD-PARTY.txt`, thirdPartyNotices(bundled));
   cpSync("src/python", `${folder}/python`, { recursive: true, filter: (path) => !path.includes("__pycache__") });
 }

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 
-/** Where the terms of the MIT and ISC licences begin, after the copyright lines. */
-const TERMS = /^Permission (is hereby granted|to use)/m;
+/** The part of an MIT, ISC or Apache licence that names no holder. */
+const TERMS = /^Permission (is hereby granted|to use).*|Apache License\s+Version 2.*END OF TERMS AND CONDITIONS/ms;
 
 /** The licence of every package that has a file in the bundle. Terms that are the same word for word stand once. */
 export function thirdPartyNotices(bundledFiles: string[]): string {
@@ -12,12 +12,11 @@ export function thirdPartyNotices(bundledFiles: string[]): string {
     const { name, version, license } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
     const text = file ? readFileSync(join(folder, file), "utf8") : "";
-    const start = TERMS.exec(text)?.index ?? text.length;
-    const terms = text.slice(start).trim();
+    const terms = TERMS.exec(text)?.[0].trim() ?? "";
     const words = terms.replace(/\s+/g, " ") || folder;
     const { heads } = groups.get(words) ?? { heads: [] };
     groups.set(words, {
-      heads: [...heads, `${name} ${version} (${license})\n\n${text.slice(0, start).trim()}`],
+      heads: [...heads, `${name} ${version} (${license})\n\n${text.replace(terms, "").trim()}`],
       terms,
     });
   }
