@@ -24,8 +24,12 @@ const PLATFORMS = { "win32 AMD64": "Windows", "darwin arm64": "macOS", "linux aa
 const COMPARED = /^metadata (Requires-|Provides-Extra|console_scripts)|^wheel (?!\.dist-info|[^/]*\.libs\/)/;
 const NOT_SHIPPED = /\.(c|cpp|pyx|pyc|tp|in|html)$|\(from Cython\)$|\.templ\.|(^|\/)meson\.build$/;
 
-/** A library of the machine that built it, a name that mypyc's version decides, and a file that the sdist lacks. */
-const DEPENDS_ON_THE_BUILDER = /^wheel (PIL\/_avif\.so|\S*__mypyc\.so|pykdtree\/render_template\.py)$/;
+/** Libraries of the machine that built it, a name that mypyc's version decides, and a file that the sdist lacks. */
+const DEPENDS_ON_THE_BUILDER =
+  /^wheel (PIL\/_avif\.so|\S*__mypyc\.so|pykdtree\/render_template\.py|lxml\/includes\/(extlibs|lib\w+)\/.*)$/;
+
+/** Skipped with an older libxml2 than the published wheel holds. */
+const NEEDS_A_NEWER_LIBRARY = /\.test_module_HTML_cdata_ignored$/;
 
 async function describe(space: Workspace, wheel: string): Promise<string[]> {
   const lines = (await space.run([space.python, "-X", "utf8", DESCRIBE_SCRIPT, wheel])).split(/\r?\n/);
@@ -64,7 +68,8 @@ export async function compareWithPublished(space: Workspace): Promise<PublishedC
       const loaded = theirTests.loaded.filter(
         (name) => !DEPENDS_ON_THE_BUILDER.test(`wheel ${name.replaceAll(".", "/")}.so`),
       );
-      const failures = shortfalls({ ...theirTests, loaded }, { ...ourTests, unloaded: [] });
+      const passed = theirTests.passed.filter((name) => !NEEDS_A_NEWER_LIBRARY.test(name));
+      const failures = shortfalls({ ...theirTests, loaded, passed }, { ...ourTests, unloaded: [] });
       return {
         passed: [theirTests.passed.length, ourTests.passed.length] as const,
         problems: [...failures, ...missing.map((line) => `only the published wheel has: ${line}`)],

@@ -89,7 +89,7 @@ function activityLeftovers(
   const subBuilds = programs.filter(({ heldBack }) => heldBack).map(({ folder }) => folder);
   return [
     ...reads
-      .filter(({ path, direct }) => direct && !known.has(path))
+      .filter(({ path, direct }) => direct && !known.has(path) && !path.startsWith("build/"))
       .map(({ path, at }) => ({
         what: "What came of reading this was written down, and will not follow it",
         items: [path],

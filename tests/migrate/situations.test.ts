@@ -1,4 +1,5 @@
 // A set-up is recorded as other machines, Pythons and environments would run it.
+import { type AddressInfo, createServer } from "node:net";
 import { describe, expect, it } from "vitest";
 import { empty, install, TestProject } from "../support/project.ts";
 import { cModule, DEV } from "../support/sources.ts";
@@ -9,7 +10,8 @@ import { migrated, setupPy } from "./support.ts";
 describe("init and other machines", () => {
   it("carries each system, processor and compiler, also from a helper module", async () => {
     const preamble = `from setuptools.command.build_ext import build_ext
-from helper import LIBRARIES, SOURCES
+from helper import LIBRARIES, SOURCES, version
+assert version() == 1
 class Build(build_ext):
     def build_extensions(self):
         self.extensions[0].extra_compile_args = ["/Ox"] if self.compiler.compiler_type == "msvc" else ["-Wall"]
@@ -21,6 +23,7 @@ class Build(build_ext):
       ),
       "helper.py": `import os, platform
 from sys import platform as system
+def version(): return 1
 LIBRARIES = {"win32": ["ws2_32"], "linux": ["rt"]}.get(system, []) + ["z"] + ["m"] * (os.name == "posix")
 SOURCES = ["a.c"] + ["simd.c"] * (platform.machine() in ("x86_64", "AMD64"))
 `,
@@ -81,6 +84,25 @@ flags = os.environ.get("PKG_FLAGS", "-Wall").split()`;
     });
     expect(await plannedFor(project.root, { env: { PKG_BLAS: "mkl" } })).toEqual({ "pkg.a": "a.c -lmkl_rt" });
     expect(await plannedFor(project.root, { env: { PKG_BLAS: "own" } })).toEqual({ "pkg.a": "a.c" });
+  });
+
+  it("lets no switch start a download, and gives MSVC no library that its linker ignored", async () => {
+    let connections = 0;
+    const server = createServer((socket) => {
+      connections++;
+      socket.destroy();
+    });
+    await new Promise<void>((listening) => server.listen(0, "127.0.0.1", listening));
+    const preamble = `import os, socket
+if os.getenv("PKG_FETCH"):
+    socket.create_connection(("127.0.0.1", ${(server.address() as AddressInfo).port}))`;
+    const { project, leftovers } = await migrated({
+      "setup.py": setupPy('ext_modules=[Extension("pkg.a", ["a.c"], extra_link_args=["-lm"])]', preamble),
+      "a.c": "",
+    }).finally(() => server.close());
+    expect([connections, leftovers[0]?.what]).toEqual([0, expect.stringMatching(/no download.*PKG_FETCH/)]);
+    expect(await plannedFor(project.root)).toEqual({ "pkg.a": "a.c -lm" });
+    expect(await plannedFor(project.root, { os: "win32" })).toEqual({ "pkg.a": "a.c" });
   });
 
   it("lists a system where the set-up stops, and a branch that nothing took", async () => {

@@ -57,7 +57,7 @@ class Disguise:
 
         machine = self.machine
         for module, facts in machine.attributes().items():
-            members = {name: self._module_property(name, fact) for name, fact in facts.items()}
+            members = {name: self._module_property(module, name, fact) for name, fact in facts.items()}
             module.__class__ = type("module", (types.ModuleType,), members)
         for name, fact in machine.functions().items():
             setattr(platform, name, self._disguised(getattr(platform, name), fact))
@@ -104,9 +104,11 @@ class Disguise:
         initialize: Fact = (("compiler",), lambda _: (lambda *_: None) if self.machine.windows else ABSENT)
         return {**facts, "__class__": (("compiler",), its_class), "initialize": initialize}
 
-    def _module_property(self, name: str, fact: Fact) -> property:
+    def _module_property(self, owner: types.ModuleType, name: str, fact: Fact) -> property:
         def get(module: types.ModuleType) -> Any:
-            value = self.answer(fact, vars(module).get(name, ABSENT))
+            real = vars(module).get(name, ABSENT)
+            # importlib gives every new module the class of `sys`.
+            value = self.answer(fact, real) if module is owner else real
             if value is ABSENT:
                 raise AttributeError(name)
             return value

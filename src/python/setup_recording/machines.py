@@ -63,7 +63,7 @@ class Machine:
         def posix_uname() -> Any:
             return os.uname_result(self.uname()[:5])
 
-        banner = f"3.{self.minor}.0 (main) [{'PyPy 7.3.19 with ' * self.pypy}{self.compiler_name()}]"
+        banner = f"3.{self.minor}.0 (main) [{'PyPy 7.3.99 with ' * self.pypy}{self.compiler_name()}]"
         return {
             sys: {
                 "platform": (("os",), lambda _: self.os),
@@ -74,7 +74,7 @@ class Machine:
                 "hexversion": (("minor",), lambda _: 0x030000F0 | self.minor << 16),
                 "implementation": (("pypy",), implementation),
                 "builtin_module_names": (("pypy",), builtin_modules),
-                "pypy_version_info": (("pypy",), only_if(self.pypy, VersionInfo(7, 3, 19, "final", 0))),
+                "pypy_version_info": (("pypy",), only_if(self.pypy, VersionInfo(7, 3, 99, "final", 0))),
                 "abiflags": (("os", "freeThreaded"), only_if(not self.windows, "t" * self.free_threaded)),
                 "_is_gil_enabled": (
                     ("minor", "freeThreaded"),

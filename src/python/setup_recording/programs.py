@@ -16,8 +16,15 @@ from .brief import Brief
 from .probes import Probes
 
 BUILD_TOOL = re.compile(r"(g|n|c|mingw32-)?make|ninja|[cC]onfigure|autogen\.sh|autoreconf|meson|scons|cargo|msbuild")
+DOWNLOADS = re.compile(r"curl|wget|git .*\b(clone|fetch|pull|submodule update)\b|.*\bpip3? (install|download)")
 BUILT_LIBRARY = re.compile(r".*\.(a|lib|o|obj)$")
 RECORDER = str(Path(__file__).parent.with_name("record_setup.py"))
+
+
+def _refuse_the_network(event: str, _: Any) -> None:
+    """Nobody asked for what a switch or another platform would download."""
+    if event in ("socket.getaddrinfo", "socket.gethostbyname", "socket.connect"):
+        raise OSError("init allows no download here")
 
 
 def _exiting(status: int) -> list[str]:
@@ -62,6 +69,8 @@ class Programs:
             """A script checks that the tool has made its library."""
             return lambda path: test(path) or (self._is_product(path) and bool(self._activity.origin.asker()))
 
+        if self._brief.earlier:
+            sys.addaudithook(_refuse_the_network)
         subprocess.Popen.__init__ = popen  # type: ignore[method-assign, assignment]
         os.system = run_in_shell
         os.path.exists, os.path.isfile = seeing_products(exists), seeing_products(isfile)
@@ -107,6 +116,8 @@ class Programs:
             )
             if builds:
                 return _exiting(0)
+            if self._brief.earlier and DOWNLOADS.match(" ".join([_name(words[0]), *words[1:]])):
+                return _exiting(1)
             return self._ask_pkg_config(words) if re.search("pkg-?conf", _name(words[0])) else None
 
     @staticmethod

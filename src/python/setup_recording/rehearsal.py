@@ -16,6 +16,7 @@ from .branches import Branches
 from .brief import Brief
 from .disguise import Disguise
 
+UNIX_LIBRARY = re.compile(r"-l(?!ibpath:|tcg)")
 # What their commands do is reported once, with the version.
 VERSION_PLUGINS = ("setuptools_scm", "vcs_versioning", "versioneer")
 
@@ -135,6 +136,12 @@ class Rehearsal:
             if not self._disguise.pretends_msvc:
                 described["lists"]["extraCompileArgs"][:0] = compiling
                 described["lists"]["extraLinkArgs"][:0] = linking
+            # Its linker ignores these, while it would look for a library of that name.
+            linker_args = described["lists"]["extraLinkArgs"]
+            if any(map(UNIX_LIBRARY.match, linker_args)):
+                self._disguise.asked.add("compiler")
+                if self._disguise.machine.windows:
+                    linker_args[:] = [word for word in linker_args if not UNIX_LIBRARY.match(word)]
             if not getattr(extension, "is_python", False):
                 described["name"] = command.get_ext_fullname(extension.name)
             self._built[extension.name] = described
