@@ -131,7 +131,7 @@ class Build(build_ext):
           "define-macros": { STAMP: '"{version}"' },
           "extra-compile-args": ["-O2"],
           "c-args": ["-std=c11"],
-          libraries: ["m"],
+          overrides: [{ when: "sys_platform != 'win32'", libraries: ["m"] }],
         },
       ],
     });
