@@ -19,7 +19,6 @@ setup(name="pkg", version="1.0", packages=["pkg"], package_data={"pkg": ["*.txt"
 async function migrated(): Promise<TestProject> {
   const project = new TestProject({
     "setup.py": SETUP,
-    "pyproject.toml": '[build-system]\nrequires = ["setuptools", "packaging"]\n',
     "m.c": cModule("m", "SYSTEM + TENS", '#include "tens.h"'),
     "tens.h": "#define TENS 10\n",
     "pkg/__init__.py": "",
